@@ -1,0 +1,39 @@
+import { compact } from './calendar.js';
+import type { RunDetails } from './run.js';
+
+export const FLOWS = ['D0397', 'D0398', 'D0399', 'D0400', 'D0401'] as const;
+export type Flow = (typeof FLOWS)[number];
+
+/** X is a supplier, R a distributor. */
+export const ROLES = ['X', 'R'] as const;
+export type Role = (typeof ROLES)[number];
+
+/** The id alone is not enough: LOND the supplier and LOND the distributor are different companies. */
+export interface Recipient {
+  readonly role: Role;
+  readonly id: string;
+}
+
+/** Tells one of a run's files from the others, whatever its version. */
+export interface Addressee {
+  readonly flow: Flow;
+  readonly recipient: Recipient;
+  readonly eventId: string | null;
+}
+
+export const recipientLabel = ({ role, id }: Recipient): string => `${role}:${id}`;
+
+export const FILE_ID_DIGITS = 10;
+
+export const formatFileId = (id: number | bigint): string => String(id).padStart(FILE_ID_DIGITS, '0');
+
+export function fileName(
+  run: Pick<RunDetails, 'settlementDate' | 'settlementCode' | 'runNumber'>,
+  { flow, recipient, eventId }: Addressee,
+  version: number,
+): string {
+  const parts = [flow, recipient.role, recipient.id, compact(run.settlementDate), run.settlementCode, run.runNumber];
+  if (eventId !== null) parts.push(eventId);
+  if (version > 1) parts.push(`v${version}`);
+  return `${parts.join('_')}.txt`;
+}

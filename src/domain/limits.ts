@@ -1,0 +1,24 @@
+export const KIB = 1024;
+export const MIB = 1024 * KIB;
+export const GIB = 1024 * MIB;
+
+export const LIMITS = {
+  runUploadBytes: 2 * GIB,
+  volumeRows: 40_000_000,
+  /** Pairs of BM Unit and class. Each takes 600 bytes while a run is checked, however few rows it has. */
+  series: 2_000_000,
+  disconnectionRows: 2_000_000,
+  standingUploadBytes: 64 * MIB,
+  jsonBytes: MIB,
+  jsonDepth: 32,
+  csvLineBytes: 64 * KIB,
+  uploadsAtOnce: 32,
+  uploadSilenceMs: 30_000,
+  waitingPolls: 2000,
+  waitingPollsPerKey: 500,
+} as const;
+
+export function formatBytes(bytes: number): string {
+  if (bytes >= GIB) return `${bytes / GIB} GiB`;
+  return bytes >= MIB ? `${bytes / MIB} MiB` : `${bytes / KIB} KiB`;
+}

@@ -1,0 +1,57 @@
+// A hot path, held to a plain version by test/domain/packed-values.test.ts.
+import type { PeriodValues } from './period-values.js';
+import { narrow, type Whole } from './whole.js';
+
+/**
+ * Period values as they are stored: big-endian two's complement integers, all as wide as the widest needs.
+ * The width is the length over the number of periods. A series takes about a quarter of the room of a bigint[].
+ */
+export type PackedValues = Uint8Array;
+
+const WIDEST_AS_NUMBER = 6;
+
+export function packedWidth(values: PeriodValues): number {
+  let least: Whole = 0;
+  let most: Whole = 0;
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i] ?? 0;
+    if (value < least) least = value;
+    if (value > most) most = value;
+  }
+  let width = 1;
+  for (let bound = 128; most >= bound || least < -bound; bound *= 256) width++;
+  return width;
+}
+
+export function packInto(target: Uint8Array, offset: number, values: PeriodValues, width: number): void {
+  for (let i = 0, end = offset + width; i < values.length; i++, end += width) {
+    const value = values[i] ?? 0;
+    if (width <= 4) {
+      for (let at = end - 1, rest = Number(value) | 0; at >= end - width; at--, rest >>= 8) target[at] = rest;
+    } else {
+      for (let at = end - 1, rest = BigInt(value); at >= end - width; at--, rest >>= 8n)
+        target[at] = Number(rest & 255n);
+    }
+  }
+}
+
+export function unpack(packed: PackedValues, periodCount: number): PeriodValues {
+  const width = (packed.length / periodCount) | 0;
+  if (width * periodCount !== packed.length || width === 0) {
+    throw new RangeError(`${packed.length} bytes do not hold ${periodCount} periods`);
+  }
+  const values = new Array<Whole>(periodCount);
+  for (let i = 0, at = 0; i < periodCount; i++) {
+    const end = at + width;
+    let value = ((packed[at++] ?? 0) << 24) >> 24;
+    if (width <= WIDEST_AS_NUMBER) {
+      while (at < end) value = value * 256 + (packed[at++] ?? 0);
+      values[i] = value;
+    } else {
+      let wide = BigInt(value);
+      while (at < end) wide = wide * 256n + BigInt(packed[at++] ?? 0);
+      values[i] = narrow(wide);
+    }
+  }
+  return values;
+}
