@@ -1,0 +1,87 @@
+import type { Flow, Role } from '../domain/delivery.js';
+import type { Whole } from '../domain/whole.js';
+
+/** What a generator gives for a field of each kind. Dates are ISO 8601; numbers are counted in their last place. */
+interface ValueOfKind {
+  text: string;
+  date: string;
+  dateTime: string;
+  flag: boolean;
+  integer: Whole;
+  decimal: Whole;
+  /** A decimal whose places are the layout's `volumePlaces`. */
+  volume: Whole;
+  empty: null;
+}
+
+export type FieldKind = keyof ValueOfKind;
+export type FieldValue = ValueOfKind[FieldKind];
+
+export interface Field<Kind extends FieldKind = FieldKind, Optional extends boolean = boolean> {
+  readonly name: string;
+  readonly kind: Kind;
+  /** The most characters of text, or digits before the point. */
+  readonly width: number;
+  readonly places: number;
+  readonly optional: Optional;
+  /** The only values that a code may have. */
+  readonly codes?: readonly string[];
+}
+
+export type ValuesOf<Fields extends readonly Field[]> = {
+  [Index in keyof Fields]: ValueOfKind[Fields[Index]['kind']] | (Fields[Index]['optional'] extends true ? null : never);
+};
+
+export type Range = '1' | '0-*' | '1-*';
+
+/** A kind of record, with those that nest under it. */
+export interface Group<Fields extends readonly Field[] = readonly Field[]> {
+  readonly id: string;
+  /** Its key in the JSON form. */
+  readonly name: string;
+  readonly range: Range;
+  readonly fields: Fields;
+  readonly children: readonly Group[];
+  /** Its records run through every period of the day. */
+  readonly everyPeriod?: boolean;
+  /** Its volumes are the sums of this earlier sibling's. */
+  readonly dailyTotalOf?: Group;
+  /** No published source confirms its id. */
+  readonly provisional?: boolean;
+}
+
+export interface Layout {
+  readonly flow: Flow;
+  readonly role: Role;
+  readonly title: string;
+  readonly version: string;
+  readonly volumePlaces: number;
+  readonly groups: readonly Group[];
+  /** Group ids that the operator has corrected, by their built-in id. */
+  readonly groupIds: Readonly<Record<string, string>>;
+  /** What is provisional or chosen, for the reference page. */
+  readonly notes: readonly string[];
+}
+
+export function group<const Fields extends readonly Field[]>(
+  id: string,
+  name: string,
+  range: Range,
+  fields: Fields,
+  more: Partial<Pick<Group, 'children' | 'everyPeriod' | 'dailyTotalOf' | 'provisional'>> = {},
+): Group<Fields> {
+  return { id, name, range, fields, children: [], ...more };
+}
+
+export const idOf = (layout: Layout, { id }: Group): string => layout.groupIds[id] ?? id;
+
+export const placesOf = (layout: Layout, field: Field): number =>
+  field.kind === 'volume' ? layout.volumePlaces : field.places;
+
+/** Each group of a layout as its line of descent, the group itself last, in the order of a file. */
+export function lineages(groups: readonly Group[], ancestors: readonly Group[] = []): (readonly Group[])[] {
+  return groups.flatMap((each) => [[...ancestors, each], ...lineages(each.children, [...ancestors, each])]);
+}
+
+export const allGroups = (groups: readonly Group[]): Group[] =>
+  groups.flatMap((each) => [each, ...allGroups(each.children)]);

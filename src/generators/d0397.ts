@@ -1,0 +1,35 @@
+import { largestOf } from '../domain/period-values.js';
+import { printedClass, summedByClass } from '../domain/printed-volumes.js';
+import { GSP, HDR, MCC, RDD, SET, SUP, TOT, ZPD } from '../flows/layouts/d0397.js';
+import { classKind, reportParameters, runIdentity } from './common-fields.js';
+import { eachSupplier, type FlowGenerator } from './generator.js';
+
+export const supplierHalfHourlyDemand: FlowGenerator = {
+  reads: 'unitSeries',
+  addressees: eachSupplier,
+  write(out, run, to) {
+    const { details } = run;
+    const supplier = run.supplier(to.recipient.id);
+    out.record(ZPD, ...runIdentity(details), null);
+    out.record(RDD, reportParameters(details, to));
+    out.record(
+      HDR,
+      details.settlementDate,
+      details.settlementCode,
+      details.runDate,
+      details.runNumber,
+      details.runType,
+    );
+    out.record(SUP, supplier.id, supplier.name);
+    for (const { group, units } of run.groupsOf(supplier.id)) {
+      const classes = summedByClass(units);
+      if (classes.length > 0) out.record(GSP, group.id, group.name);
+      for (const series of classes) {
+        const volumes = printedClass(series, out.volumePlaces);
+        out.record(MCC, series.ccc.id, series.ccc.scalingWeight, ...classKind(series.ccc));
+        out.everyPeriod(SET, ...volumes.periods);
+        out.record(TOT, ...volumes.daily, largestOf(series.msidCounts()));
+      }
+    }
+  },
+};

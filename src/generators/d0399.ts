@@ -1,0 +1,26 @@
+import { printedClass } from '../domain/printed-volumes.js';
+import { GSP, HDR, MCC, RDT, SPX, SUP, ZPD } from '../flows/layouts/d0399.js';
+import { classKind, reportParameters, runDescription, runIdentity } from './common-fields.js';
+import { eachSupplier, type FlowGenerator } from './generator.js';
+
+export const gspGroupConsumptionTotals: FlowGenerator = {
+  reads: 'classTotals',
+  addressees: eachSupplier,
+  write(out, run, to) {
+    const supplier = run.supplier(to.recipient.id);
+    out.record(ZPD, ...runIdentity(run.details), null);
+    out.record(RDT, reportParameters(run.details, to));
+    out.record(HDR, ...runDescription(run.details));
+    out.record(SUP, supplier.id, supplier.name);
+    out.sameForAll(() => {
+      for (const group of run.gspGroups) {
+        out.record(GSP, group.id, group.name);
+        for (const series of run.classTotalsOf(group)) {
+          const { ccc } = series;
+          out.record(MCC, ccc.id, ccc.scalingWeight, ccc.qualityIndicatorSet, ...classKind(ccc));
+          out.everyPeriod(SPX, ...printedClass(series, out.volumePlaces).periods, series.msidCounts());
+        }
+      }
+    });
+  },
+};

@@ -1,0 +1,78 @@
+import { ascendingGroups, groupBy, present } from '../domain/collections.js';
+import { ROLES, type Role } from '../domain/delivery.js';
+import { printedTariff } from '../domain/printed-disconnections.js';
+import type { Disconnection } from '../domain/run.js';
+import type { Settlement } from '../domain/settlement.js';
+import * as D0401 from '../flows/layouts/d0401.js';
+import type { Records } from '../flows/writer.js';
+import { reportParameters, runDescription, runIdentity } from './common-fields.js';
+import type { FlowGenerator } from './generator.js';
+
+type Rows = readonly Disconnection[];
+
+const partyOf = (row: Disconnection, role: Role): string => (role === 'X' ? row.supplierId : row.distributorId);
+
+export const aggregatedDisconnectedDuos: FlowGenerator = {
+  reads: 'disconnections',
+  addressees: (_outline, disconnections) =>
+    [...groupBy(disconnections, (row) => row.eventId)].flatMap(([eventId, rows]) =>
+      ROLES.flatMap((role) =>
+        [...new Set(rows.map((row) => partyOf(row, role)))].map((id) => ({ recipient: { role, id }, eventId })),
+      ),
+    ),
+  write(out, run, to) {
+    const { role, id } = to.recipient;
+    const event = present(
+      run.details.demandControlEvents.find((each) => each.id === to.eventId),
+      `event ${to.eventId}`,
+    );
+    const rows = run.disconnections.filter((row) => partyOf(row, role) === id && row.eventId === event.id);
+    out.record(D0401.RUN, ...runIdentity(run.details));
+    out.record(D0401.PARAMETERS, run.details.userName, reportParameters(run.details, to));
+    out.record(D0401.EVENT, event.id, event.start, event.end);
+    out.record(D0401.REPORT, ...runDescription(run.details));
+    if (role === 'X') writeToSupplier(out, run, id, rows);
+    else writeToDistributor(out, run, id, rows);
+  },
+};
+
+function writeToSupplier(out: Records, run: Settlement, id: string, rows: Rows): void {
+  const supplier = run.supplier(id);
+  out.record(D0401.SUPPLIER, supplier.id, supplier.name, supplier.bscPartyId);
+  for (const [distributorId, itsRows] of ascendingGroups(rows, (row) => row.distributorId)) {
+    out.record(D0401.ITS_DISTRIBUTOR, distributorId, run.distributor(distributorId).name);
+    writeVolumes(out, run, D0401.SUPPLIER_SIDE, itsRows);
+  }
+  writeFactors(out, run, D0401.SUPPLIER_SIDE, rows);
+}
+
+function writeToDistributor(out: Records, run: Settlement, id: string, rows: Rows): void {
+  out.record(D0401.DISTRIBUTOR, id, run.distributor(id).name);
+  for (const [supplierId, itsRows] of ascendingGroups(rows, (row) => row.supplierId)) {
+    const supplier = run.supplier(supplierId);
+    out.record(D0401.ITS_SUPPLIER, supplier.id, supplier.name, supplier.bscPartyId);
+    writeVolumes(out, run, D0401.DISTRIBUTOR_SIDE, itsRows);
+  }
+  writeFactors(out, run, D0401.DISTRIBUTOR_SIDE, rows);
+}
+
+function writeVolumes(out: Records, run: Settlement, side: D0401.Side, rows: Rows): void {
+  for (const [groupId, groupRows] of ascendingGroups(rows, (row) => row.gspGroupId)) {
+    out.record(side.gspGroup, groupId, run.gspGroup(groupId).name);
+    for (const [tariffId, tariffRows] of ascendingGroups(groupRows, (row) => row.tariffId)) {
+      const tariff = printedTariff(tariffRows, out.volumePlaces);
+      out.record(side.tariff, tariffId);
+      for (const each of tariff.periods) out.record(side.period, each.period, ...each.msidCounts, ...each.volumes);
+      out.record(side.daily, ...tariff.daily);
+    }
+  }
+}
+
+function writeFactors(out: Records, run: Settlement, side: D0401.Side, rows: Rows): void {
+  const groupIds = new Set(rows.map((row) => row.gspGroupId));
+  for (const group of run.gspGroups.filter(({ id }) => groupIds.has(id))) {
+    for (const [index, { importFactor, exportFactor }] of group.corrections.entries()) {
+      out.record(side.factors, group.id, group.name, index + 1, importFactor, exportFactor);
+    }
+  }
+}
