@@ -1,0 +1,43 @@
+import type { Source } from '../source.js';
+import { type CsvRecord, CsvRecords, isBlank } from './records.js';
+
+const DELIMITERS = [',', ';', '\t'];
+const MOST_TITLE_LINES = 100;
+
+/** `BM Unit-ID` and `bm_unit_id` are one heading. */
+export const headingKey = (heading: string): string => heading.toLowerCase().replace(/[\s_-]+/g, '_');
+
+export interface Headings {
+  readonly delimiter: string;
+  readonly record: CsvRecord;
+  /** How many of the wanted columns it has. */
+  readonly matches: number;
+}
+
+function bestRow(source: Source, delimiter: string, wanted: readonly string[]): Headings | undefined {
+  const records = new CsvRecords(source.chunks(), delimiter);
+  let best: Headings | undefined;
+  for (let tried = 0, record = records.next(); record && tried <= MOST_TITLE_LINES; record = records.next()) {
+    if (isBlank(record)) continue;
+    tried++;
+    const keys = new Set(record.cells.map(headingKey));
+    const matches = wanted.filter((key) => keys.has(key)).length;
+    if (matches > (best?.matches ?? -1) || (record.fault?.fatal && best?.matches === 0)) {
+      best = { delimiter, record, matches };
+    }
+    if (matches === wanted.length) break;
+  }
+  return best;
+}
+
+/** The row and the delimiter that give the most of the wanted columns. A line `sep=;` is then just a title. */
+export function findHeadings(source: Source, columns: readonly string[]): Headings | undefined {
+  const wanted = columns.map(headingKey);
+  let best: Headings | undefined;
+  for (const delimiter of DELIMITERS) {
+    const found = bestRow(source, delimiter, wanted);
+    if (found && found.matches > (best?.matches ?? -1)) best = found;
+    if (best?.matches === wanted.length) break;
+  }
+  return best;
+}

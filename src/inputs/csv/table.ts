@@ -1,0 +1,109 @@
+import { counted, listed, quoted } from '../../domain/wording.js';
+import { asText } from '../encoding.js';
+import { Findings, wholeFile } from '../findings.js';
+import { columnsOf, type OnRow, RowReader, type RowShape } from '../rows.js';
+import type { Source } from '../source.js';
+import { findHeadings, type Headings, headingKey } from './headings.js';
+import { BRITISH_MARKS, numberMarksOf } from './number-marks.js';
+import { type CsvRecord, CsvRecords, isBlank, type Window } from './records.js';
+
+/** A table's headings, resolved. */
+export interface TableLayout {
+  readonly delimiter: string;
+  /** The column that each heading stands for; null for one that is ignored. */
+  readonly columns: readonly (string | null)[];
+}
+
+export interface TableOptions {
+  /** Elexon's exports have many columns that are not read, as everyone knows. */
+  readonly expectsOtherColumns?: boolean;
+  /** Takes as many whole rows from the window as it can, and leaves the first that it cannot to the general path. */
+  readonly fastPath?: (layout: TableLayout) => (window: Window) => void;
+  /** Asked before each row of the general path, and at the end. */
+  readonly shouldStop?: (text: Source) => boolean;
+}
+
+function resolve(
+  file: string,
+  { record, delimiter, matches }: Headings,
+  wanted: readonly string[],
+  findings: Findings,
+  options: TableOptions,
+): TableLayout | undefined {
+  const before = findings.errorCount;
+  const at = (column: string | null) => ({ file, line: record.line, column });
+  if (record.fault) findings.fault(at(null), record.fault.code, record.fault.message);
+  else if (matches === 0) {
+    findings.fault(at(null), 'missing-column', `no row of headings was found; add one with ${listed(wanted)}`);
+  }
+  if (findings.errorCount > before) return undefined;
+  const headings = record.cells.slice(0, record.cells.findLastIndex((cell) => cell !== '') + 1);
+  const columns = headings.map((heading) => wanted.find((name) => headingKey(name) === headingKey(heading)) ?? null);
+  for (const name of wanted) {
+    const count = columns.filter((column) => column === name).length;
+    if (count === 0)
+      findings.fault(at(name), 'missing-column', 'the column is missing; add it, or correct its heading');
+    if (count > 1) findings.fault(at(name), 'duplicate-column', `${count} columns have this heading; keep one`);
+  }
+  for (const [index, heading] of headings.entries()) {
+    if (columns[index] !== null || options.expectsOtherColumns) continue;
+    findings.warn(at(null), 'ignored-column', `column ${index + 1}, ${quoted(heading)}, is not read`);
+  }
+  return findings.errorCount > before ? undefined : { delimiter, columns };
+}
+
+function shapeFault(record: CsvRecord, headingCount: number): CsvRecord['fault'] {
+  const valueCount = record.cells.findLastIndex((cell) => cell !== '') + 1;
+  if (record.fault || valueCount <= headingCount) return record.fault;
+  const message = `the row has ${valueCount} values under ${counted(headingCount, 'heading')}; quote any value that holds the delimiter`;
+  return { code: 'malformed-row', message, fatal: false };
+}
+
+/** Gives each row to `onRow`. False if some of the file could not be read as rows, so that what it lacks proves nothing. */
+export function readCsvTable<Row>(
+  source: Source,
+  shape: RowShape<Row>,
+  findings: Findings,
+  onRow: OnRow<Row>,
+  options: TableOptions = {},
+): boolean {
+  const file = source.name;
+  const text = asText(source, findings);
+  if (!text) return false;
+  const rules = columnsOf(shape);
+  const wanted = [...rules.keys()];
+  const headings = findHeadings(text, wanted);
+  if (!headings) findings.fault(wholeFile(file), 'missing-column', `the file is empty; it needs ${listed(wanted)}`);
+  const layout = headings && resolve(file, headings, wanted, findings, options);
+  if (!headings || !layout) return false;
+
+  const positions = new Map(wanted.map((name) => [name, layout.columns.indexOf(name)]));
+  const numberColumns = [...positions].filter(([name]) => rules.get(name)?.isNumber).map(([, index]) => index);
+  const reader = new RowReader(file, shape, findings, numberMarksOf(text, headings, numberColumns));
+  const trial = new RowReader(file, shape, new Findings(), BRITISH_MARKS);
+  const cellsOf = (record: CsvRecord) => (column: string) =>
+    withoutFormulaGuard(record.cells[positions.get(column) ?? -1] ?? '');
+  const fastPath = options.fastPath?.(layout);
+  const records = new CsvRecords(text.chunks(), layout.delimiter);
+  let whole = true;
+  for (let record = records.next(); record; record = records.next()) {
+    if (options.shouldStop?.(text)) return false;
+    const place = { file, line: record.line, column: null };
+    if (record.line < headings.record.line) {
+      if (trial.read(record.line, cellsOf(record)).faulty.length > 0) continue;
+      findings.fault(place, 'malformed-row', 'this looks like a row of data, but is above the headings; move it below');
+    } else if (record.line > headings.record.line && !isBlank(record)) {
+      const fault = shapeFault(record, layout.columns.length);
+      if (fault) findings.fault(place, fault.code, fault.message);
+      else onRow(reader.read(record.line, cellsOf(record)));
+      whole &&= !fault;
+    }
+    if (record.line >= headings.record.line) fastPath?.(records);
+  }
+  return !options.shouldStop?.(text) && whole;
+}
+
+/** Our own CSV puts an apostrophe before text that a spreadsheet would run. */
+function withoutFormulaGuard(text: string): string {
+  return text.startsWith("'") && /^'+[=+\-@]/.test(text) ? text.slice(1) : text;
+}

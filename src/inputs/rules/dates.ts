@@ -1,0 +1,36 @@
+import { calendarDate, type IsoDate } from '../../domain/calendar.js';
+import { quoted } from '../../domain/wording.js';
+import { type Rule, Wrong } from '../rows.js';
+
+const MONTHS = 'january february march april may june july august september october november december'.split(' ');
+const MIDNIGHT = /[ T](0?0:00(:00(\.0+)?)?(Z|\+00:?00)?|12:00(:00)? ?AM)$/i;
+const YEAR_FIRST = /^(\d{4})(?:(\d\d)(\d\d)|[-/.](\d\d?)[-/.](\d\d?))$/;
+const DAY_FIRST = /^(\d\d?)[-/. ](\d\d?|[a-z]{3,9})[-/. ](\d{4}|\d\d)$/i;
+
+function fullYear(digits: string): number {
+  const year = Number(digits);
+  return digits.length > 2 ? year : year + (year < 90 ? 2000 : 1900);
+}
+
+function monthNumber(text: string): number {
+  return Number(text) || MONTHS.findIndex((name) => name.startsWith(text.toLowerCase())) + 1;
+}
+
+function parseDate(text: string): IsoDate | Wrong {
+  const bare = text.replace(MIDNIGHT, '').trim();
+  const iso = YEAR_FIRST.exec(bare);
+  const [, day = '', month = '', year = ''] = DAY_FIRST.exec(bare) ?? [];
+  const date = iso
+    ? calendarDate(Number(iso[1]), Number(iso[2] ?? iso[4]), Number(iso[3] ?? iso[5]))
+    : calendarDate(fullYear(year), monthNumber(month), Number(day));
+  if (date) return date;
+  if (calendarDate(fullYear(year), Number(day), Number(month))) {
+    return new Wrong(
+      'month-first-date',
+      `${quoted(text)} only works month first, so the file's other dates may be wrong too; save dates as YYYY-MM-DD`,
+    );
+  }
+  return new Wrong('invalid-value', `${quoted(text)} is not a date; write it as YYYY-MM-DD`);
+}
+
+export const DATE: Rule<IsoDate> = { blank: '', parse: parseDate };

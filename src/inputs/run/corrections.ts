@@ -1,0 +1,54 @@
+import { present } from '../../domain/collections.js';
+import { balanceOf, type Factors, factorsFrom, type PeriodCorrection, UNIT_FACTOR } from '../../domain/correction.js';
+import { abs, FACTOR_PLACES, formatScaled } from '../../domain/whole.js';
+import { namePeriods } from '../../domain/wording.js';
+import type { Findings } from '../findings.js';
+import type { GroupTable } from './takes-and-factors.js';
+import type { ClassTotal } from './volume-grid.js';
+
+export interface GroupInputs {
+  readonly takes: GroupTable<bigint> | undefined;
+  readonly factors: GroupTable<Factors> | undefined;
+}
+
+const distanceFromOne = (factor: bigint): bigint => abs(factor - UNIT_FACTOR);
+
+function warnOf(groupId: string, file: string, corrections: readonly PeriodCorrection[], findings: Findings): void {
+  const place = { file, line: null, column: null };
+  const periodsWhere = (test: (correction: PeriodCorrection) => boolean): number[] =>
+    corrections.flatMap((correction, i) => (test(correction) ? [i + 1] : []));
+  const both = (factors: Factors): bigint[] => [factors.importFactor, factors.exportFactor];
+  const unusual = periodsWhere((each) => both(each).some((factor) => distanceFromOne(factor) > UNIT_FACTOR / 10n));
+  if (unusual.length > 0) {
+    const furthest = corrections.flatMap(both).reduce((a, b) => (distanceFromOne(b) > distanceFromOne(a) ? b : a));
+    const message = `GSP Group ${groupId} has a factor outside 0.9 to 1.1 in ${namePeriods(unusual)}; the furthest is ${formatScaled(furthest, FACTOR_PLACES)}`;
+    findings.warn(place, 'factor-out-of-range', message);
+  }
+  const weightless = periodsWhere(({ balance }) => balance?.weighted === 0n);
+  if (weightless.length > 0) {
+    const message = `GSP Group ${groupId} has a weighted volume of 0 in ${namePeriods(weightless)}, so its factors there are 1`;
+    findings.warn(place, 'zero-weighted-volume', message);
+  }
+}
+
+/** A group's factors for each period: as supplied, or else computed from its takes. */
+export function correctionsOf(
+  groupId: string,
+  periodCount: number,
+  totals: readonly ClassTotal[],
+  inputs: GroupInputs,
+  findings: Findings,
+): PeriodCorrection[] {
+  const takes = inputs.takes?.groups.get(groupId);
+  const supplied = inputs.factors?.groups.get(groupId);
+  const corrections = Array.from({ length: periodCount }, (_, i): PeriodCorrection => {
+    const take = takes?.get(i + 1)?.value ?? null;
+    const factors = supplied?.get(i + 1)?.value;
+    if (factors) return { ...factors, take, balance: null };
+    const volumes = totals.map(({ ccc, volumes }) => ({ ccc, volume: volumes[i] ?? 0 }));
+    const balance = balanceOf(present(take, `the take of ${groupId}`), volumes);
+    return { ...factorsFrom(balance), take, balance };
+  });
+  warnOf(groupId, (supplied ? inputs.factors : inputs.takes)?.file ?? '', corrections, findings);
+  return corrections;
+}

@@ -1,0 +1,164 @@
+import { DateTime } from 'luxon';
+import { z } from 'zod';
+import { type IsoDate, isIsoDate, isoInstant } from '../../domain/calendar.js';
+import type { FaultCode } from '../../domain/faults.js';
+import { LAST_RUN_NUMBER, type RunDetails } from '../../domain/run.js';
+import { quoted, withCommas } from '../../domain/wording.js';
+import { BRITISH_MARKS } from '../csv/number-marks.js';
+import type { Findings } from '../findings.js';
+import { type JsonDocument, readJsonDocument } from '../json.js';
+import { type Rule, Wrong } from '../rows.js';
+import * as text from '../rules/text.js';
+import type { Source } from '../source.js';
+
+const SETTLEMENT_CODES = new Map([
+  ['II', 'Interim Initial'],
+  ['SF', 'Initial Settlement'],
+  ['R1', 'First Reconciliation'],
+  ['R2', 'Second Reconciliation'],
+  ['R3', 'Third Reconciliation'],
+  ['RF', 'Final Reconciliation'],
+  ['DF', 'Final Dispute'],
+]);
+
+const ISO_DATE: Rule<IsoDate> = {
+  blank: '',
+  parse: (value) =>
+    isIsoDate(value) ? value : new Wrong('invalid-value', `${quoted(value)} is not a date; write it as YYYY-MM-DD`),
+};
+
+const INSTANT: Rule<string> = {
+  blank: '',
+  parse(value) {
+    const hasOffset = /^[12]\d{3}-\d\d-\d\dT\d\d:\d\d(:\d\d([.,]\d+)?)?(Z|[+-]\d\d(:?\d\d)?)$/i.test(value);
+    const instant = DateTime.fromISO(value, { zone: 'utc' });
+    if (hasOffset && instant.isValid) return isoInstant(instant.toJSDate());
+    return new Wrong('invalid-value', `${quoted(value)} must be a time with Z or an offset, as 2025-01-15T16:54:00Z`);
+  },
+};
+
+function wholeNumber(least: number, most: number): z.ZodType<number> {
+  const error = `it must be a whole number from ${least} to ${withCommas(most)}, without quotes`;
+  return z.number({ error }).refine((value) => Number.isInteger(value) && value >= least && value <= most, { error });
+}
+
+const object = <Shape extends z.ZodRawShape>(shape: Shape) =>
+  z.strictObject(shape, { error: 'it must be an object, in { }' });
+const list = <Item extends z.ZodType>(item: Item) => z.array(item, { error: 'it must be a list, in [ ]' }).nullish();
+
+/** `warn` is told the text that it concerns. */
+function detailsSchema(warn: (message: string) => void) {
+  const string = <Value>(rule: Rule<Value>) =>
+    z.string({ error: 'it must be text, in quotes' }).transform((raw, context) => {
+      const value = raw.trim()
+        ? rule.parse(raw.trim(), { marks: BRITISH_MARKS, warn: (_code, message) => warn(message) })
+        : new Wrong('missing-value', 'the value is empty; fill it in');
+      if (!(value instanceof Wrong)) return value;
+      context.issues.push({ code: 'custom', input: raw, message: value.message, params: { wrong: value } });
+      return z.NEVER;
+    });
+  const runNumber = wholeNumber(1, LAST_RUN_NUMBER);
+  return object({
+    settlementDate: string(ISO_DATE),
+    settlementCode: string(text.identifier(1, 2)),
+    settlementCodeDescription: string(text.name(30)).nullish(),
+    runNumber,
+    runDate: string(ISO_DATE),
+    runType: string(text.identifier(1, 2)).nullish(),
+    userName: string(text.name(8)).nullish(),
+    status: string(text.name(2)),
+    statusDescription: string(text.name(50)),
+    mds: object({ runNumber, runDate: string(ISO_DATE) }),
+    saa: object({
+      runNumber: wholeNumber(1, 99),
+      settlementDate: string(ISO_DATE),
+      runTypeId: string(text.oneOf(['P', 'F', 'D'])),
+      cdcsExtractNumber: wholeNumber(1, 99),
+    }),
+    volumeRows: wholeNumber(0, 999_999_999).nullish(),
+    systemParticipants: list(string(text.PARTICIPANT_ID)),
+    demandControlEvents: list(object({ id: string(text.EVENT_ID), start: string(INSTANT), end: string(INSTANT) })),
+  });
+}
+
+function reportIssue(issue: z.core.$ZodIssue, document: JsonDocument, findings: Findings): void {
+  const place = document.placeOf(issue.path);
+  const wrong: unknown = issue.code === 'custom' ? issue.params?.wrong : undefined;
+  if (wrong instanceof Wrong) findings.fault(place, wrong.code, wrong.message);
+  else if (issue.code === 'unrecognized_keys') {
+    for (const key of issue.keys) {
+      findings.fault(
+        document.placeOf([...issue.path, key]),
+        'unknown-key',
+        'there is no such key; check its spelling, or remove it',
+      );
+    }
+  } else if (issue.input === undefined) findings.fault(place, 'missing-value', 'the key is missing; add it');
+  else findings.fault(place, 'invalid-value', issue.message);
+}
+
+/** As much of `run.json` as could be read: the tables are checked against that much. */
+export interface ReadDetails {
+  readonly details?: RunDetails;
+  readonly settlementDate?: IsoDate;
+  readonly volumeRows?: number;
+}
+
+export function readDetails(source: Source, findings: Findings): ReadDetails {
+  const document = readJsonDocument(source, findings);
+  if (!document) return {};
+  const schema = detailsSchema((message) =>
+    findings.warn({ ...document.placeOf([]), line: null }, 'name-simplified', message),
+  );
+  const parsed = schema.safeParse(document.value, { reportInput: true });
+  for (const issue of parsed.error?.issues ?? []) reportIssue(issue, document, findings);
+
+  // Each part is read again alone, so that the rules between keys are checked whatever else is wrong.
+  const { shape } = detailsSchema(() => {});
+  const keys = z.record(z.string(), z.unknown()).safeParse(document.value).data ?? {};
+  const settlementDate = shape.settlementDate.safeParse(keys.settlementDate).data;
+  const runDate = shape.runDate.safeParse(keys.runDate).data;
+  const code = shape.settlementCode.safeParse(keys.settlementCode).data;
+  const events = shape.demandControlEvents.safeParse(keys.demandControlEvents).data ?? [];
+  const volumeRows = shape.volumeRows.safeParse(keys.volumeRows).data ?? undefined;
+  const fault = (path: PropertyKey[], faultCode: FaultCode, message: string): void =>
+    findings.fault(document.placeOf(path), faultCode, message);
+  if (runDate && settlementDate && runDate < settlementDate) {
+    fault(
+      ['runDate'],
+      'dates-reversed',
+      `${runDate} is before the settlement date, ${settlementDate}; correct one of them`,
+    );
+  }
+  if (code && !SETTLEMENT_CODES.has(code) && !keys.settlementCodeDescription) {
+    fault(
+      ['settlementCodeDescription'],
+      'missing-value',
+      `${code} is not a standard settlement code, so add its description`,
+    );
+  }
+  const eventIds = new Set<string>();
+  for (const [index, { id, start, end }] of events.entries()) {
+    if (end <= start)
+      fault(
+        ['demandControlEvents', index, 'end'],
+        'dates-reversed',
+        `${end} is not after the start, ${start}; correct one of them`,
+      );
+    if (eventIds.has(id))
+      fault(['demandControlEvents', index, 'id'], 'duplicate-row', `an earlier event is also ${id}; keep one`);
+    eventIds.add(id);
+  }
+  if (!parsed.success) return { settlementDate, volumeRows };
+
+  const { volumeRows: _, ...run } = parsed.data;
+  const details: RunDetails = {
+    ...run,
+    settlementCodeDescription: run.settlementCodeDescription ?? SETTLEMENT_CODES.get(run.settlementCode) ?? '',
+    runType: run.runType ?? run.settlementCode,
+    userName: run.userName ?? 'SVAA',
+    systemParticipants: run.systemParticipants ?? [],
+    demandControlEvents: events,
+  };
+  return { details, settlementDate, volumeRows };
+}

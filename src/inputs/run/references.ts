@@ -1,0 +1,124 @@
+import type { IsoDate } from '../../domain/calendar.js';
+import { byId } from '../../domain/collections.js';
+import { MOST_PERIODS, settlementDay } from '../../domain/settlement-day.js';
+import {
+  type BmUnit,
+  type Ccc,
+  type Distributor,
+  effectiveOn,
+  type GspGroup,
+  type Supplier,
+  withBuiltInGroups,
+} from '../../domain/standing-data.js';
+import type { Findings } from '../findings.js';
+import { placeOf, type ReadRow } from '../rows.js';
+import { dataOf, type StandingTables, type Table } from '../standing/tables.js';
+
+/** The ids of one kind that a run's rows may name. */
+export class Known<Item extends { readonly id: string | number }> {
+  readonly effective: Map<Item['id'], Item>;
+  readonly #everKnown: Set<Item['id']>;
+  /** Ids whose own row is faulty. Naming one is no further fault. */
+  readonly #doubtful: Set<Item['id']>;
+  readonly #whole: boolean;
+
+  constructor(
+    private readonly noun: string,
+    effective: readonly Item[],
+    table: Table<Item>,
+    private readonly findings: Findings,
+    private readonly whyNotEffective: (id: Item['id']) => string | undefined,
+  ) {
+    this.effective = byId(effective);
+    this.#everKnown = new Set(table.rows.map(({ row }) => row.id));
+    this.#doubtful = new Set(table.rows.filter(({ faulty }) => faulty.length > 0).map(({ row }) => row.id));
+    this.#whole = table.whole;
+  }
+
+  find(read: ReadRow<unknown>, column: string, id: Item['id']): Item | undefined {
+    if (read.faulty.includes(column)) return undefined;
+    const item = this.effective.get(id);
+    if (item || !this.#whole || this.#doubtful.has(id)) return item;
+    if (!this.#everKnown.has(id)) {
+      const message = `${id} is not a known ${this.noun}; correct it, or add it to the standing data`;
+      this.findings.fault(placeOf(read, column), 'unknown-reference', message);
+    } else {
+      const reason = this.whyNotEffective(id);
+      if (reason) this.findings.fault(placeOf(read, column), 'not-effective', `${this.noun} ${id} ${reason}`);
+    }
+    return undefined;
+  }
+}
+
+/** What a run's rows are checked against. Without a date, any standing row and any period up to 50 will do. */
+export class References {
+  readonly periodCount: number;
+  readonly gspGroups: Known<GspGroup>;
+  readonly suppliers: Known<Supplier>;
+  readonly distributors: Known<Distributor>;
+  readonly bmUnits: Known<BmUnit>;
+  readonly cccs: Known<Ccc>;
+  /** The run's own groups; undefined if the takes and factors could not be read. */
+  runGroupIds: ReadonlySet<string> | undefined;
+
+  constructor(
+    tables: StandingTables,
+    readonly date: IsoDate | undefined,
+    private readonly findings: Findings,
+  ) {
+    this.periodCount = date ? settlementDay(date).periods.length : MOST_PERIODS;
+    const all = dataOf(tables);
+    const data = date ? effectiveOn(all, date) : all;
+    const notOnTheDay = (): string => `is not effective on ${date}; correct the row, or its dates in the standing data`;
+    const unitsOnTheDay = byId(
+      all['bm-units'].filter((unit) => !date || (unit.effectiveFrom <= date && date <= (unit.effectiveTo ?? date))),
+    );
+    const soundSuppliers = tables.suppliers.whole && all.suppliers.length === tables.suppliers.rows.length;
+    const supplierIds = new Set(all.suppliers.map(({ id }) => id));
+    this.gspGroups = new Known(
+      'GSP Group',
+      withBuiltInGroups(data['gsp-groups']),
+      tables['gsp-groups'],
+      findings,
+      notOnTheDay,
+    );
+    this.suppliers = new Known<Supplier>('supplier', data.suppliers, tables.suppliers, findings, notOnTheDay);
+    this.distributors = new Known<Distributor>(
+      'distributor',
+      data.distributors,
+      tables.distributors,
+      findings,
+      notOnTheDay,
+    );
+    this.cccs = new Known<Ccc>('class', data.cccs, tables.cccs, findings, notOnTheDay);
+    this.bmUnits = new Known<BmUnit>('BM Unit', data['bm-units'], tables['bm-units'], findings, (id) => {
+      const supplierId = unitsOnTheDay.get(id)?.supplierId;
+      if (supplierId === undefined) return notOnTheDay();
+      return soundSuppliers && supplierIds.has(supplierId)
+        ? `belongs to ${supplierId}, which ${notOnTheDay()}`
+        : undefined;
+    });
+  }
+
+  hasPeriod(read: ReadRow<{ readonly period: number }>): boolean {
+    const { period } = read.row;
+    if (read.faulty.includes('period')) return false;
+    if (period >= 1 && period <= this.periodCount) return true;
+    const day = this.date ? `${this.date}, which has` : 'any day, the longest of which has';
+    const message =
+      period < 1
+        ? `${period} is before the first period; number them from 1`
+        : `${period} is past the end of ${day} ${this.periodCount} periods`;
+    this.findings.fault(placeOf(read, 'period'), 'period-out-of-range', message);
+    return false;
+  }
+
+  /** `subject` leads the message, as in "2__AALFA000 is in _A, which". */
+  isRunGroup(read: ReadRow<unknown>, column: string, groupId: string, subject: string): boolean {
+    if (this.runGroupIds?.has(groupId) ?? true) return true;
+    if (!this.gspGroups.effective.has(groupId)) return false;
+    const message = `${subject} has neither takes nor factors in this run; add them, or remove the row`;
+    this.findings.fault(placeOf(read, column), 'group-not-in-run', message);
+    return false;
+  }
+}

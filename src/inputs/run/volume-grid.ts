@@ -1,0 +1,132 @@
+// A hot path, held to plain sums by test/inputs/volumes.test.ts.
+import { entryOf, present } from '../../domain/collections.js';
+import { LIMITS } from '../../domain/limits.js';
+import { addInto, zeros } from '../../domain/period-values.js';
+import type { Series } from '../../domain/run.js';
+import type { BmUnit, Ccc } from '../../domain/standing-data.js';
+import type { Whole } from '../../domain/whole.js';
+
+const PAGE_BITS = 12;
+const PAGE_SERIES = 1 << PAGE_BITS;
+const WORD = 2 ** 32;
+
+interface Page {
+  /** For each series and period: the volume's low word, then its MSID count plus 1, so that 0 means no row. */
+  readonly cells: Int32Array;
+  /** What the low word leaves over, in units of 2^32 Wh. Most pages never need it. */
+  high: Int16Array | undefined;
+}
+
+export interface ClassTotal extends Series {
+  readonly ccc: Ccc;
+  readonly volumes: Whole[];
+  readonly msidCounts: Whole[];
+}
+
+/** A run's volume rows by unit, class and period, in 8 bytes apiece. Units and classes go by their place in the lists. */
+export class VolumeGrid {
+  rows = 0;
+  seriesCount = 0;
+  /** For each unit and class, its series' number plus 1. */
+  readonly #slots: Int32Array;
+  readonly #pages: Page[] = [];
+
+  constructor(
+    readonly units: readonly BmUnit[],
+    readonly cccs: readonly Ccc[],
+    readonly periodCount: number,
+  ) {
+    this.#slots = new Int32Array(units.length * cccs.length);
+  }
+
+  /** False if the row repeats another, or if the grid is full. */
+  add(unit: number, ccc: number, period: number, wattHours: number, msidCount: number): boolean {
+    const slot = unit * this.cccs.length + ccc;
+    const series = (this.#slots[slot] || this.#open(slot)) - 1;
+    const page = this.#pages[series >> PAGE_BITS];
+    const at = (series & (PAGE_SERIES - 1)) * this.periodCount + period - 1;
+    if (page === undefined || page.cells[2 * at + 1] !== 0) return false;
+    const low = wattHours | 0;
+    page.cells[2 * at] = low;
+    page.cells[2 * at + 1] = msidCount + 1;
+    if (low !== wattHours) {
+      page.high ??= new Int16Array(PAGE_SERIES * this.periodCount);
+      page.high[at] = (wattHours - low) / WORD;
+    }
+    this.rows++;
+    return true;
+  }
+
+  get isOverfull(): boolean {
+    return this.seriesCount > LIMITS.series;
+  }
+
+  #open(slot: number): number {
+    if (this.isOverfull) return 0;
+    if (this.seriesCount % PAGE_SERIES === 0) {
+      this.#pages.push({ cells: new Int32Array(2 * PAGE_SERIES * this.periodCount), high: undefined });
+    }
+    this.#slots[slot] = ++this.seriesCount;
+    return this.seriesCount;
+  }
+
+  /** The arrays of one series are used again for the next. `hasRow` is only ever set. */
+  *#each(hasRowOf?: (unit: BmUnit) => Uint8Array): Generator<Series & { unit: BmUnit; ccc: Ccc }> {
+    const { periodCount } = this;
+    const [volumes, msidCounts, unused] = [zeros(periodCount), zeros(periodCount), new Uint8Array(periodCount)];
+    for (const [u, unit] of this.units.entries()) {
+      const hasRow = hasRowOf?.(unit) ?? unused;
+      for (let c = 0, ccc = this.cccs[0]; ccc !== undefined; ccc = this.cccs[++c]) {
+        const series = (this.#slots[u * this.cccs.length + c] ?? 0) - 1;
+        if (series < 0) continue;
+        const page = present(this.#pages[series >> PAGE_BITS], 'a page of volumes');
+        copyOut(page, (series & (PAGE_SERIES - 1)) * periodCount, volumes, msidCounts, hasRow);
+        yield { unit, ccc, ownerId: unit.id, cccId: ccc.id, volumes, msidCounts };
+      }
+    }
+  }
+
+  /** In the order of the lists. A series is good until the next is asked for. */
+  series(): Iterable<Series> {
+    return this.#each();
+  }
+
+  /** For each GSP Group: each class summed over its units, and which periods have a row at all. */
+  totalsByGroup(): Map<string, { classes: Map<number, ClassTotal>; hasRow: Uint8Array }> {
+    const groups: ReturnType<VolumeGrid['totalsByGroup']> = new Map();
+    const groupOf = (unit: BmUnit) =>
+      entryOf(groups, unit.gspGroupId, () => ({
+        classes: new Map<number, ClassTotal>(),
+        hasRow: new Uint8Array(this.periodCount),
+      }));
+    for (const { unit, ccc, volumes, msidCounts } of this.#each((each) => groupOf(each).hasRow)) {
+      const total = entryOf(groupOf(unit).classes, ccc.id, () => ({
+        ownerId: unit.gspGroupId,
+        cccId: ccc.id,
+        ccc,
+        volumes: zeros(this.periodCount),
+        msidCounts: zeros(this.periodCount),
+      }));
+      addInto(total.volumes, volumes);
+      addInto(total.msidCounts, msidCounts);
+    }
+    return groups;
+  }
+}
+
+function copyOut(
+  { cells, high }: Page,
+  start: number,
+  volumes: Whole[],
+  msidCounts: Whole[],
+  hasRow: Uint8Array,
+): void {
+  for (let i = 0, at = start; i < volumes.length; i++, at++) {
+    const count = cells[2 * at + 1] ?? 0;
+    const low = cells[2 * at] ?? 0;
+    const over = high?.[at] ?? 0;
+    volumes[i] = over === 0 ? low : low + over * WORD;
+    msidCounts[i] = count === 0 ? 0 : count - 1;
+    if (count !== 0) hasRow[i] = 1;
+  }
+}

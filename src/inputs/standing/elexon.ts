@@ -1,0 +1,120 @@
+import type { StandingRows } from '../../domain/standing-data.js';
+import { BRITISH_MARKS } from '../csv/number-marks.js';
+import type { Findings } from '../findings.js';
+import { type Cell, columnsOf, optional, placeOf, type ReadRow, RowReader, type RowShape } from '../rows.js';
+import { DATE } from '../rules/dates.js';
+import * as text from '../rules/text.js';
+import type { Source } from '../source.js';
+import { END_DATE } from './shapes.js';
+import { readTable, type StandingTables, type Table, UNREADABLE } from './tables.js';
+
+const ID = 'Market Participant ID';
+const ROLE = 'Market Participant Role Code';
+const NAME = 'Market Participant Name';
+const ADDRESS = 'Address 1';
+const POOL_MEMBER = 'Pool Member ID';
+const UNIT_ID = 'BM Unit ID';
+const UNIT_TYPE = 'BMU Type';
+const PARTY_ID = optional(text.BSC_PARTY_ID);
+
+type RawRow = ReadRow<Map<string, string>>;
+
+/** Most of an export is about other things, so a value is held to our rules only once it is known to be wanted. */
+function readExport(source: Source, columns: readonly string[], findings: Findings): Table<Map<string, string>> {
+  const shape = (cell: Cell) => new Map(columns.map((column) => [column, cell(column, text.ANY_TEXT)]));
+  return readTable(source, shape, findings, { expectsOtherColumns: true });
+}
+
+function parse<Row>(raw: RawRow, shape: RowShape<Row>, findings: Findings): ReadRow<Row> {
+  return new RowReader(raw.file, shape, findings, BRITISH_MARKS).read(
+    raw.line ?? 0,
+    (column) => raw.row.get(column) ?? '',
+  );
+}
+
+const codeIn = (raw: RawRow, column: string): string => raw.row.get(column)?.toUpperCase() ?? '';
+
+export function readGroupExport(source: Source, findings: Findings): Table<StandingRows['gsp-groups']> {
+  const shape = (cell: Cell) => ({
+    id: cell('Gsp Group ID', text.GSP_GROUP_ID),
+    name: cell('GSP Group Name', text.GSP_GROUP_NAME),
+  });
+  return readTable(source, shape, findings, { expectsOtherColumns: true });
+}
+
+export function readRegister(source: Source, findings: Findings): Table<StandingRows['bm-units']> {
+  const shape = (cell: Cell): StandingRows['bm-units'] => {
+    const id = cell(UNIT_ID, text.BM_UNIT_ID);
+    return {
+      id,
+      supplierId: id.slice(4, 8),
+      gspGroupId: cell('GSP Group Id', text.GSP_GROUP_ID),
+      isDefault: cell(UNIT_TYPE, text.ANY_TEXT).toUpperCase() === 'G',
+      effectiveFrom: cell('Effective From', DATE),
+      effectiveTo: null,
+    };
+  };
+  const { rows, whole } = readExport(source, [...columnsOf(shape).keys()], findings);
+  const supplierUnits = rows.filter((raw) => ['G', 'S'].includes(codeIn(raw, UNIT_TYPE)));
+  return { whole, rows: supplierUnits.map((raw) => parse(raw, shape, findings)) };
+}
+
+const roleShape = (cell: Cell) => ({
+  id: cell(ID, text.PARTICIPANT_ID),
+  effectiveFrom: cell('Effective From Date (MPR)', DATE),
+  effectiveTo: cell('Effective To Date (MPR)', END_DATE),
+});
+
+export function readParticipants(
+  participantFile: Source,
+  roleFile: Source,
+  findings: Findings,
+): Pick<StandingTables, 'suppliers' | 'distributors'> {
+  const participants = readExport(participantFile, [ID, NAME, POOL_MEMBER], findings);
+  const roles = readExport(roleFile, [...columnsOf(roleShape).keys(), ROLE, ADDRESS], findings);
+  if (!participants.whole) return { suppliers: UNREADABLE, distributors: UNREADABLE };
+  const byId = new Map<string, RawRow>();
+  for (const raw of participants.rows) {
+    const earlier = byId.get(codeIn(raw, ID));
+    if (earlier) findings.fault(placeOf(raw, ID), 'duplicate-row', `line ${earlier.line} has the same id; keep one`);
+    byId.set(codeIn(raw, ID), raw);
+  }
+  const inRole = (role: string): RawRow[] => roles.rows.filter((raw) => codeIn(raw, ROLE) === role);
+  const networkIds = new Set(inRole('R').map((raw) => codeIn(raw, ID)));
+  const nameIn = (raw: RawRow, column: string) =>
+    parse(raw, (cell) => cell(column, text.PARTICIPANT_NAME), findings).row;
+
+  const suppliers = inRole('X').map((raw) => {
+    const role = parse(raw, roleShape, findings);
+    const { id } = role.row;
+    const participant = byId.get(id);
+    if (!participant) {
+      if (id)
+        findings.fault(
+          placeOf(raw, ID),
+          'unknown-reference',
+          `${id} is not in ${participantFile.name}; use exports of one version`,
+        );
+      return { ...role, faulty: [ID], row: { ...role.row, name: '', bscPartyId: '' } };
+    }
+    const partyId = parse(participant, (cell) => cell(POOL_MEMBER, PARTY_ID), findings).row;
+    if (partyId === null) {
+      findings.warn(
+        placeOf(participant, POOL_MEMBER),
+        'party-id-assumed',
+        `${id} has none, so its BSC party id is ${id}`,
+      );
+    }
+    // Two companies may share an id that a network holds, and only the role's address tells them apart.
+    const name = networkIds.has(id) ? nameIn(raw, ADDRESS) : nameIn(participant, NAME);
+    return { ...role, row: { ...role.row, name, bscPartyId: partyId ?? id } };
+  });
+  const distributors = inRole('R').map((raw) => {
+    const role = parse(raw, roleShape, findings);
+    return { ...role, row: { ...role.row, name: nameIn(raw, ADDRESS) } };
+  });
+  return {
+    suppliers: { whole: roles.whole, rows: suppliers },
+    distributors: { whole: roles.whole, rows: distributors },
+  };
+}

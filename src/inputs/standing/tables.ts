@@ -1,0 +1,61 @@
+import type { StandingData, StandingKind, StandingRows } from '../../domain/standing-data.js';
+import { readCsvTable, type TableOptions } from '../csv/table.js';
+import type { Findings } from '../findings.js';
+import type { ReadRow, RowShape } from '../rows.js';
+import type { Source } from '../source.js';
+import { readJsonTable } from './json-rows.js';
+
+export interface Table<Row> {
+  /** Faulty rows too: what names one of them is not at fault for that. */
+  readonly rows: readonly ReadRow<Row>[];
+  /** False if some of the file could not be read, so that an id's absence proves nothing. */
+  readonly whole: boolean;
+}
+
+export type StandingTables = { [Kind in StandingKind]: Table<StandingRows[Kind]> };
+
+export const UNREADABLE: Table<never> = { rows: [], whole: false };
+
+export function readTable<Row>(
+  source: Source,
+  shape: RowShape<Row>,
+  findings: Findings,
+  options?: TableOptions,
+): Table<Row> {
+  const rows: ReadRow<Row>[] = [];
+  const read = /\.json$/i.test(source.name) ? readJsonTable : readCsvTable;
+  return { rows, whole: read(source, shape, findings, (row) => rows.push(row), options) };
+}
+
+export const soundRows = <Row>(table: Table<Row>): ReadRow<Row>[] =>
+  table.rows.filter(({ faulty }) => faulty.length === 0);
+
+export function tablesFrom(
+  tableOf: <Kind extends StandingKind>(kind: Kind) => Table<StandingRows[Kind]>,
+): StandingTables {
+  return {
+    'gsp-groups': tableOf('gsp-groups'),
+    suppliers: tableOf('suppliers'),
+    distributors: tableOf('distributors'),
+    'bm-units': tableOf('bm-units'),
+    cccs: tableOf('cccs'),
+  };
+}
+
+export function storedTables(data: StandingData): StandingTables {
+  return tablesFrom(<Kind extends StandingKind>(kind: Kind) => {
+    const rows: StandingRows[Kind][] = data[kind];
+    return { whole: true, rows: rows.map((row) => ({ row, file: `stored ${kind}`, line: null, faulty: [] })) };
+  });
+}
+
+export function dataOf(tables: StandingTables): StandingData {
+  const rowsOf = <Row>(table: Table<Row>): Row[] => soundRows(table).map(({ row }) => row);
+  return {
+    'gsp-groups': rowsOf(tables['gsp-groups']),
+    suppliers: rowsOf(tables.suppliers),
+    distributors: rowsOf(tables.distributors),
+    'bm-units': rowsOf(tables['bm-units']),
+    cccs: rowsOf(tables.cccs),
+  };
+}
