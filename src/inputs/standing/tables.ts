@@ -5,6 +5,8 @@ import type { ReadRow, RowShape } from '../rows.js';
 import type { Source } from '../source.js';
 import { readJsonTable } from './json-rows.js';
 
+const MOST_FAULTY_ROWS_KEPT = 10_000;
+
 export interface Table<Row> {
   /** Faulty rows too: what names one of them is not at fault for that. */
   readonly rows: readonly ReadRow<Row>[];
@@ -24,7 +26,11 @@ export function readTable<Row>(
 ): Table<Row> {
   const rows: ReadRow<Row>[] = [];
   const read = /\.json$/i.test(source.name) ? readJsonTable : readCsvTable;
-  return { rows, whole: read(source, shape, findings, (row) => rows.push(row), options) };
+  let faultyRows = 0;
+  const keep = (row: ReadRow<Row>): void => {
+    if (row.faulty.length === 0 || ++faultyRows <= MOST_FAULTY_ROWS_KEPT) rows.push(row);
+  };
+  return { rows, whole: read(source, shape, findings, keep, options) && faultyRows <= MOST_FAULTY_ROWS_KEPT };
 }
 
 export const soundRows = <Row>(table: Table<Row>): ReadRow<Row>[] =>

@@ -1,0 +1,58 @@
+import { z } from 'zod';
+import { count, date, instant, recipient, runNumber } from './common.js';
+
+export const fileId = z
+  .string()
+  .regex(/^\d{1,10}$/, 'must be up to ten digits')
+  .meta({ examples: ['0102211201'] });
+
+export const flowFile = z.object({
+  id: fileId,
+  // A client writes the file under this name, so it can never be a path.
+  name: z
+    .string()
+    .regex(/^\w+\.txt$/)
+    .meta({ examples: ['D0397_X_ALFA_20250115_SF_1042.txt'] }),
+  flow: z.string().meta({ examples: ['D0397'] }),
+  recipient: z.object(recipient.shape),
+  runNumber,
+  settlementDate: date,
+  settlementCode: z.string().meta({ examples: ['SF'] }),
+  bytes: count,
+  records: count,
+  sha256: z.string(),
+  publishedAt: instant.nullable().describe('Null only for an admin, in a held run'),
+  acknowledgedAt: instant.nullable(),
+  withdrawnAt: instant.nullable(),
+  supersedes: fileId.nullable().describe('The file that this reissue replaces'),
+});
+export type FlowFile = z.infer<typeof flowFile>;
+
+export const filePage = z.object({
+  files: z.array(flowFile),
+  next: z.string().meta({ description: 'Pass it as `after`', examples: ['1738834200000919'] }),
+});
+export type FilePage = z.infer<typeof filePage>;
+
+export const fileList = z.object({ files: z.array(flowFile) });
+
+export const deliveryPage = z.object({
+  deliveries: z.array(
+    z.object({
+      runNumber,
+      settlementDate: date,
+      settlementCode: z.string(),
+      publishedAt: instant,
+      withdrawnAt: instant.nullable(),
+      files: count,
+      unacknowledged: count,
+    }),
+  ),
+  next: runNumber.nullable().describe('Pass it as `before` for earlier runs'),
+});
+export type DeliveryPage = z.infer<typeof deliveryPage>;
+
+export const unacknowledged = z.object({
+  recipients: z.array(z.object({ recipient, files: count, runs: count, oldestPublishedAt: instant })),
+});
+export type Unacknowledged = z.infer<typeof unacknowledged>;

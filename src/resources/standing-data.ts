@@ -1,0 +1,26 @@
+import { z } from 'zod';
+import { STANDING_KINDS } from '../domain/standing-data.js';
+import { count, finding } from './common.js';
+
+export const standingRows = z.array(z.record(z.string(), z.union([z.string(), z.int(), z.boolean(), z.null()]))).meta({
+  description: 'Rows under the names of the CSV columns. Decimals are strings',
+  examples: [
+    [
+      {
+        supplier_id: 'ALFA',
+        supplier_name: 'Alfa Energy Ltd',
+        bsc_party_id: 'ALFA',
+        effective_from: '2024-01-01',
+        effective_to: null,
+      },
+    ],
+  ],
+});
+
+export const standingOutcome = z.object({
+  tables: z
+    .array(z.object({ kind: z.enum(STANDING_KINDS), rows: count, added: count, removed: count }))
+    .describe('A changed row counts as one removed and one added'),
+  warnings: z.array(finding).readonly(),
+});
+export type StandingOutcome = z.infer<typeof standingOutcome>;

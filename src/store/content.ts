@@ -1,0 +1,84 @@
+import { createHash } from 'node:crypto';
+import { promisify } from 'node:util';
+import { brotliDecompress } from 'node:zlib';
+import { KIB, MIB } from '../domain/limits.js';
+import { Problem } from '../domain/problems.js';
+import type { FlowFile } from '../resources/files.js';
+import { type Queryable, sql } from './database.js';
+
+const decompress = promisify(brotliDecompress);
+/** A file up to this size is verified whole before any of it is given. */
+const HELD_BACK_BYTES = 2 * MIB;
+
+export const damaged = ({ name }: FlowFile): Problem =>
+  new Problem(
+    'content-damaged',
+    `The stored content of ${name} does not match its digest. An operator can reissue it.`,
+  );
+
+export interface StoredContent {
+  readonly header: string;
+  readonly trailer: string;
+  readonly sectionDigests: readonly string[];
+  /** The layout corrections that were in force when it was made. */
+  readonly layouts: unknown;
+  /** Whether each section is there, and is what its digest says. */
+  readonly sound: boolean;
+}
+
+export async function describeContent(db: Queryable, file: FlowFile): Promise<StoredContent> {
+  const [stored] = await db.rows<StoredContent>(sql`
+    SELECT header, trailer, section_digests AS "sectionDigests", jobs.layouts, NOT EXISTS (
+      SELECT FROM unnest(section_digests) digest WHERE digest IS DISTINCT FROM (
+        SELECT encode(sha256(data), 'hex') FROM sections WHERE (run_number, sha256) = (files.run_number, digest))
+    ) AS sound
+    FROM files JOIN jobs ON jobs.id = job_id WHERE files.id = ${file.id}::bigint`);
+  if (!stored) throw new Problem('not-found', 'There is no such file.');
+  return stored;
+}
+
+export async function readSection(db: Queryable, file: FlowFile, digest: string): Promise<Buffer> {
+  const [section] = await db.rows<{ data: Buffer }>(
+    sql`SELECT data FROM sections WHERE run_number = ${file.runNumber} AND sha256 = ${digest}`,
+  );
+  try {
+    return await decompress(section?.data ?? '', { chunkSize: MIB + 64 * KIB, maxOutputLength: 2 * MIB });
+  } catch {
+    throw damaged(file);
+  }
+}
+
+/** The bytes as they are stored, right or wrong. */
+export async function* storedBytes(db: Queryable, file: FlowFile, stored: StoredContent): AsyncGenerator<Buffer> {
+  yield Buffer.from(`${stored.header}\n`);
+  for (const digest of stored.sectionDigests) yield await readSection(db, file, digest);
+  yield Buffer.from(`${stored.trailer}\n`);
+}
+
+/** The file's bytes, or `range` of them. The last are given only once the whole file has matched its digest. */
+export async function* verifiedBytes(
+  db: Queryable,
+  file: FlowFile,
+  stored: StoredContent,
+  range = { start: 0, end: file.bytes - 1 },
+): AsyncGenerator<Buffer> {
+  if (!stored.sound) throw damaged(file);
+  const hash = createHash('sha256');
+  const held: Buffer[] = [];
+  let heldBytes = 0;
+  let position = 0;
+  for await (const piece of storedBytes(db, file, stored)) {
+    hash.update(piece);
+    const wanted = piece.subarray(Math.max(0, range.start - position), Math.max(0, range.end + 1 - position));
+    position += piece.length;
+    if (wanted.length > 0) held.push(wanted);
+    heldBytes += wanted.length;
+    for (let first = held[0]; first && heldBytes - first.length >= HELD_BACK_BYTES; first = held[0]) {
+      held.shift();
+      heldBytes -= first.length;
+      yield first;
+    }
+  }
+  if (position !== file.bytes || hash.digest('hex') !== file.sha256) throw damaged(file);
+  yield* held;
+}

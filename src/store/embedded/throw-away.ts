@@ -1,0 +1,24 @@
+import { existsSync, lstatSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
+import { isAlive } from './processes.js';
+import { stopServer } from './server.js';
+
+const NAME = /^svaa-throw-away-(\d+)-/;
+
+export async function discardFolder(folder: string): Promise<void> {
+  if (existsSync(folder)) await stopServer(folder, 'SIGQUIT');
+  rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
+}
+
+/** A data folder for one command. Any that this user's killed commands have left are cleared first. */
+export async function throwAwayFolder(): Promise<string> {
+  for (const name of readdirSync(tmpdir()).filter((each) => NAME.test(each))) {
+    const folder = path.join(tmpdir(), name);
+    const found = lstatSync(folder, { throwIfNoEntry: false });
+    const isOrphan = found?.isDirectory() && found.uid === process.getuid?.() && !isAlive(Number(NAME.exec(name)?.[1]));
+    // Another command may be clearing it too.
+    if (isOrphan) await discardFolder(folder).catch(() => {});
+  }
+  return mkdtempSync(path.join(tmpdir(), `svaa-throw-away-${process.pid}-`));
+}

@@ -1,0 +1,61 @@
+import type { Caller } from '../domain/callers.js';
+import { present } from '../domain/collections.js';
+import type { Recipient } from '../domain/delivery.js';
+import { Problem } from '../domain/problems.js';
+import type { FilePage, FlowFile } from '../resources/files.js';
+import { type Database, join, raw, type Sql, sql } from './database.js';
+import { FILE_FIELDS } from './files.js';
+import { visibleFiles } from './visibility.js';
+
+/** Positions follow the clock in microseconds, so one that is a day ahead of it was never given out. */
+const DAY_IN_MICROSECONDS = 86_400_000_000n;
+
+export interface FeedQuery {
+  readonly after?: bigint;
+  readonly limit: number;
+  readonly flow?: string;
+  readonly run?: number;
+  readonly settlementDate?: string;
+  readonly recipient?: Recipient;
+  readonly acknowledged?: boolean;
+}
+
+function conditionsOf({ flow, run, settlementDate, recipient, acknowledged }: FeedQuery): Sql[] {
+  const conditions = [
+    flow && sql`files.flow = ${flow}`,
+    run && sql`files.run_number = ${run}`,
+    settlementDate &&
+      sql`files.run_number = ANY(ARRAY(SELECT run_number FROM runs WHERE settlement_date = ${settlementDate}::date))`,
+    recipient && sql`files.recipient_role = ${recipient.role}::recipient_role AND files.recipient_id = ${recipient.id}`,
+    acknowledged !== undefined && sql`files.acknowledged_at IS ${raw(acknowledged ? 'NOT NULL' : 'NULL')}`,
+  ];
+  return conditions.flatMap((condition) => condition || []);
+}
+
+/** A file is in the feed once for its publication, and once more if it is withdrawn. */
+export async function readFeed(db: Database, caller: Caller, query: FeedQuery): Promise<FilePage> {
+  const { after = 0n, limit } = query;
+  // Read first: every position up to it is committed, so a page that is not full has seen them all.
+  const [counter] = await db.rows<{ value: bigint }>(
+    sql`SELECT value FROM counters WHERE name = 'feed_position'`,
+    'feed-head',
+  );
+  const head = present(counter, 'the head of the feed').value;
+  if (after > head && after > BigInt(Date.now()) * 1000n + DAY_IN_MICROSECONDS) {
+    throw new Problem(
+      'bad-request',
+      'after: this cursor was not given out here; pass the last `next`, or none to start again.',
+    );
+  }
+  if (after >= head) return { files: [], next: String(after) };
+  const wanted = join([visibleFiles(caller), ...conditionsOf(query)], ' AND ');
+  const events = (position: Sql): Sql => sql`(
+    SELECT files.*, ${position} AS position FROM files
+    WHERE ${position} > ${after} AND ${position} <= ${head} AND ${wanted} ORDER BY ${position} LIMIT ${limit})`;
+  const rows = await db.rows<FlowFile & { position: bigint }>(sql`
+    SELECT ${FILE_FIELDS}, position
+    FROM (${events(raw('published_position'))} UNION ALL ${events(raw('withdrawn_position'))}) files
+    JOIN runs USING (run_number) ORDER BY position LIMIT ${limit}`);
+  const next = rows[limit - 1]?.position ?? head;
+  return { files: rows.map(({ position: _, ...file }) => file), next: String(next) };
+}
