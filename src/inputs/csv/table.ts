@@ -1,3 +1,4 @@
+import { unguarded } from '../../domain/csv-text.js';
 import { counted, listed, quoted } from '../../domain/wording.js';
 import { asText } from '../encoding.js';
 import { Findings, wholeFile } from '../findings.js';
@@ -81,8 +82,7 @@ export function readCsvTable<Row>(
   const numberColumns = [...positions].filter(([name]) => rules.get(name)?.isNumber).map(([, index]) => index);
   const reader = new RowReader(file, shape, findings, numberMarksOf(text, headings, numberColumns));
   const trial = new RowReader(file, shape, new Findings(), BRITISH_MARKS);
-  const cellsOf = (record: CsvRecord) => (column: string) =>
-    withoutFormulaGuard(record.cells[positions.get(column) ?? -1] ?? '');
+  const cellsOf = (record: CsvRecord) => (column: string) => unguarded(record.cells[positions.get(column) ?? -1] ?? '');
   const fastPath = options.fastPath?.(layout);
   const records = new CsvRecords(text.chunks(), layout.delimiter);
   let whole = true;
@@ -101,9 +101,4 @@ export function readCsvTable<Row>(
     if (record.line >= headings.record.line) fastPath?.(records);
   }
   return !options.shouldStop?.(text) && whole;
-}
-
-/** Our own CSV puts an apostrophe before text that a spreadsheet would run. */
-function withoutFormulaGuard(text: string): string {
-  return text.startsWith("'") && /^'+[=+\-@]/.test(text) ? text.slice(1) : text;
 }
