@@ -1,0 +1,39 @@
+import { groupBy, sortedBy } from '../domain/collections.js';
+import { type Addressee, FLOWS, recipientLabel } from '../domain/delivery.js';
+import type { Disconnection, RunOutline } from '../domain/run.js';
+import { GENERATORS } from '../generators/index.js';
+
+/** About 15 MB of output: small enough to share a run between workers, large enough that a job's overhead is slight. */
+const SERIES_PER_JOB = 6000;
+
+function inSlices(files: readonly Addressee[], seriesOf: (supplierId: string) => number): Addressee[][] {
+  const slices: Addressee[][] = [];
+  const bySupplier = groupBy(files, (file) => file.recipient.id);
+  let room = 0;
+  for (const [id, own] of sortedBy(bySupplier, ([supplierId]) => -seriesOf(supplierId))) {
+    if (slices.length === 0 || seriesOf(id) > room) {
+      slices.push([]);
+      room = SERIES_PER_JOB;
+    }
+    slices.at(-1)?.push(...own);
+    room -= seriesOf(id);
+  }
+  return slices;
+}
+
+/** Shares a run's files among jobs. Flows that read the same table share a job, so that it is read once. */
+export function planFiles(
+  outline: RunOutline,
+  disconnections: readonly Disconnection[],
+  seriesOf: (supplierId: string) => number,
+): Addressee[][] {
+  const files = FLOWS.flatMap((flow) =>
+    GENERATORS[flow].addressees(outline, disconnections).map((to) => ({ flow, ...to })),
+  );
+  const inOrder = sortedBy(files, (file) => recipientLabel(file.recipient));
+  const byTable = groupBy(inOrder, (file) => GENERATORS[file.flow].reads);
+  const sliced = inSlices(byTable.get('unitSeries') ?? [], seriesOf);
+  byTable.delete('unitSeries');
+  // Large jobs first, so that no worker is left with one at the end.
+  return [...byTable.values(), ...sliced];
+}

@@ -1,0 +1,112 @@
+import { createHash } from 'node:crypto';
+import { brotliCompressSync, constants } from 'node:zlib';
+import { isoInstant } from '../domain/calendar.js';
+import { entryOf } from '../domain/collections.js';
+import { formatFileId, recipientLabel } from '../domain/delivery.js';
+import { type LayoutCorrections, layoutToWrite } from '../flows/catalogue.js';
+import { checksumOf, headerRecord, poolTrailer, SVAA_ROLE } from '../flows/envelope.js';
+import type { Section } from '../flows/record-buffer.js';
+import { FlowWriter, TooWideError } from '../flows/writer.js';
+import { GENERATORS } from '../generators/index.js';
+import type { Job, JobResult, RenderedFile, StoredSection } from '../store/jobs.js';
+import { type RunSlice, settlementOf } from '../store/run-slice.js';
+
+export interface SenderSettings {
+  readonly senderId: string;
+  readonly testFlag: string;
+  readonly layouts: LayoutCorrections;
+}
+
+export interface RenderInput {
+  readonly slice: RunSlice;
+  readonly files: Job['files'];
+  readonly settings: SenderSettings;
+}
+
+/** `impossible` says why no further try could do better. */
+export type Rendered = JobResult | { readonly impossible: string };
+
+function compressed({ bytes }: Section): StoredSection {
+  const params = { [constants.BROTLI_PARAM_QUALITY]: 0, [constants.BROTLI_PARAM_LGWIN]: 20 };
+  // Copied to memory of its own size, since leaving the thread takes the whole of a buffer.
+  const data = new Uint8Array(brotliCompressSync(bytes, { params, chunkSize: 1024 + (bytes.length >> 1) }));
+  return { sha256: createHash('sha256').update(data).digest('hex'), data };
+}
+
+/** Makes a job's files, ready to be stored. */
+export function render({ slice, files, settings }: RenderInput): Rendered {
+  const run = settlementOf(slice);
+  const created = isoInstant(new Date());
+  const writers = new Map<string, FlowWriter>();
+  /** The writer gives the very same section again for text that files share. */
+  const digests = new WeakMap<Section, string>();
+  const sections = new Map<string, StoredSection>();
+
+  function digestOf(section: Section): string {
+    const known = digests.get(section);
+    if (known) return known;
+    const stored = compressed(section);
+    sections.set(stored.sha256, stored);
+    digests.set(section, stored.sha256);
+    return stored.sha256;
+  }
+
+  function renderFile({ id, to }: Job['files'][number]): RenderedFile {
+    const { flow, recipient } = to;
+    const writer = entryOf(
+      writers,
+      flow + recipient.role,
+      () => new FlowWriter(layoutToWrite(flow, recipient.role, settings.layouts), run.day),
+    );
+    const sender = { role: SVAA_ROLE, id: settings.senderId };
+    const { version } = writer.layout;
+    const header = headerRecord(
+      {
+        fileId: formatFileId(id),
+        flow,
+        version,
+        sender,
+        recipient,
+        created,
+        routing: ['', '', ''],
+        testFlag: settings.testFlag,
+      },
+      'pool',
+    );
+    const hash = createHash('sha256').update(`${header}\n`);
+    const sectionDigests: string[] = [];
+    const body = { bytes: 0, records: 0, checksum: checksumOf(header) };
+    writer.writeBody(
+      (out) => GENERATORS[flow].write(out, run, to),
+      (section) => {
+        hash.update(section.bytes);
+        sectionDigests.push(digestOf(section));
+        body.bytes += section.bytes.length;
+        body.records += section.records;
+        body.checksum ^= section.checksum;
+      },
+    );
+    const trailer = poolTrailer(body.records, body.checksum);
+    const sha256 = hash.update(`${trailer}\n`).digest('hex');
+    return {
+      id,
+      header,
+      sectionDigests,
+      trailer,
+      sha256,
+      bytes: header.length + body.bytes + trailer.length + 2,
+      records: body.records + 2,
+    };
+  }
+
+  const rendered: RenderedFile[] = [];
+  for (const file of files) {
+    try {
+      rendered.push(renderFile(file));
+    } catch (error) {
+      if (!(error instanceof TooWideError)) throw error;
+      return { impossible: `${file.to.flow} for ${recipientLabel(file.to.recipient)}: ${error.message}` };
+    }
+  }
+  return { files: rendered, sections: [...sections.values()], layouts: settings.layouts };
+}

@@ -1,0 +1,54 @@
+import { Piscina } from 'piscina';
+import type { Checked } from '../domain/faults.js';
+import { Problem } from '../domain/problems.js';
+import type { TableChange } from '../domain/standing-data.js';
+import { codeOf } from '../domain/wording.js';
+import type { PreparedRun } from '../store/store-run.js';
+import type { RunInput, StandingInput } from './prepare.js';
+import type { Rendered, RenderInput } from './render.js';
+
+function asTooLarge(error: unknown): never {
+  if (codeOf(error) !== 'ERR_WORKER_OUT_OF_MEMORY') throw error;
+  throw new Problem(
+    'too-large',
+    "The input is past the limit of this server's heap (--max-old-space-size). Nothing was stored.",
+  );
+}
+
+/** Parsing and rendering run here, so that they use every core and never hold up the event loop. */
+export class WorkThreads {
+  readonly #pool: Piscina;
+
+  constructor(readonly count: number) {
+    this.#pool = new Piscina({
+      // A thread runs the compiled file, also when this one is run from source.
+      filename: new URL('../../dist/jobs/work-thread.js', import.meta.url).href,
+      minThreads: count,
+      maxThreads: count,
+      // A thread that waits in Atomics never collects its garbage.
+      atomics: 'disabled',
+      recordTiming: false,
+    });
+    // A thread that dies is replaced, and the task that it had is rejected.
+    this.#pool.on('error', () => {});
+  }
+
+  prepareRun(input: RunInput): Promise<Checked<PreparedRun>> {
+    return this.#pool.run(input, { name: 'prepareRun' }).catch(asTooLarge);
+  }
+
+  prepareStandingChange(input: StandingInput): Promise<Checked<TableChange[]>> {
+    return this.#pool.run(input, { name: 'prepareStandingChange' }).catch(asTooLarge);
+  }
+
+  render(input: RenderInput): Promise<Rendered> {
+    return this.#pool.run(input, {
+      name: 'render',
+      transferList: Object.values(input.slice.tables).map((bytes) => bytes.buffer),
+    });
+  }
+
+  close(): Promise<void> {
+    return this.#pool.destroy();
+  }
+}

@@ -1,0 +1,23 @@
+import { destination, type Logger, pino, stdSerializers, stdTimeFunctions } from 'pino';
+
+/** To standard error, since standard output is for results. */
+export function createLog(level: string): Logger {
+  const stream = destination({ fd: 2, sync: true });
+  // A full disk under the log must not stop the service.
+  stream.on('error', () => {});
+  return pino(
+    {
+      level,
+      timestamp: stdTimeFunctions.isoTime,
+      redact: ['req.headers.authorization', 'headers.authorization'],
+      // Only these: a driver's error may carry its whole connection, password and all.
+      serializers: {
+        err(error: Error) {
+          const { type, message, stack, code } = stdSerializers.err(error);
+          return { type, message, stack, code };
+        },
+      },
+    },
+    stream,
+  );
+}
