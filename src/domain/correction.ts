@@ -66,3 +66,5 @@ export const exactlyCorrected = (volume: Whole, multiplier: bigint): bigint => B
 export function roundCorrected(exact: bigint, places: number): bigint {
   return divideRounded(exact, powerOfTen(EXACT_PLACES - places));
 }
+
+export const directionName = (ccc: Ccc): 'import' | 'export' => (directionOf(ccc) === 1 ? 'import' : 'export');

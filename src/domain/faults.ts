@@ -67,10 +67,14 @@ export interface Refusal {
   readonly errorCount: number;
 }
 
+export interface Passed<Value> {
+  readonly refusal?: undefined;
+  readonly value: Value;
+  readonly warnings: readonly Warning[];
+}
+
 /** The outcome of checking input. Plain data, so that it can leave a thread. */
-export type Checked<Value> =
-  | { readonly refusal: Refusal }
-  | { readonly refusal?: undefined; readonly value: Value; readonly warnings: readonly Warning[] };
+export type Checked<Value> = Passed<Value> | { readonly refusal: Refusal };
 
 export function describeFinding({ file, line, column, message }: Finding): string {
   return `${file}${line === null ? '' : `:${line}`}: ${column === null ? '' : `${column}: `}${message}`;

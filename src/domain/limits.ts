@@ -16,6 +16,8 @@ export const LIMITS = {
   uploadSilenceMs: 30_000,
   waitingPolls: 2000,
   waitingPollsPerKey: 500,
+  analysesAtOnce: 32,
+  analysesPerKey: 8,
 } as const;
 
 export function formatBytes(bytes: number): string {

@@ -1,4 +1,4 @@
-import type { Refusal } from './faults.js';
+import type { Checked, Passed, Refusal } from './faults.js';
 import { counted } from './wording.js';
 
 /** Every way in which a request can fail: its HTTP status, its title, and the manual's advice. */
@@ -41,6 +41,11 @@ export class Problem extends Error {
 
 export function refused(refusal: Refusal): Problem {
   return new Problem('input-refused', `${counted(refusal.errorCount, 'fault')}; nothing was stored.`, refusal);
+}
+
+export function passed<Value>(checked: Checked<Value>): Passed<Value> {
+  if (checked.refusal) throw refused(checked.refusal);
+  return checked;
 }
 
 /** A wrong flag, setting or environment: the command exits with status 2. */

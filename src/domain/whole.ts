@@ -58,3 +58,6 @@ export function parseScaled(text: string, places: number): Whole {
   if (digits.length + zeros <= 15) return Number(digits) * 10 ** zeros + 0;
   return narrow(BigInt(digits) * powerOfTen(zeros));
 }
+
+/** Exact, but without the zeros that say nothing. */
+export const formatExact = (value: Whole, places: number): string => formatScaled(value, places).replace(/\.?0*$/, '');

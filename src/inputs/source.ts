@@ -1,5 +1,6 @@
 import { readSync } from 'node:fs';
 import { KIB } from '../domain/limits.js';
+import { RUN_PARTS, type RunPart } from '../domain/run.js';
 
 const CHUNK_BYTES = 256 * KIB;
 
@@ -38,4 +39,15 @@ export function headOf(source: Source, most: number): Buffer {
     if (size >= most) break;
   }
   return Buffer.concat(pieces);
+}
+
+export type RunFiles<File = OpenFile> = { [Part in RunPart]?: File };
+
+export function mapParts<From, To>(parts: RunFiles<From>, convert: (file: From) => To): RunFiles<To> {
+  const converted: RunFiles<To> = {};
+  for (const part of RUN_PARTS) {
+    const file = parts[part];
+    if (file) converted[part] = convert(file);
+  }
+  return converted;
 }

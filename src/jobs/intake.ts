@@ -2,17 +2,16 @@ import { createHash } from 'node:crypto';
 import pLimit from 'p-limit';
 import type { Logger } from 'pino';
 import type { Caller } from '../domain/callers.js';
-import type { Checked } from '../domain/faults.js';
-import { refused } from '../domain/problems.js';
+import type { Passed } from '../domain/faults.js';
+import { passed } from '../domain/problems.js';
 import { RUN_PARTS } from '../domain/run.js';
-import type { OpenFile } from '../inputs/source.js';
+import type { OpenFile, RunFiles } from '../inputs/source.js';
 import type { StandingMode } from '../inputs/standing/check.js';
 import type { StandingOutcome } from '../resources/standing-data.js';
 import type { Database } from '../store/database.js';
 import { runWithFingerprint } from '../store/runs.js';
 import { loadStandingData, storeStandingChanges } from '../store/standing-data.js';
 import { type PreparedRun, storeRun } from '../store/store-run.js';
-import type { RunFiles } from './prepare.js';
 import type { JobQueue } from './queue.js';
 import type { WorkThreads } from './threads.js';
 
@@ -36,13 +35,6 @@ export interface Accepted {
   readonly runNumber: number;
   /** False if the very same run was there already. */
   readonly isNew: boolean;
-}
-
-export type Passed<Value> = Extract<Checked<Value>, { value: Value }>;
-
-export function passed<Value>(checked: Checked<Value>): { value: Value; warnings: Passed<Value>['warnings'] } {
-  if (checked.refusal) throw refused(checked.refusal);
-  return checked;
 }
 
 function fingerprintOf(parts: RunRequest['parts']): string {

@@ -1,15 +1,13 @@
 import { groupBy } from '../domain/collections.js';
 import type { Checked } from '../domain/faults.js';
-import { RUN_PARTS, type RunPart, type Series } from '../domain/run.js';
+import type { Series } from '../domain/run.js';
 import { changesBetween, type StandingData, type TableChange, withBuiltInGroups } from '../domain/standing-data.js';
 import { checkBundle, checkRun } from '../inputs/run/check.js';
-import { fileSource, type OpenFile, type Source } from '../inputs/source.js';
+import { fileSource, mapParts, type OpenFile, type RunFiles } from '../inputs/source.js';
 import { checkStandingChange, type StandingMode } from '../inputs/standing/check.js';
 import { encodeDisconnections, encodeSeries } from '../store/copy-format.js';
 import type { PreparedRun } from '../store/store-run.js';
 import { planFiles } from './plan.js';
-
-export type RunFiles<File extends OpenFile = OpenFile> = { [Part in RunPart]?: File };
 
 export interface RunInput {
   readonly parts: RunFiles;
@@ -19,8 +17,7 @@ export interface RunInput {
 
 /** Checks a run, and turns it into what Postgres takes. */
 export function prepareRun({ parts, standing }: RunInput): Checked<PreparedRun> {
-  const sources: { [Part in RunPart]?: Source } = {};
-  for (const part of RUN_PARTS) sources[part] = parts[part] && fileSource(parts[part]);
+  const sources = mapParts(parts, fileSource);
   const checked = Array.isArray(standing)
     ? checkBundle(sources, standing.map(fileSource))
     : checkRun(sources, standing);

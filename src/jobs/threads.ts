@@ -1,4 +1,4 @@
-import { Piscina } from 'piscina';
+import type { Piscina } from 'piscina';
 import type { Checked } from '../domain/faults.js';
 import { Problem } from '../domain/problems.js';
 import type { TableChange } from '../domain/standing-data.js';
@@ -6,6 +6,7 @@ import { codeOf } from '../domain/wording.js';
 import type { PreparedRun } from '../store/store-run.js';
 import type { RunInput, StandingInput } from './prepare.js';
 import type { Rendered, RenderInput } from './render.js';
+import { threadPool } from './thread-pool.js';
 
 function asTooLarge(error: unknown): never {
   if (codeOf(error) !== 'ERR_WORKER_OUT_OF_MEMORY') throw error;
@@ -20,17 +21,7 @@ export class WorkThreads {
   readonly #pool: Piscina;
 
   constructor(readonly count: number) {
-    this.#pool = new Piscina({
-      // A thread runs the compiled file, also when this one is run from source.
-      filename: new URL('../../dist/jobs/work-thread.js', import.meta.url).href,
-      minThreads: count,
-      maxThreads: count,
-      // A thread that waits in Atomics never collects its garbage.
-      atomics: 'disabled',
-      recordTiming: false,
-    });
-    // A thread that dies is replaced, and the task that it had is rejected.
-    this.#pool.on('error', () => {});
+    this.#pool = threadPool('jobs/work-thread.js', { minThreads: count, maxThreads: count });
   }
 
   prepareRun(input: RunInput): Promise<Checked<PreparedRun>> {

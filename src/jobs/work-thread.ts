@@ -2,6 +2,9 @@
 import { move, transferableSymbol, valueSymbol } from 'piscina';
 import * as prepare from './prepare.js';
 import { type RenderInput, render as renderFiles } from './render.js';
+import { giveWayToRequests } from './thread-pool.js';
+
+giveWayToRequests();
 
 /** Hands the buffers over with the result, instead of copying them. */
 function moving(result: object, views: readonly Uint8Array[]): unknown {

@@ -63,3 +63,18 @@ export function acknowledgeFile(db: Database, caller: Caller, id: string): Promi
     return getFile(tx, caller, id);
   });
 }
+
+/** The latest version of each of a run's files that the caller can see. */
+export async function latestFiles(
+  db: Queryable,
+  caller: Caller,
+  runNumber: number,
+  to?: Omit<Addressee, 'eventId'>,
+): Promise<FlowFile[]> {
+  const addressed = to
+    ? sql`(flow, recipient_role::text, recipient_id) = (${to.flow}, ${to.recipient.role}, ${to.recipient.id})`
+    : sql`true`;
+  const files = await selectFiles(db, caller, sql`run_number = ${runNumber} AND ${addressed}`);
+  const superseded = new Set(files.map((file) => file.supersedes));
+  return files.filter((file) => !superseded.has(file.id));
+}

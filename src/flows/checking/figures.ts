@@ -50,8 +50,12 @@ export class Figures implements Visitor {
   }
 
   placed(record: PlacedRecord): void {
+    if (record.group.fields[0] === PERIOD) this.#addVolumes(record);
+    else this.#noteFacts(record);
+  }
+
+  #addVolumes(record: PlacedRecord): void {
     const { group, parent, values } = record;
-    if (group.fields[0] !== PERIOD) return this.#noteFacts(record);
     if (parent !== this.#owner) {
       this.#owner = parent;
       this.#targets = this.#targetsOf(record);

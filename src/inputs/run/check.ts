@@ -1,11 +1,11 @@
 import { present } from '../../domain/collections.js';
 import type { Checked } from '../../domain/faults.js';
 import type { PeriodValues } from '../../domain/period-values.js';
-import { partFileName, type RunOutline, type RunPart, type RunTables } from '../../domain/run.js';
+import { partFileName, type RunOutline, type RunTables } from '../../domain/run.js';
 import { noStandingData, type StandingData } from '../../domain/standing-data.js';
 import { counted, withCommas } from '../../domain/wording.js';
 import { Findings, wholeFile } from '../findings.js';
-import type { Source } from '../source.js';
+import type { RunFiles, Source } from '../source.js';
 import { applyChange, readStandingFiles } from '../standing/check.js';
 import { tableFileName } from '../standing/file-names.js';
 import { type StandingTables, storedTables, UNREADABLE } from '../standing/tables.js';
@@ -16,7 +16,7 @@ import { References } from './references.js';
 import { checkEveryPeriod, readFactors, readTakes } from './takes-and-factors.js';
 import { readVolumes } from './volumes.js';
 
-export type RunSources = { readonly [Part in RunPart]?: Source };
+type RunSources = RunFiles<Source>;
 
 export interface CheckedRun {
   readonly outline: RunOutline;

@@ -13,7 +13,7 @@ export type StandingFile = StandingKind | (typeof EXPORTS)[number][0];
 export const tableFileName = (kind: StandingKind): string => `${kind.replace('-', '_')}.csv`;
 
 export function standingFileOf(fileName: string): StandingFile | undefined {
-  const stem = /^(.*)\.(csv|json)$/.exec(fileName.toLowerCase().replace(/[ -]/g, '_'))?.[1] ?? '';
+  const stem = /^(.*)\.\w+$/.exec(fileName.toLowerCase().replace(/[ -]/g, '_'))?.[1] ?? '';
   return (
     STANDING_KINDS.find((kind) => tableFileName(kind) === `${stem}.csv`) ??
     EXPORTS.find(([, pattern]) => pattern.test(stem))?.[0]

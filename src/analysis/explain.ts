@@ -1,0 +1,100 @@
+import type { Caller } from '../domain/callers.js';
+import { present } from '../domain/collections.js';
+import { directionName, EXACT_PLACES, exactlyCorrected, factorFor, WEIGHTED_PLACES } from '../domain/correction.js';
+import { printedClass } from '../domain/printed-volumes.js';
+import { Problem } from '../domain/problems.js';
+import type { BmUnit } from '../domain/standing-data.js';
+import { FACTOR_PLACES, formatExact, formatScaled, VOLUME_PLACES, WEIGHT_PLACES } from '../domain/whole.js';
+import { layoutToWrite } from '../flows/catalogue.js';
+import { idOf, type Layout } from '../flows/layout.js';
+import { layoutCorrectionsSchema } from '../flows/layout-file.js';
+import { BM1, MCC } from '../flows/layouts/d0400.js';
+import type { Explanation } from '../resources/analysis.js';
+import { damaged, describeContent, verifiedBytes } from '../store/content.js';
+import type { Database } from '../store/database.js';
+import { latestFiles } from '../store/files.js';
+import { loadVisibleFrame } from '../store/visibility.js';
+import { settlementFor, unitsInScope, volumesOf } from './scope.js';
+
+export interface Figure {
+  readonly bmUnit: string;
+  readonly ccc: number;
+  readonly period: number;
+}
+
+/** Finds each of the starts in turn, and gives the line that comes `offset` lines after the last. */
+async function findLine(
+  content: AsyncIterable<Buffer>,
+  starts: string[],
+  offset: number,
+): Promise<{ line: number; record: string } | undefined> {
+  let line = 0;
+  let wanted: number | undefined;
+  for await (const piece of content) {
+    const text = piece.toString('latin1');
+    for (let at = 0, end = text.indexOf('\n'); end >= 0; at = end + 1, end = text.indexOf('\n', at)) {
+      if (++line === wanted) return { line, record: text.slice(at, end) };
+      if (starts[0] && text.startsWith(starts[0], at) && starts.shift() && starts.length === 0) wanted = line + offset;
+    }
+  }
+  return undefined;
+}
+
+async function placeInFile(
+  db: Database,
+  caller: Caller,
+  runNumber: number,
+  unit: BmUnit,
+  figure: Figure,
+): Promise<{ layout: Layout; file: Explanation['file'] }> {
+  const [file] = await latestFiles(db, caller, runNumber, {
+    flow: 'D0400',
+    recipient: { role: 'X', id: unit.supplierId },
+  });
+  if (!file) return { layout: layoutToWrite('D0400', 'X', {}), file: null };
+  const stored = await describeContent(db, file);
+  const layout = layoutToWrite('D0400', 'X', layoutCorrectionsSchema.parse(stored.layouts));
+  const starts = [`${idOf(layout, BM1)}|${unit.id}|`, `${idOf(layout, MCC)}|${figure.ccc}|`];
+  const found = await findLine(verifiedBytes(db, file, stored), starts, figure.period);
+  if (!found) throw damaged(file);
+  return { layout, file: { id: file.id, name: file.name, ...found } };
+}
+
+/** How one corrected volume in D0400 came about, by the generators' own arithmetic. */
+export async function explain(db: Database, caller: Caller, runNumber: number, figure: Figure): Promise<Explanation> {
+  const frame = await loadVisibleFrame(db, caller, runNumber);
+  const unit = present((await unitsInScope(db, caller, [frame], figure)).flat()[0], 'the BM Unit');
+  const run = await settlementFor(db, frame, [unit]);
+  const [series] = volumesOf(run, unit, figure.ccc).classes;
+  if (!series)
+    throw new Problem('not-found', `${unit.id} has no volume row in class ${figure.ccc}, so D0400 has no such value.`);
+  const index = figure.period - 1;
+  const [period, correction] = [run.day.periods[index], run.gspGroup(unit.gspGroupId).corrections[index]];
+  if (!period || !correction) throw new Problem('not-found', `${run.day.date} has ${run.day.periods.length} periods.`);
+  const { layout, file } = await placeInFile(db, caller, runNumber, unit, figure);
+  const [, , consumption, losses] = printedClass(series, layout.volumePlaces).periods;
+  const volume = series.volumes[index] ?? 0;
+  const { balance, take } = correction;
+  return {
+    runNumber,
+    settlementDate: run.day.date,
+    supplier: unit.supplierId,
+    gspGroup: unit.gspGroupId,
+    ...figure,
+    periodLabel: period.label,
+    direction: directionName(series.ccc),
+    volume: formatScaled(volume, VOLUME_PLACES),
+    weight: formatScaled(series.ccc.scalingWeight, WEIGHT_PLACES),
+    factor: formatScaled(factorFor(series.ccc, correction), FACTOR_PLACES),
+    source: balance ? 'computed' : 'supplied',
+    take: balance && formatScaled(take ?? 0, VOLUME_PLACES),
+    unallocated: balance && formatScaled(balance.unallocated, VOLUME_PLACES),
+    weighted: balance && formatScaled(balance.weighted, WEIGHTED_PLACES),
+    exact: formatExact(
+      exactlyCorrected(volume, present(series.multipliers.exact[index], 'the multiplier')),
+      EXACT_PLACES,
+    ),
+    printed: formatScaled(present((consumption ?? losses)?.[index], 'the printed value'), layout.volumePlaces),
+    file,
+  };
+}

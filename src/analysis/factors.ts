@@ -1,0 +1,23 @@
+import { settlementDay } from '../domain/settlement-day.js';
+import { FACTOR_PLACES, formatScaled } from '../domain/whole.js';
+import type { RunFactors } from '../resources/runs.js';
+import type { Session } from '../store/database.js';
+import { loadFrame } from '../store/load-run.js';
+
+export async function factorsOfRun(db: Session, runNumber: number): Promise<RunFactors> {
+  const { details, gspGroups } = await loadFrame(db, runNumber);
+  const { periods } = settlementDay(details.settlementDate);
+  return {
+    gspGroups: gspGroups.map(({ id, name, corrections }) => ({
+      id,
+      name,
+      source: corrections[0]?.balance ? 'computed' : 'supplied',
+      periods: corrections.map(({ importFactor, exportFactor }, i) => ({
+        period: i + 1,
+        label: periods[i]?.label ?? '',
+        importFactor: formatScaled(importFactor, FACTOR_PLACES),
+        exportFactor: formatScaled(exportFactor, FACTOR_PLACES),
+      })),
+    })),
+  };
+}

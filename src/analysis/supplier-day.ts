@@ -1,0 +1,79 @@
+import type { Caller } from '../domain/callers.js';
+import { sortedBy } from '../domain/collections.js';
+import { directionName } from '../domain/correction.js';
+import { printedClass, printedNet } from '../domain/printed-volumes.js';
+import { Problem } from '../domain/problems.js';
+import type { UnitVolumes } from '../domain/settlement.js';
+import type { SettlementDay } from '../domain/settlement-day.js';
+import { abs, formatScaled, type Whole } from '../domain/whole.js';
+import { D0400 } from '../flows/layouts/d0400.js';
+import type { DayVolumes, PeriodVolumes } from '../resources/analysis.js';
+import type { Database } from '../store/database.js';
+import { loadVisibleFrame } from '../store/visibility.js';
+import { Largest } from './largest.js';
+import { type Filters, settlementFor, unitsInScope, volumesOf } from './scope.js';
+
+export interface DayQuery extends Filters {
+  readonly runNumber: number;
+}
+
+export interface PeriodQuery extends DayQuery {
+  readonly period: number;
+  readonly limit: number;
+}
+
+const PLACES = D0400.volumePlaces;
+const shown = (value: Whole | undefined): string => formatScaled(value ?? 0, PLACES);
+
+async function load(
+  db: Database,
+  caller: Caller,
+  query: DayQuery,
+): Promise<{ day: SettlementDay; units: UnitVolumes[] }> {
+  if (!caller.recipient && !query.supplier && !query.bmUnit)
+    throw new Problem('bad-request', 'supplier: name a supplier, or a bmUnit.');
+  const frame = await loadVisibleFrame(db, caller, query.runNumber);
+  const units = sortedBy((await unitsInScope(db, caller, [frame], query)).flat(), (unit) => unit.id);
+  const run = await settlementFor(db, frame, units);
+  return {
+    day: run.day,
+    units: units.map((unit) => volumesOf(run, unit, query.ccc)).filter(({ classes }) => classes.length > 0),
+  };
+}
+
+/** One supplier's net volume in each period, before and after correction. */
+export async function dayVolumes(db: Database, caller: Caller, query: DayQuery): Promise<DayVolumes> {
+  const { day, units } = await load(db, caller, query);
+  const [before, after] = printedNet(
+    units.flatMap((unit) => unit.classes),
+    day.periods.length,
+    PLACES,
+  ).periods;
+  return {
+    periods: day.periods.map(({ id, label }, i) => ({
+      period: id,
+      label,
+      uncorrected: shown(before[i]),
+      corrected: shown(after[i]),
+    })),
+    bmUnits: units.map(({ id, gspGroupId }) => ({ id, gspGroup: gspGroupId })),
+  };
+}
+
+/** The units and classes that make up one period of it. */
+export async function periodVolumes(db: Database, caller: Caller, query: PeriodQuery): Promise<PeriodVolumes> {
+  const { day, units } = await load(db, caller, query);
+  if (query.period > day.periods.length)
+    throw new Problem('not-found', `${day.date} has ${day.periods.length} periods.`);
+  const largest = new Largest<PeriodVolumes['volumes'][number]>(query.limit);
+  for (const unit of units) {
+    for (const series of unit.classes) {
+      const [before, after] = printedClass(series, PLACES).periods.flatMap(
+        (values) => values?.[query.period - 1] ?? [],
+      );
+      const volume = { bmUnit: unit.id, ccc: series.ccc.id, direction: directionName(series.ccc) };
+      largest.add(abs(BigInt(after ?? 0)), { ...volume, uncorrected: shown(before), corrected: shown(after) });
+    }
+  }
+  return { volumeCount: largest.count, volumes: largest.items() };
+}

@@ -1,0 +1,22 @@
+import { setPriority } from 'node:os';
+import { Piscina } from 'piscina';
+
+const BELOW_THE_API = 10;
+
+/** `file` is under `dist`: a thread runs compiled code, also when this module is run from source. */
+export function threadPool(file: string, options: ConstructorParameters<typeof Piscina>[0]): Piscina {
+  const filename = new URL(`../../dist/${file}`, import.meta.url).href;
+  // A thread that waits in Atomics never collects its garbage.
+  const pool = new Piscina({ filename, atomics: 'disabled', recordTiming: false, ...options });
+  // A thread that dies is replaced, and the task that it had is rejected.
+  return pool.on('error', () => {});
+}
+
+/** Called in a thread, so that a poller's request never queues for a core. Only Linux has a priority for each thread. */
+export function giveWayToRequests(): void {
+  try {
+    if (process.platform === 'linux') setPriority(BELOW_THE_API);
+  } catch {
+    // The process has a lower priority already.
+  }
+}
