@@ -1,0 +1,116 @@
+import { randomUUID } from 'node:crypto';
+import type { IncomingMessage } from 'node:http';
+import type { Socket } from 'node:net';
+import helmet from '@fastify/helmet';
+import Fastify, { type FastifyBaseLogger, LogController } from 'fastify';
+import { serializerCompiler, validatorCompiler, type ZodTypeProvider } from 'fastify-type-provider-zod';
+import { LIMITS } from '../domain/limits.js';
+import { Problem } from '../domain/problems.js';
+import { controlAccess, keyIdOf } from './access.js';
+import { parseJsonBodies } from './bodies.js';
+import type { Api, Services } from './context.js';
+import { describeApi } from './openapi.js';
+import { problemDetails, replyWithProblem } from './problems.js';
+import { analysisRoutes } from './routes/analysis.js';
+import { auditRoutes } from './routes/audit.js';
+import { consoleRoutes } from './routes/console.js';
+import { contentRoutes } from './routes/content.js';
+import { feedRoutes } from './routes/feed.js';
+import { fileRoutes } from './routes/files.js';
+import { healthRoutes } from './routes/health.js';
+import { keyRoutes } from './routes/keys.js';
+import { metricsRoutes } from './routes/metrics.js';
+import { runRoutes } from './routes/runs.js';
+import { standingDataRoutes } from './routes/standing-data.js';
+import { submissionRoutes } from './routes/submission.js';
+import { streamBodies, Uploads } from './uploads.js';
+
+const MINUTE_MS = 60_000;
+
+function requestId({ headers }: IncomingMessage): string {
+  const given = headers['x-request-id'];
+  return typeof given === 'string' && /^[\w-]{1,64}$/.test(given) ? given : randomUUID();
+}
+
+/** For bytes that never became a request. */
+function rejectConnection(_error: Error, socket: Socket): void {
+  const body = JSON.stringify(
+    problemDetails(
+      'bad-request',
+      'The request is not valid HTTP, or its headers are too large or too slow.',
+      randomUUID(),
+    ),
+  );
+  const head = `HTTP/1.1 400 Bad Request\r\nContent-Type: application/problem+json\r\nContent-Length: ${body.length}\r\nConnection: close`;
+  if (socket.writable) socket.end(`${head}\r\n\r\n${body}`);
+  socket.destroySoon();
+}
+
+/** The API, apart from the process that listens. */
+export async function buildApi(services: Services, log: FastifyBaseLogger): Promise<Api> {
+  const app = Fastify({
+    loggerInstance: log,
+    logController: new LogController({ disableRequestLogging: true, requestIdLogLabel: 'requestId' }),
+    genReqId: requestId,
+    bodyLimit: LIMITS.jsonBytes,
+    requestTimeout: 60 * MINUTE_MS,
+    connectionTimeout: 10 * MINUTE_MS,
+    return503OnClosing: false,
+    frameworkErrors: replyWithProblem,
+    clientErrorHandler: rejectConnection,
+  }).withTypeProvider<ZodTypeProvider>();
+  app
+    .setValidatorCompiler(validatorCompiler)
+    .setSerializerCompiler(serializerCompiler)
+    .setErrorHandler(replyWithProblem);
+  app.setNotFoundHandler(async () => {
+    throw new Problem('not-found', 'There is no such route. /docs lists them.');
+  });
+  app.addHook('onRequest', async (request, reply) => {
+    reply.header('x-request-id', request.id).header('cache-control', 'no-store');
+  });
+  app.addHook('onResponse', async (request, reply) => {
+    // Without the query, in case a client has put its key there.
+    const path = request.url.split('?', 1)[0];
+    request.log.info(
+      {
+        method: request.method,
+        path,
+        status: reply.statusCode,
+        ms: Math.round(reply.elapsedTime),
+        keyId: keyIdOf(request),
+      },
+      'request',
+    );
+  });
+  // TLS is a proxy's job, and without one an upgrade would break the console.
+  await app.register(helmet, {
+    contentSecurityPolicy: {
+      directives: { upgradeInsecureRequests: null, fontSrc: ["'self'"], styleSrc: ["'self'", "'unsafe-inline'"] },
+    },
+  });
+  await controlAccess(app, services);
+  await describeApi(app);
+  parseJsonBodies(app);
+  for (const routes of [
+    metricsRoutes,
+    healthRoutes,
+    runRoutes,
+    feedRoutes,
+    fileRoutes,
+    contentRoutes,
+    analysisRoutes,
+    keyRoutes,
+    auditRoutes,
+    consoleRoutes,
+  ]) {
+    routes(app, services);
+  }
+  await app.register(async (scope: Api) => {
+    const uploads = new Uploads();
+    await streamBodies(scope);
+    standingDataRoutes(scope, services, uploads);
+    submissionRoutes(scope, services, uploads);
+  });
+  return app;
+}

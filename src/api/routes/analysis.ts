@@ -1,0 +1,150 @@
+import { z } from 'zod';
+import { explain } from '../../analysis/explain.js';
+import { csvLine, guarded, snakeCase } from '../../domain/csv-text.js';
+import { listed } from '../../domain/wording.js';
+import {
+  type Comparison,
+  comparison,
+  DIMENSIONS,
+  dayVolumes,
+  explanation,
+  periodVolumes,
+  reconciliation,
+} from '../../resources/analysis.js';
+import { participantId } from '../../resources/common.js';
+import { ADMIN, callerOf, RECIPIENT } from '../access.js';
+import type { Api, Services } from '../context.js';
+import { sendCsv, wantsCsv } from '../csv-replies.js';
+import { textForm } from '../openapi.js';
+import { limit, runParams as params, period, runNumber, wholeNumber } from '../parameters.js';
+
+const tags = ['Analysis'];
+const id = (example: string): z.ZodString =>
+  z
+    .string()
+    .regex(/^[\w-]{1,30}$/, `must be an id, as ${example}`)
+    .meta({ examples: [example] });
+const bmUnit = id('2__AALFA000');
+const ccc = wholeNumber(1, 999, 108);
+const filters = {
+  supplier: participantId.optional(),
+  gspGroup: id('_A').optional(),
+  bmUnit: bmUnit.optional(),
+  ccc: ccc.optional(),
+};
+
+const compareQuery = z.strictObject({
+  by: z
+    .string()
+    .transform((text) => text.split(','))
+    .pipe(z.array(z.enum(DIMENSIONS)))
+    .default([...DIMENSIONS])
+    .describe(`Any of ${listed(DIMENSIONS)}, joined by commas. Without \`ccc\`, a row is import less export`),
+  ...filters,
+  period: period.optional(),
+  limit: wholeNumber(1, 10_000, 100).default(100),
+  offset: wholeNumber(0, 250_000, 0).default(0),
+  format: z.enum(['json', 'csv']).optional().describe('Or by Accept. For CSV, `X-Total-Count` gives the rows in all'),
+});
+
+function asCsv({ by, changes }: Comparison): string {
+  const amounts = ['before', 'after', 'change', 'dueToVolume', 'dueToCorrection'] as const;
+  const rows = changes.map((row) => [
+    ...by.map((key) => guarded(String(row[key]))),
+    row.presence,
+    ...amounts.map((key) => row[key]),
+  ]);
+  return [[...by, 'presence', ...amounts].map(snakeCase), ...rows].map(csvLine).join('');
+}
+
+export function analysisRoutes(app: Api, { db, analyst }: Services): void {
+  app.get(
+    '/v1/runs/:n/explain',
+    {
+      config: RECIPIENT,
+      schema: {
+        tags,
+        summary: 'How a corrected volume in D0400 came about',
+        params,
+        querystring: z.strictObject({ bmUnit, ccc, period }),
+        response: { 200: explanation },
+      },
+    },
+    (request) => explain(db, callerOf(request), request.params.n, request.query),
+  );
+
+  app.get(
+    '/v1/runs/:n/compare/:m',
+    {
+      config: RECIPIENT,
+      schema: {
+        tags,
+        summary: 'What moved from run n to run m, largest first',
+        params: params.extend({ m: runNumber }),
+        querystring: compareQuery,
+        response: { 200: comparison },
+        otherForms: { 'text/csv': textForm('supplier,presence,before,after,change,due_to_volume,due_to_correction') },
+      },
+    },
+    async (request, reply) => {
+      const {
+        params: { n, m },
+        query: { format, ...query },
+      } = request;
+      const answer = await analyst.ask('compare', callerOf(request), { ...query, beforeRun: n, afterRun: m });
+      reply.header('x-total-count', answer.changeCount);
+      return (format ? format === 'csv' : wantsCsv(request))
+        ? sendCsv(reply, `compare_${n}_${m}.csv`, asCsv(answer))
+        : reply.send(answer);
+    },
+  );
+
+  app.get(
+    '/v1/runs/:n/reconciliation',
+    {
+      config: ADMIN,
+      schema: {
+        tags,
+        summary: "Whether a run's stored files agree with each other and with the takes",
+        params,
+        response: { 200: reconciliation },
+      },
+    },
+    (request) => analyst.ask('reconcile', callerOf(request), request.params.n),
+  );
+
+  app.get(
+    '/v1/runs/:n/volumes',
+    {
+      config: RECIPIENT,
+      schema: {
+        tags,
+        summary: "A supplier's day, before and after correction",
+        params,
+        querystring: z.strictObject(filters),
+        response: { 200: dayVolumes },
+      },
+    },
+    (request) => analyst.ask('dayVolumes', callerOf(request), { ...request.query, runNumber: request.params.n }),
+  );
+
+  app.get(
+    '/v1/runs/:n/volumes/:period',
+    {
+      config: RECIPIENT,
+      schema: {
+        tags,
+        summary: "The BM Units and classes in one period of a supplier's day",
+        params: params.extend({ period }),
+        querystring: z.strictObject({ ...filters, limit }),
+        response: { 200: periodVolumes },
+      },
+    },
+    (request) =>
+      analyst.ask('periodVolumes', callerOf(request), {
+        ...request.query,
+        runNumber: request.params.n,
+        period: request.params.period,
+      }),
+  );
+}

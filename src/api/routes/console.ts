@@ -1,0 +1,18 @@
+import { readFileSync } from 'node:fs';
+import { ANYONE } from '../access.js';
+import type { Api } from '../context.js';
+
+const ASSETS = [
+  ['/', 'index.html', 'text/html'],
+  ['/console/main.js', 'main.js', 'text/javascript'],
+  ['/console/style.css', 'style.css', 'text/css'],
+] as const;
+
+export function consoleRoutes(app: Api): void {
+  for (const [url, name, type] of ASSETS) {
+    const content = readFileSync(new URL(`../../../dist/console/${name}`, import.meta.url));
+    app.get(url, { config: ANYONE, schema: { hide: true } }, (_request, reply) =>
+      reply.type(`${type}; charset=utf-8`).send(content),
+    );
+  }
+}

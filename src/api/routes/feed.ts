@@ -1,0 +1,84 @@
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { z } from 'zod';
+import { FLOWS } from '../../domain/delivery.js';
+import { LIMITS } from '../../domain/limits.js';
+import { Problem } from '../../domain/problems.js';
+import { date } from '../../resources/common.js';
+import { type FilePage, filePage } from '../../resources/files.js';
+import { type FeedQuery, readFeed } from '../../store/feed.js';
+import { authenticate, callerOf, RECIPIENT } from '../access.js';
+import type { Api, Services } from '../context.js';
+import { cursor, flag, limit, recipientLabel, runNumber, wholeNumber } from '../parameters.js';
+
+const schema = {
+  tags: ['Files'],
+  summary: 'The feed of files, in order of publication',
+  description: 'Always pass the last `next` as `after`, to see every file once, and once more if it is withdrawn.',
+  querystring: z.strictObject({
+    after: cursor.optional(),
+    limit,
+    wait: wholeNumber(0, 60, 30).default(0).describe('Seconds to wait, up to 60, while there is nothing new'),
+    flow: z.enum(FLOWS).optional(),
+    run: runNumber.optional(),
+    settlementDate: date.optional(),
+    recipient: recipientLabel.optional(),
+    acknowledged: flag.optional(),
+  }),
+  response: { 200: filePage },
+};
+
+export function feedRoutes(app: Api, services: Services): void {
+  const { db, feed } = services;
+  /** Each waiting poll, with its key. */
+  const waiting = new Map<AbortController, string | null>();
+  let isClosing = false;
+  app.addHook('preClose', async () => {
+    isClosing = true;
+    for (const poll of waiting.keys()) poll.abort();
+  });
+
+  function beginWaiting(keyId: string | null): AbortController {
+    const { waitingPolls, waitingPollsPerKey } = LIMITS;
+    if (
+      waiting.size >= waitingPolls ||
+      (waiting.size >= waitingPollsPerKey &&
+        [...waiting.values()].filter((id) => id === keyId).length >= waitingPollsPerKey)
+    ) {
+      throw new Problem('busy', `The limit is ${waitingPolls} waiting polls, and ${waitingPollsPerKey} for one key.`);
+    }
+    const poll = new AbortController();
+    waiting.set(poll, keyId);
+    return poll;
+  }
+
+  async function longPoll(
+    request: FastifyRequest,
+    reply: FastifyReply,
+    query: FeedQuery,
+    seconds: number,
+  ): Promise<FilePage> {
+    let seen = feed.changes;
+    let page = await readFeed(db, callerOf(request), query);
+    if (page.files.length > 0 || seconds === 0 || isClosing) return page;
+    const poll = beginWaiting(callerOf(request).keyId);
+    const timer = setTimeout(() => poll.abort(), seconds * 1000);
+    reply.raw.once('close', () => poll.abort());
+    try {
+      while (page.files.length === 0) {
+        await feed.changeSince(seen, poll.signal);
+        if (poll.signal.aborted) break;
+        seen = feed.changes;
+        // The key may have been revoked during the wait.
+        page = await readFeed(db, await authenticate(request, services), { ...query, after: BigInt(page.next) });
+      }
+      return page;
+    } finally {
+      clearTimeout(timer);
+      waiting.delete(poll);
+    }
+  }
+
+  app.get('/v1/files', { config: RECIPIENT, schema }, (request, reply) =>
+    longPoll(request, reply, request.query, request.query.wait),
+  );
+}

@@ -1,0 +1,74 @@
+import { z } from 'zod';
+import { date } from '../../resources/common.js';
+import { deliveryPage, fileList, flowFile, unacknowledged } from '../../resources/files.js';
+import { listDeliveries, listUnacknowledged } from '../../store/deliveries.js';
+import { acknowledgeFile, filesOfRun, getFile } from '../../store/files.js';
+import { requireKnownRun } from '../../store/visibility.js';
+import { ADMIN, callerOf, RECIPIENT } from '../access.js';
+import type { Api, Services } from '../context.js';
+import { limit, fileParams as params, runNumber, runParams } from '../parameters.js';
+
+const tags = ['Files'];
+
+export function fileRoutes(app: Api, { db }: Services): void {
+  app.get(
+    '/v1/files/:id',
+    { config: RECIPIENT, schema: { tags, summary: "A file's details", params, response: { 200: flowFile } } },
+    (request) => getFile(db, callerOf(request), request.params.id),
+  );
+
+  app.post(
+    '/v1/files/:id/ack',
+    {
+      config: RECIPIENT,
+      schema: { tags, summary: 'Acknowledge a file; it can be repeated', params, response: { 200: flowFile } },
+    },
+    (request) => acknowledgeFile(db, callerOf(request), request.params.id),
+  );
+
+  app.get(
+    '/v1/runs/:n/files',
+    {
+      config: RECIPIENT,
+      schema: {
+        tags,
+        summary: "A run's files, by name; an admin sees those of a held run too",
+        params: runParams,
+        response: { 200: fileList },
+      },
+    },
+    async (request) => {
+      await requireKnownRun(db, callerOf(request), request.params.n);
+      return { files: await filesOfRun(db, callerOf(request), request.params.n) };
+    },
+  );
+
+  app.get(
+    '/v1/deliveries',
+    {
+      config: RECIPIENT,
+      schema: {
+        tags,
+        summary: 'The published runs in which the caller has files',
+        querystring: z.strictObject({ settlementDate: date.optional(), before: runNumber.optional(), limit }),
+        response: { 200: deliveryPage },
+      },
+    },
+    (request) => listDeliveries(db, callerOf(request), request.query),
+  );
+
+  app.get(
+    '/v1/unacknowledged',
+    {
+      config: ADMIN,
+      schema: {
+        tags,
+        summary: 'Who has files that are not acknowledged',
+        description: 'For the files themselves, read the feed with `recipient` and `acknowledged=false`.',
+        querystring: z.strictObject({ run: runNumber.optional() }),
+        response: { 200: unacknowledged },
+      },
+    },
+    (request) => listUnacknowledged(db, callerOf(request), request.query.run),
+  );
+}

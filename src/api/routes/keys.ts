@@ -1,0 +1,71 @@
+import { z } from 'zod';
+import { KEY_KINDS } from '../../domain/callers.js';
+import { apiKeyList, identity, newApiKey } from '../../resources/access.js';
+import { recipient } from '../../resources/common.js';
+import { createKey, listKeys, revokeKey } from '../../store/api-keys.js';
+import { ADMIN, ANY_KEY, callerOf } from '../access.js';
+import type { Api, Services } from '../context.js';
+
+const tags = ['Keys'];
+
+const body = z
+  .strictObject({
+    kind: z.enum(KEY_KINDS),
+    name: z
+      .string()
+      .trim()
+      .min(1)
+      .max(100)
+      .refine((name) => !/[\p{Cc}\p{Cs}]/u.test(name), 'must not hold control characters'),
+    recipient: recipient.nullish(),
+  })
+  .refine((key) => (key.kind === 'recipient') === Boolean(key.recipient), {
+    path: ['recipient'],
+    error: 'a recipient key needs it, and no other kind may have it',
+  })
+  .meta({ examples: [{ kind: 'recipient', name: 'Alfa Energy billing', recipient: { role: 'X', id: 'ALFA' } }] });
+
+export function keyRoutes(app: Api, { db }: Services): void {
+  app.get(
+    '/v1/whoami',
+    { config: ANY_KEY, schema: { tags, summary: 'Whose key this is', response: { 200: identity } } },
+    async (request) => callerOf(request),
+  );
+
+  app.post(
+    '/v1/api-keys',
+    { config: ADMIN, schema: { tags, summary: 'Make a key', body, response: { 201: newApiKey } } },
+    async (request, reply) => {
+      const key = await createKey(db, callerOf(request), {
+        ...request.body,
+        recipient: request.body.recipient ?? null,
+      });
+      return reply.code(201).send(key);
+    },
+  );
+
+  app.get(
+    '/v1/api-keys',
+    { config: ADMIN, schema: { tags, summary: 'List the keys, without their secrets', response: { 200: apiKeyList } } },
+    async () => ({
+      keys: await listKeys(db),
+    }),
+  );
+
+  app.delete(
+    '/v1/api-keys/:id',
+    {
+      config: ADMIN,
+      schema: {
+        tags,
+        summary: 'Revoke a key, at once',
+        params: z.object({ id: z.guid() }),
+        response: { 204: z.undefined().describe('Revoked') },
+      },
+    },
+    async (request, reply) => {
+      await revokeKey(db, callerOf(request), request.params.id);
+      return reply.code(204).send(undefined);
+    },
+  );
+}

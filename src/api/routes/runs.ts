@@ -1,0 +1,118 @@
+import { z } from 'zod';
+import { factorsOfRun } from '../../analysis/factors.js';
+import { FLOWS } from '../../domain/delivery.js';
+import { RUN_STATES } from '../../domain/run-states.js';
+import { date, recipient } from '../../resources/common.js';
+import { run, runFactors, runPage } from '../../resources/runs.js';
+import { deleteRun, reissueRun, releaseRun, retryRun, withdrawRun } from '../../store/run-actions.js';
+import { getRun, listRuns } from '../../store/runs.js';
+import { ADMIN, callerOf, SUBMITTER } from '../access.js';
+import type { Api, Services } from '../context.js';
+import { limit, noQuery, runParams as params, recipientLabel, runNumber } from '../parameters.js';
+
+const tags = ['Runs'];
+
+const listQuery = z.strictObject({
+  state: z.enum(RUN_STATES).optional(),
+  settlementDate: date.optional(),
+  before: runNumber.optional(),
+  limit,
+});
+
+const reissueBody = z
+  .strictObject({
+    flows: z.array(z.enum(FLOWS)).min(1).optional(),
+    recipients: z
+      .array(z.union([recipient, recipientLabel], 'must be { role, id }, or as X:ALFA'))
+      .min(1)
+      .optional(),
+  })
+  .nullish()
+  .meta({
+    description: 'What is left out is not narrowed',
+    examples: [{ flows: ['D0400'], recipients: [{ role: 'X', id: 'ALFA' }] }],
+  });
+
+export function runRoutes(app: Api, { db, queue }: Services): void {
+  app.get(
+    '/v1/runs',
+    {
+      config: SUBMITTER,
+      schema: {
+        tags,
+        summary: 'List runs, the highest number first',
+        querystring: listQuery,
+        response: { 200: runPage },
+      },
+    },
+    ({ query }) => listRuns(db, query),
+  );
+
+  app.get(
+    '/v1/runs/:n',
+    { config: SUBMITTER, schema: { tags, summary: 'Read a run', params, response: { 200: run } } },
+    (request) => getRun(db, request.params.n),
+  );
+
+  app.get(
+    '/v1/runs/:n/factors',
+    {
+      config: SUBMITTER,
+      schema: { tags, summary: "A run's correction factors", params, response: { 200: runFactors } },
+    },
+    (request) => factorsOfRun(db, request.params.n),
+  );
+
+  app.delete(
+    '/v1/runs/:n',
+    {
+      config: ADMIN,
+      schema: {
+        tags,
+        summary: 'Delete a held or failed run, and free its number',
+        params,
+        response: { 204: z.undefined().describe('Deleted') },
+      },
+    },
+    async (request, reply) => {
+      await deleteRun(db, callerOf(request), request.params.n);
+      return reply.code(204).send(undefined);
+    },
+  );
+
+  for (const [action, summary, act] of [
+    ['release', 'Publish a held run', releaseRun],
+    ['withdraw', "Take a published run's files back", withdrawRun],
+    ['retry', 'Run a failed run again', retryRun],
+  ] as const) {
+    app.post(
+      `/v1/runs/:n/${action}`,
+      { config: ADMIN, schema: { tags, summary, params, response: { 200: run } } },
+      async (request) => {
+        const changed = await act(db, callerOf(request), request.params.n);
+        queue.prompt();
+        return changed;
+      },
+    );
+  }
+
+  app.post(
+    '/v1/runs/:n/reissue',
+    {
+      config: ADMIN,
+      schema: {
+        tags,
+        summary: "Make new files from a published run's stored data",
+        params,
+        querystring: noQuery,
+        body: reissueBody,
+        response: { 202: run },
+      },
+    },
+    async (request, reply) => {
+      const changed = await reissueRun(db, callerOf(request), request.params.n, request.body ?? {});
+      queue.prompt();
+      return reply.code(202).send(changed);
+    },
+  );
+}

@@ -1,0 +1,45 @@
+import { createHash, randomUUID } from 'node:crypto';
+import { type FileHandle, open, unlink } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
+import { MIB } from '../domain/limits.js';
+import type { HashedFile } from '../jobs/intake.js';
+
+/** Holds an upload's files on disk until they are checked. They have no names, so not even a crash leaves them behind. */
+export class Spool {
+  readonly #handles: Promise<FileHandle>[] = [];
+
+  constructor(private readonly onBytes: (count: number) => void) {}
+
+  async add(name: string, chunks: AsyncIterable<Buffer>): Promise<HashedFile> {
+    const temporary = path.join(tmpdir(), `svaa-upload-${randomUUID()}`);
+    const opening = open(temporary, 'wx+', 0o600).then((opened) => unlink(temporary).then(() => opened));
+    this.#handles.push(opening);
+    const handle = await opening;
+    const hash = createHash('sha256');
+    const batch: Buffer[] = [];
+    let batchBytes = 0;
+    let writing: Promise<unknown> = Promise.resolve();
+    const write = async (): Promise<void> => {
+      await writing;
+      // One write goes on while the next batch comes in. Its failure is heard when it is waited for.
+      writing = handle.writeFile(Buffer.concat(batch.splice(0)));
+      writing.catch(() => {});
+      batchBytes = 0;
+    };
+    for await (const chunk of chunks) {
+      this.onBytes(chunk.length);
+      hash.update(chunk);
+      batch.push(chunk);
+      batchBytes += chunk.length;
+      if (batchBytes >= MIB) await write();
+    }
+    await write();
+    await writing;
+    return { name, fd: handle.fd, sha256: hash.digest('hex') };
+  }
+
+  async close(): Promise<void> {
+    await Promise.allSettled(this.#handles.map(async (handle) => (await handle).close()));
+  }
+}

@@ -1,0 +1,62 @@
+import type { Logger } from 'pino';
+import { Analyst } from '../analysis/analyst.js';
+import { buildApi } from '../api/app.js';
+import type { Api } from '../api/context.js';
+import { ConfigurationError } from '../domain/problems.js';
+import { codeOf, messageOf } from '../domain/wording.js';
+import { ensureAdminKey } from '../store/api-keys.js';
+import { FeedListener } from '../store/feed-listener.js';
+import type { Config } from './config.js';
+import type { Runtime } from './runtime.js';
+
+/** How long a request in hand may take once the service is stopping. */
+const GRACE_MS = 8000;
+
+export interface RunningApi {
+  readonly url: string;
+  close(): Promise<void>;
+}
+
+async function listen(app: Api, { HOST: host, PORT: port }: Config): Promise<string> {
+  try {
+    return await app.listen({ host, port });
+  } catch (error) {
+    if (!['EADDRINUSE', 'EACCES', 'EADDRNOTAVAIL', 'ENOTFOUND'].includes(codeOf(error) ?? '')) throw error;
+    throw new ConfigurationError(`Cannot listen on ${host}:${port} (${messageOf(error)}). Set HOST or PORT.`);
+  }
+}
+
+/** Serves the API on a runtime. `showKey` is given the admin key, if one has to be made. */
+export async function startApi(
+  runtime: Runtime,
+  config: Config,
+  log: Logger,
+  showKey: (key: string) => void,
+): Promise<RunningApi> {
+  const { db, queue, intake } = runtime;
+  const [feed, analyst] = [new FeedListener(db.url), new Analyst(db.url)];
+  const app = await buildApi(
+    { db, queue, intake, feed, analyst, adminKey: config.SVAA_ADMIN_KEY, rateLimit: config.SVAA_RATE_LIMIT },
+    log,
+  );
+
+  async function close(): Promise<void> {
+    // A connection that was busy when the server closed would otherwise be kept alive.
+    const idle = setInterval(() => app.server.closeIdleConnections(), 50);
+    const overdue = setTimeout(() => app.server.closeAllConnections(), GRACE_MS);
+    await app.close();
+    clearInterval(idle);
+    clearTimeout(overdue);
+    await Promise.all([feed.close(), analyst.close()]);
+  }
+
+  try {
+    await queue.started;
+    const url = await listen(app, config);
+    if (!config.SVAA_ADMIN_KEY) await ensureAdminKey(db, showKey);
+    return { url, close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
