@@ -1,0 +1,141 @@
+import { createHash } from 'node:crypto';
+import pLimit from 'p-limit';
+import { OutFolder } from '../../client/out-folder.js';
+import { administrator } from '../../domain/callers.js';
+import { ascendingGroups } from '../../domain/collections.js';
+import type { Passed, Warning } from '../../domain/faults.js';
+import { Problem, passed } from '../../domain/problems.js';
+import { counted } from '../../domain/wording.js';
+import { type Bundle, openBundle } from '../../inputs/bundle.js';
+import { fileSource, mapParts, type OpenFile } from '../../inputs/source.js';
+import type { HashedFile } from '../../jobs/intake.js';
+import { WorkThreads } from '../../jobs/threads.js';
+import type { FlowFile } from '../../resources/files.js';
+import { readConfig } from '../../service/config.js';
+import { createLog } from '../../service/log.js';
+import { openRuntime, type Runtime } from '../../service/runtime.js';
+import { describeContent, verifiedBytes } from '../../store/content.js';
+import { filesOfRun } from '../../store/files.js';
+import { getRun } from '../../store/runs.js';
+import type { PreparedRun } from '../../store/store-run.js';
+import { describeRun, followRun } from '../follow-run.js';
+import { stopSignal } from '../signals.js';
+import { note, result, showProgress, warn } from '../terminal.js';
+
+const CALLER = administrator('svaa generate');
+const FILES_AT_ONCE = 4;
+
+function hashed(file: OpenFile): HashedFile {
+  const hash = createHash('sha256');
+  for (const chunk of fileSource(file).chunks()) hash.update(chunk);
+  return { ...file, sha256: hash.digest('hex') };
+}
+
+/** The run has its own copy, so a conflict with what is stored need not stop it. */
+async function keepStandingData({ intake }: Runtime, { standing }: Bundle): Promise<Warning[]> {
+  try {
+    await intake.changeStandingData(CALLER, standing, 'merge');
+    return [];
+  } catch (error) {
+    const first = error instanceof Problem ? error.refusal?.errors[0] : undefined;
+    if (!first) throw error;
+    return [
+      {
+        ...first,
+        code: 'standing-data-kept',
+        message: `the stored standing data is unchanged, because ${first.message}`,
+      },
+    ];
+  }
+}
+
+async function writeFiles(
+  { db }: Runtime,
+  files: readonly FlowFile[],
+  out: OutFolder,
+  signal: AbortSignal,
+): Promise<void> {
+  let written = 0;
+  let failure: unknown;
+  // Every write is waited for, also after a failure, so that none is cut off half done.
+  await pLimit(FILES_AT_ONCE).map(files, async (file) => {
+    try {
+      signal.throwIfAborted();
+      if (failure === undefined) await out.write(file.name, verifiedBytes(db, file, await describeContent(db, file)));
+      showProgress('writing', ++written, files.length);
+    } catch (error) {
+      failure ??= error;
+    }
+  });
+  if (failure !== undefined) throw failure;
+}
+
+async function produce(
+  runtime: Runtime,
+  bundle: Bundle,
+  prepared: Passed<PreparedRun>,
+  out: OutFolder,
+  signal: AbortSignal,
+): Promise<void> {
+  const { db, intake, queue } = runtime;
+  await queue.started;
+  await queue
+    .ping()
+    .catch(() => Promise.reject(new Error('The queue is out of reach. Check REDIS_URL. Nothing was stored.')));
+  signal.throwIfAborted();
+  showProgress('storing');
+  const { runNumber, isNew } = await intake.acceptRun(
+    { caller: CALLER, parts: mapParts(bundle.parts, hashed), hold: 'false' },
+    prepared,
+    new Date(),
+  );
+  if (!isNew) note(`Run ${runNumber} was stored already, so these are its stored files.`);
+  const run = await followRun(() => getRun(db, runNumber), 100, signal);
+  if (run.state === 'withdrawn')
+    throw new Problem('wrong-state', `${describeRun(run)} was withdrawn. A corrected run needs a new number.`);
+  const files = await filesOfRun(db, CALLER, runNumber);
+  await writeFiles(runtime, files, out, signal);
+  const megabytes = (files.reduce((sum, file) => sum + file.bytes, 0) / 1e6).toFixed(1);
+  result(
+    `${describeRun(run)}: ${counted(run.volumeRows, 'volume row')} in, ${counted(files.length, 'file')} (${megabytes} MB) out, in ${out.path}`,
+  );
+  for (const [flow, own] of ascendingGroups(files, (file) => file.flow))
+    result(`  ${flow}  ${counted(own.length, 'file')}`);
+}
+
+export async function generate(folder: string, outPath: string): Promise<void> {
+  const config = readConfig(process.env);
+  const { value: bundle, warnings } = passed(openBundle(folder));
+  warn(warnings);
+  const signal = stopSignal();
+  const threads = new WorkThreads(config.SVAA_THREADS);
+  const open = (): Promise<Runtime> =>
+    openRuntime({
+      config,
+      log: createLog(config.LOG_LEVEL ?? 'warn'),
+      threads,
+      withWorker: true,
+      purpose: 'command',
+      signal,
+    });
+  const isKept = Boolean(config.DATABASE_URL ?? config.SVAA_DATA_DIR);
+  showProgress('checking');
+  // A throw-away database starts while the bundle is checked. One that is kept is not touched until the bundle has passed.
+  let opening = isKept ? undefined : open();
+  opening?.catch(() => {});
+  try {
+    const prepared = passed(await threads.prepareRun(bundle));
+    warn(prepared.warnings);
+    const out = await OutFolder.open(outPath, false);
+    opening ??= open();
+    const runtime = await opening;
+    await produce(runtime, bundle, prepared, out, signal);
+    if (isKept) warn(await keepStandingData(runtime, bundle));
+  } finally {
+    await opening?.then(
+      (runtime) => runtime.close(),
+      () => {},
+    );
+    await threads.close();
+  }
+}

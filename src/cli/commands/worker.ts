@@ -1,0 +1,10 @@
+import { runService } from '../run-service.js';
+import { result } from '../terminal.js';
+
+export function worker(): Promise<void> {
+  return runService(true, async ({ queue }) => {
+    await queue.started;
+    result('Worker started');
+    return undefined;
+  });
+}

@@ -1,0 +1,36 @@
+import { CommanderError } from 'commander';
+import { DigestError, ServiceError } from '../client/errors.js';
+import { describeRefusal } from '../domain/faults.js';
+import { ConfigurationError, PROBLEMS, Problem } from '../domain/problems.js';
+import { messageOf } from '../domain/wording.js';
+import { FlowError } from '../flows/reading/record.js';
+import { note } from './terminal.js';
+
+const REFUSED = 1;
+const WRONG_USAGE = 2;
+const OTHER = 3;
+
+/** A check has failed, and has said why. */
+export class CheckFailed extends Error {}
+
+function statusOf(error: unknown): number {
+  if (error instanceof ConfigurationError) return WRONG_USAGE;
+  if (error instanceof CheckFailed || error instanceof FlowError || error instanceof DigestError) return REFUSED;
+  const http = error instanceof Problem ? PROBLEMS[error.code][0] : error instanceof ServiceError ? error.status : 0;
+  if ([409, 413, 422, 429].includes(http)) return REFUSED;
+  return [400, 401, 403].includes(http) ? WRONG_USAGE : OTHER;
+}
+
+/** Reports why a command ended, and gives its exit status. A stack trace is shown only with LOG_LEVEL=debug. */
+export function exitStatusOf(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : WRONG_USAGE;
+  const refusal = error instanceof Problem || error instanceof ServiceError ? error.refusal : undefined;
+  for (const line of refusal ? describeRefusal(refusal) : []) note(line);
+  const status = statusOf(error);
+  note(
+    status === OTHER && process.env.LOG_LEVEL === 'debug' && error instanceof Error
+      ? String(error.stack)
+      : messageOf(error),
+  );
+  return status;
+}

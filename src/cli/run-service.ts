@@ -1,0 +1,29 @@
+import type { Logger } from 'pino';
+import { WorkThreads } from '../jobs/threads.js';
+import { type Config, readConfig } from '../service/config.js';
+import { createLog } from '../service/log.js';
+import { openRuntime, type Runtime } from '../service/runtime.js';
+import { stopSignal, untilAborted } from './signals.js';
+
+type Start = (runtime: Runtime, config: Config, log: Logger) => Promise<{ close(): Promise<void> } | undefined>;
+
+/** Runs until a signal comes, then stops in the reverse order of starting. */
+export async function runService(withWorker: boolean, start: Start): Promise<void> {
+  const config = readConfig(process.env);
+  const log = createLog(config.LOG_LEVEL ?? 'info');
+  const signal = stopSignal();
+  const threads = new WorkThreads(config.SVAA_THREADS);
+  let runtime: Runtime | undefined;
+  try {
+    runtime = await openRuntime({ config, log, threads, withWorker, purpose: 'service', signal });
+    const started = await start(runtime, config, log);
+    await untilAborted(signal);
+    log.info('stopping');
+    await Promise.all([started?.close(), runtime.queue.close()]);
+  } catch (error) {
+    if (!signal.aborted) throw error;
+  } finally {
+    await runtime?.close();
+    await threads.close();
+  }
+}

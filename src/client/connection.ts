@@ -1,0 +1,103 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { z } from 'zod';
+import { messageOf } from '../domain/wording.js';
+import { problem } from '../resources/common.js';
+import { ServiceError, TransferError } from './errors.js';
+
+const FIRST_DELAY_MS = 250;
+const LONGEST_DELAY_MS = 10_000;
+const REPLY_TIMEOUT_MS = 90_000;
+
+export interface ConnectionOptions {
+  /** The service's address, as `https://svaa.example`. */
+  readonly url: string;
+  readonly key: string;
+  /** How long to keep trying through 5xx and lost connections. A 429 is always waited out. */
+  readonly patienceMs?: number;
+  readonly signal?: AbortSignal;
+  onRetry?(reason: string, delayMs: number): void;
+}
+
+async function failureOf(response: Response): Promise<ServiceError> {
+  const details = problem.safeParse(await response.json().catch(() => undefined)).data;
+  const refusal = details?.errors && {
+    errors: details.errors,
+    errorCount: details.errorCount ?? details.errors.length,
+  };
+  const seconds = Number(response.headers.get('retry-after'));
+  const message = details?.detail ?? `The service answered ${response.status}.`;
+  return new ServiceError(message, response.status, details?.code, refusal, seconds > 0 ? seconds * 1000 : undefined);
+}
+
+/** Calls the service, and waits and tries again where that may help. Every call that it makes can be repeated safely. */
+export class Connection {
+  constructor(private readonly options: ConnectionOptions) {}
+
+  async request<Result>(
+    path: string,
+    init: RequestInit,
+    read: (response: Response) => Promise<Result>,
+  ): Promise<Result> {
+    const { patienceMs = 60_000, signal, onRetry } = this.options;
+    for (let tries = 0, waitedMs = 0; ; tries++) {
+      try {
+        return await this.#attempt(path, init, read);
+      } catch (error) {
+        signal?.throwIfAborted();
+        const answer = error instanceof ServiceError ? error : undefined;
+        const mayPass = answer ? answer.status >= 500 || answer.status === 408 : error instanceof TransferError;
+        if (answer?.status !== 429 && (!mayPass || waitedMs >= patienceMs)) throw error;
+        const delayMs = answer?.retryAfterMs ?? Math.min(FIRST_DELAY_MS * 2 ** tries, LONGEST_DELAY_MS);
+        onRetry?.(messageOf(error), delayMs);
+        await sleep(delayMs, null, { signal });
+        if (mayPass) waitedMs += delayMs;
+      }
+    }
+  }
+
+  json<Schema extends z.ZodType>(path: string, schema: Schema, init: RequestInit = {}): Promise<z.infer<Schema>> {
+    return this.request(path, init, async (response) => {
+      const reply = schema.safeParse(
+        await response.json().catch((error) => (error instanceof SyntaxError ? undefined : Promise.reject(error))),
+      );
+      if (reply.success) return reply.data;
+      throw new Error(`The reply to ${path} is not what svaa-reports sends. Check the service's address.`);
+    });
+  }
+
+  async #attempt<Result>(
+    path: string,
+    init: RequestInit,
+    read: (response: Response) => Promise<Result>,
+  ): Promise<Result> {
+    const { url, key, signal } = this.options;
+    const attempt = new AbortController();
+    const stop = (): void => attempt.abort();
+    // An upload takes as long as it takes; the service ends one that stalls.
+    const timer = init.body ? undefined : setTimeout(stop, REPLY_TIMEOUT_MS);
+    signal?.addEventListener('abort', stop);
+    try {
+      signal?.throwIfAborted();
+      const headers = { authorization: `Bearer ${key}` };
+      const response = await fetch(url.replace(/\/+$/, '') + path, {
+        ...init,
+        headers,
+        redirect: 'error',
+        signal: attempt.signal,
+      });
+      clearTimeout(timer);
+      if (!response.ok) throw await failureOf(response);
+      return await read(response);
+    } catch (error) {
+      const isLost = (error instanceof TypeError && error.cause !== undefined) || attempt.signal.aborted;
+      throw isLost
+        ? new TransferError(
+            `The connection to ${new URL(url).host} failed: ${messageOf((error instanceof Error && error.cause) || error)}`,
+          )
+        : error;
+    } finally {
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', stop);
+    }
+  }
+}

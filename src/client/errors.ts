@@ -1,0 +1,20 @@
+import type { Refusal } from '../domain/faults.js';
+
+/** The service's answer was a failure. `code` is the stable code of its problem details. */
+export class ServiceError extends Error {
+  constructor(
+    message: string,
+    readonly status: number,
+    readonly code: string | undefined,
+    readonly refusal: Refusal | undefined,
+    readonly retryAfterMs: number | undefined,
+  ) {
+    super(message);
+  }
+}
+
+/** A connection that failed, or a reply that arrived damaged. */
+export class TransferError extends Error {}
+
+/** A file kept arriving with other bytes than its SHA-256 stands for. */
+export class DigestError extends Error {}
