@@ -1,0 +1,52 @@
+import { rmSync } from 'node:fs';
+import path from 'node:path';
+import { reconciliation } from '../../src/resources/analysis.js';
+import { svaa } from '../harness/svaa-process.js';
+import type { Setup } from './against-peer.js';
+import { median, millisecondsOf, peakMib, report, seconds } from './measures.js';
+import { BenchService } from './service.js';
+
+export async function largeRun(large: string, plainMs: number | undefined): Promise<void> {
+  await BenchService.use(large, async (service) => {
+    const timings = [await service.timeRun(large), await service.timeRun(large), await service.timeRun(large)];
+    const ms = median(timings.map((timing) => timing.publishedMs));
+    report(
+      'The large bundle',
+      `${seconds(ms)}${plainMs ? `, ${(ms / plainMs).toFixed(1)} times the plain time` : ''}, in ${service.peakMib} MiB`,
+    );
+    const { ok } = await service.api.expect(reconciliation, 'GET', `/v1/runs/${timings[0]?.runNumber}/reconciliation`);
+    if (!ok) throw new Error('The large run does not reconcile');
+  });
+}
+
+/** Each worker has one thread, so that a second has a core to use. */
+export async function sharedWork({ bundle, rounds }: Setup): Promise<void> {
+  for (const workers of [1, 2]) {
+    const measure = async (service: BenchService): Promise<void> => {
+      const times: number[] = [];
+      for (let round = 0; round < rounds; round++) times.push((await service.timeRun(bundle)).publishedMs);
+      const jobs = service.processes.slice(1).map((worker) => worker.logged('job done').length);
+      report(
+        `An API and ${workers} worker process${workers > 1 ? 'es' : ''} of one thread`,
+        `${seconds(median(times))}, in ${service.peakMib} MiB; jobs done: ${jobs.join(' and ')}`,
+      );
+    };
+    await BenchService.use(bundle, measure, workers, { SVAA_THREADS: '1' });
+  }
+}
+
+export async function coldStart({ bundle, rounds, scratch }: Setup): Promise<void> {
+  const out = path.join(scratch, 'generated');
+  const times: number[] = [];
+  let peak = 0;
+  for (let round = 0; round < rounds; round++) {
+    const command = svaa(['generate', bundle, '--out', out]);
+    const watch = setInterval(() => {
+      peak = Math.max(peak, peakMib(command.pid));
+    }, 100);
+    times.push(await millisecondsOf(() => command.exited.finally(() => clearInterval(watch))));
+    if (command.process.exitCode !== 0) throw new Error(command.stderr);
+    rmSync(out, { recursive: true });
+  }
+  report('svaa generate, from a cold start', `${seconds(median(times))}, in ${peak} MiB`);
+}

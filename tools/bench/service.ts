@@ -1,0 +1,110 @@
+import { once } from 'node:events';
+import { createReadStream, existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { type IncomingMessage, request } from 'node:http';
+import path from 'node:path';
+import { text } from 'node:stream/consumers';
+import { pipeline } from 'node:stream/promises';
+import { MIB } from '../../src/domain/limits.js';
+import { partFileName, RUN_PARTS } from '../../src/domain/run.js';
+import { standingFileOf } from '../../src/inputs/standing/file-names.js';
+import { filePage } from '../../src/resources/files.js';
+import { postmasterOf } from '../../src/store/embedded/processes.js';
+import { ApiClient, succeeded } from '../harness/api-client.js';
+import { embeddedUrl, query, scratchFolder } from '../harness/scratch.js';
+import { ADMIN_KEY, addressOf, type Child, SERVICE_DEFAULTS, svaa, type Variables } from '../harness/svaa-process.js';
+import { peakMib, postgresMib } from './measures.js';
+
+const BOUNDARY = 'svaa-bench-3f9c1d7e5b2a48c6';
+
+export const runJsonOf = (bundle: string): { runNumber: number } =>
+  JSON.parse(readFileSync(path.join(bundle, 'run.json'), 'utf8'));
+
+async function* multipartOf(bundle: string, runNumber: number): AsyncGenerator<string | Buffer> {
+  for (const part of RUN_PARTS) {
+    const file = path.join(bundle, partFileName(part));
+    if (!existsSync(file)) continue;
+    yield `--${BOUNDARY}\r\nContent-Disposition: form-data; name="${part}"; filename="${partFileName(part)}"\r\n\r\n`;
+    if (part === 'run') yield JSON.stringify({ ...runJsonOf(bundle), runNumber });
+    else yield* createReadStream(file, { highWaterMark: MIB });
+    yield '\r\n';
+  }
+  yield `--${BOUNDARY}--\r\n`;
+}
+
+export interface Timing {
+  readonly runNumber: number;
+  /** Each from the first byte of the upload. */
+  readonly acceptedMs: number;
+  readonly publishedMs: number;
+}
+
+/** A running service on an embedded database of its own, with a bundle's standing data. */
+export class BenchService {
+  #lastRunNumber = 5_000_000;
+  postgresPeakMib = 0;
+
+  private constructor(
+    readonly folder: string,
+    readonly processes: readonly Child[],
+    readonly api: ApiClient,
+  ) {}
+
+  /** With `workers`, that many processes of their own do the jobs. */
+  static async use(
+    bundle: string,
+    work: (service: BenchService) => Promise<void>,
+    workers = 0,
+    workerEnv: Variables = {},
+  ): Promise<void> {
+    const folder = scratchFolder('bench');
+    const env = { ...SERVICE_DEFAULTS, SVAA_DATA_DIR: folder };
+    const server = svaa(['serve', ...(workers > 0 ? ['--no-worker'] : [])], env);
+    const others = Array.from({ length: workers }, () => svaa(['worker'], { ...env, ...workerEnv }));
+    try {
+      const api = new ApiClient(await addressOf(server));
+      for (const worker of others) await worker.printed(/started/);
+      const names = readdirSync(bundle).filter(standingFileOf);
+      await succeeded(
+        api.sendStandingData(Object.fromEntries(names.map((name) => [name, readFileSync(path.join(bundle, name))]))),
+      );
+      await work(new BenchService(folder, [server, ...others], api));
+    } finally {
+      for (const each of [...others, server]) await each.stop();
+      rmSync(folder, { recursive: true });
+    }
+  }
+
+  get peakMib(): number {
+    return this.processes.reduce((sum, { pid }) => sum + peakMib(pid), 0);
+  }
+
+  sql<Row extends object>(statement: string, values?: unknown[]): Promise<Row[]> {
+    return query<Row>(embeddedUrl(this.folder), statement, values);
+  }
+
+  /** Sends the bundle as a new run, and waits as a recipient would for its files. */
+  async timeRun(bundle: string, runNumber = ++this.#lastRunNumber): Promise<Timing> {
+    const headers = {
+      authorization: `Bearer ${ADMIN_KEY}`,
+      'content-type': `multipart/form-data; boundary=${BOUNDARY}`,
+    };
+    const start = performance.now();
+    const upload = request(`${this.api.url}/v1/runs`, { method: 'POST', headers, agent: false });
+    const [events] = await Promise.all([once(upload, 'response'), pipeline(multipartOf(bundle, runNumber), upload)]);
+    const response: IncomingMessage = events[0];
+    const answer = await text(response);
+    if (response.statusCode !== 202) throw new Error(`The run was not accepted: ${answer}`);
+    const acceptedMs = performance.now() - start;
+    for (let minutes = 0; minutes < 10; minutes++) {
+      if ((await this.api.expect(filePage, 'GET', `/v1/files?run=${runNumber}&limit=1&wait=60`)).files.length === 0)
+        continue;
+      const publishedMs = performance.now() - start;
+      this.postgresPeakMib = Math.max(
+        this.postgresPeakMib,
+        postgresMib(postmasterOf(path.join(this.folder, 'postgres'))?.pid ?? 0),
+      );
+      return { runNumber, acceptedMs, publishedMs };
+    }
+    throw new Error(`Run ${runNumber} was not published`);
+  }
+}
