@@ -5,6 +5,12 @@ import path from 'node:path';
 import { MIB } from '../domain/limits.js';
 import type { HashedFile } from '../jobs/intake.js';
 
+async function writeAll(handle: FileHandle, chunks: Buffer[], size: number): Promise<void> {
+  const { bytesWritten } = await handle.writev(chunks);
+  // A full disk first shows as a short write. Writing the rest brings out the error.
+  if (bytesWritten < size) await handle.writeFile(Buffer.concat(chunks).subarray(bytesWritten));
+}
+
 /** Holds an upload's files on disk until they are checked. They have no names, so not even a crash leaves them behind. */
 export class Spool {
   readonly #handles: Promise<FileHandle>[] = [];
@@ -23,7 +29,7 @@ export class Spool {
     const write = async (): Promise<void> => {
       await writing;
       // One write goes on while the next batch comes in. Its failure is heard when it is waited for.
-      writing = handle.writeFile(Buffer.concat(batch.splice(0)));
+      writing = writeAll(handle, batch.splice(0), batchBytes);
       writing.catch(() => {});
       batchBytes = 0;
     };

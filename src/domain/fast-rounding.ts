@@ -1,7 +1,7 @@
 // A hot path, held to decimal.js by test/domain/arithmetic.test.ts.
 // It keeps to safe integers, where the floor of a quotient is exact, and hands anything larger to the bigint versions.
 import { EXACT_PLACES, exactlyCorrected, roundCorrected } from './correction.js';
-import { type PeriodValues, roundVolume } from './period-values.js';
+import { type PeriodValues, roundVolume, zeros } from './period-values.js';
 import { narrow, VOLUME_PLACES, type Whole } from './whole.js';
 
 const LIMB_PLACES = 6;
@@ -32,7 +32,7 @@ export interface Term {
 export function roundVolumes(volumes: PeriodValues, places: number): PeriodValues {
   const unit = 10 ** (VOLUME_PLACES - places);
   const half = Math.floor(unit / 2);
-  const rounded = new Array<Whole>(volumes.length);
+  const rounded = zeros(volumes.length);
   for (let i = 0; i < volumes.length; i++) {
     const volume = volumes[i] ?? 0;
     if (typeof volume !== 'number' || Math.abs(volume) > SAFE) rounded[i] = roundVolume(volume, places);
@@ -45,7 +45,7 @@ export function roundVolumes(volumes: PeriodValues, places: number): PeriodValue
 export function roundCorrectedSums(terms: readonly Term[], periodCount: number, places: number): PeriodValues {
   const unit = 10 ** (EXACT_PLACES - LIMB_PLACES - places);
   const half = unit / 2;
-  const rounded = new Array<Whole>(periodCount);
+  const rounded = zeros(periodCount);
   for (let i = 0; i < periodCount; i++) {
     let high = 0;
     let low = 0;

@@ -1,5 +1,5 @@
 // A hot path, held to a plain version by test/domain/packed-values.test.ts.
-import type { PeriodValues } from './period-values.js';
+import { type PeriodValues, zeros } from './period-values.js';
 import { narrow, type Whole } from './whole.js';
 
 /**
@@ -40,7 +40,7 @@ export function unpack(packed: PackedValues, periodCount: number): PeriodValues 
   if (width * periodCount !== packed.length || width === 0) {
     throw new RangeError(`${packed.length} bytes do not hold ${periodCount} periods`);
   }
-  const values = new Array<Whole>(periodCount);
+  const values = zeros(periodCount);
   for (let i = 0, at = 0; i < periodCount; i++) {
     const end = at + width;
     let value = ((packed[at++] ?? 0) << 24) >> 24;

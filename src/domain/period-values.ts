@@ -1,9 +1,14 @@
+import { MOST_PERIODS } from './settlement-day.js';
 import { add, divideRounded, narrow, powerOfTen, VOLUME_PLACES, type Whole } from './whole.js';
 
 /** One value for each settlement period of a day; period 1 comes first. */
 export type PeriodValues = readonly Whole[];
 
-export const zeros = (periodCount: number): Whole[] => new Array<Whole>(periodCount).fill(0);
+/** It has held a large integer, so V8 gives it and its copies unboxed 64-bit slots, and hot loops see one kind of array. */
+const ZEROS: Whole[] = [Number.MAX_SAFE_INTEGER];
+for (let i = 0; i < MOST_PERIODS; i++) ZEROS[i] = 0;
+
+export const zeros = (periodCount: number): Whole[] => ZEROS.slice(0, periodCount);
 
 export function addInto(totals: Whole[], values: PeriodValues, sign: 1 | -1 = 1): Whole[] {
   for (let i = 0; i < totals.length; i++) {
@@ -21,7 +26,10 @@ export function sumOf(values: PeriodValues): Whole {
 
 export function largestOf(values: PeriodValues): Whole {
   let largest: Whole = 0;
-  for (const value of values) if (value > largest) largest = value;
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i] ?? 0;
+    if (value > largest) largest = value;
+  }
   return largest;
 }
 

@@ -8,7 +8,8 @@ import { checksumOf, headerRecord, poolTrailer, SVAA_ROLE } from '../flows/envel
 import type { Section } from '../flows/record-buffer.js';
 import { FlowWriter, TooWideError } from '../flows/writer.js';
 import { GENERATORS } from '../generators/index.js';
-import type { Job, JobResult, RenderedFile, StoredSection } from '../store/jobs.js';
+import type { StoredSection } from '../store/copy-format.js';
+import type { Job, JobResult, RenderedFile } from '../store/jobs.js';
 import { type RunSlice, settlementOf } from '../store/run-slice.js';
 
 export interface SenderSettings {
@@ -28,8 +29,8 @@ export type Rendered = JobResult | { readonly impossible: string };
 
 function compressed({ bytes }: Section): StoredSection {
   const params = { [constants.BROTLI_PARAM_QUALITY]: 0, [constants.BROTLI_PARAM_LGWIN]: 20 };
-  // Copied to memory of its own size, since leaving the thread takes the whole of a buffer.
-  const data = new Uint8Array(brotliCompressSync(bytes, { params, chunkSize: 1024 + (bytes.length >> 1) }));
+  // One chunk nearly always holds it, and one this large is not from Node's shared pool, so it can leave the thread.
+  const data = brotliCompressSync(bytes, { params, chunkSize: Buffer.poolSize + Math.ceil(bytes.length / 3) });
   return { sha256: createHash('sha256').update(data).digest('hex'), data };
 }
 

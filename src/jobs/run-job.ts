@@ -4,7 +4,7 @@ import { GENERATORS } from '../generators/index.js';
 import type { Database } from '../store/database.js';
 import { isDiskFull, isOutage } from '../store/failures.js';
 import { failJob, finishJob, type Job, startJob } from '../store/jobs.js';
-import { loadFrame, loadSlice, loadUnits } from '../store/load-run.js';
+import { loadFrame, loadSlice, loadUnits, type RunFrame } from '../store/load-run.js';
 import type { RunSlice } from '../store/run-slice.js';
 import type { SenderSettings } from './render.js';
 import type { WorkThreads } from './threads.js';
@@ -20,11 +20,23 @@ export interface JobContext {
   readonly log: Logger;
 }
 
-async function sliceFor(db: Database, { runNumber, files }: Job): Promise<RunSlice> {
+const latestFrames = new WeakMap<Database, { submission: string; frame: RunFrame }>();
+
+/** A run's data never changes, and its jobs come one after another. */
+async function frameFor(db: Database, { runNumber, submission }: Job): Promise<RunFrame> {
+  const latest = latestFrames.get(db);
+  if (latest?.submission === submission) return latest.frame;
+  const frame = await loadFrame(db, runNumber);
+  latestFrames.set(db, { submission, frame });
+  return frame;
+}
+
+async function sliceFor(db: Database, job: Job): Promise<RunSlice> {
+  const { runNumber, files } = job;
   const tables = new Set(files.flatMap(({ to }) => GENERATORS[to.flow].reads ?? []));
   const supplierIds = [...new Set(files.map(({ to }) => to.recipient.id))];
   const units = tables.has('unitSeries') ? await loadUnits(db, runNumber, { supplierIds }) : [];
-  return loadSlice(db, await loadFrame(db, runNumber), units, tables);
+  return loadSlice(db, await frameFor(db, job), units, tables);
 }
 
 async function attempt({ db, threads, settings, log }: JobContext, job: Job): Promise<void> {

@@ -4,7 +4,7 @@ import { brotliDecompress } from 'node:zlib';
 import { KIB, MIB } from '../domain/limits.js';
 import { Problem } from '../domain/problems.js';
 import type { FlowFile } from '../resources/files.js';
-import { type Queryable, sql } from './database.js';
+import { type Queryable, type Sql, sql } from './database.js';
 
 const decompress = promisify(brotliDecompress);
 /** A file up to this size is verified whole before any of it is given. */
@@ -26,11 +26,15 @@ export interface StoredContent {
   readonly sound: boolean;
 }
 
+/** `+ 0` keeps the planner from walking the ids backwards in search of a match. */
+const sectionWith = (runNumber: Sql, digest: Sql): Sql =>
+  sql`sections WHERE id = (SELECT max(id + 0) FROM sections WHERE run_number = ${runNumber} AND sha256 = ${digest})`;
+
 export async function describeContent(db: Queryable, file: FlowFile): Promise<StoredContent> {
   const [stored] = await db.rows<StoredContent>(sql`
     SELECT header, trailer, section_digests AS "sectionDigests", jobs.layouts, NOT EXISTS (
       SELECT FROM unnest(section_digests) digest WHERE digest IS DISTINCT FROM (
-        SELECT encode(sha256(data), 'hex') FROM sections WHERE (run_number, sha256) = (files.run_number, digest))
+        SELECT encode(sha256(data), 'hex') FROM ${sectionWith(sql`files.run_number`, sql`digest`)})
     ) AS sound
     FROM files JOIN jobs ON jobs.id = job_id WHERE files.id = ${file.id}::bigint`);
   if (!stored) throw new Problem('not-found', 'There is no such file.');
@@ -39,7 +43,7 @@ export async function describeContent(db: Queryable, file: FlowFile): Promise<St
 
 export async function readSection(db: Queryable, file: FlowFile, digest: string): Promise<Buffer> {
   const [section] = await db.rows<{ data: Buffer }>(
-    sql`SELECT data FROM sections WHERE run_number = ${file.runNumber} AND sha256 = ${digest}`,
+    sql`SELECT data FROM ${sectionWith(sql`${file.runNumber}`, sql`${digest}`)}`,
   );
   try {
     return await decompress(section?.data ?? '', { chunkSize: MIB + 64 * KIB, maxOutputLength: 2 * MIB });

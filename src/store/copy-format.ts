@@ -17,13 +17,19 @@ export type CopyChunks = Uint8Array<ArrayBuffer>[];
 class CopyWriter {
   readonly #chunks: CopyChunks = [];
   #bytes = Buffer.allocUnsafeSlow(MIB);
+  #start = 0;
   #at = HEADER.copy(this.#bytes);
+
+  #cut(): void {
+    this.#chunks.push(this.#bytes.subarray(this.#start, this.#at));
+    this.#start = this.#at;
+  }
 
   row(fieldCount: number): this {
     if (this.#at > MIB - ROW_ROOM) {
-      this.#chunks.push(this.#bytes.subarray(0, this.#at));
+      this.#cut();
       this.#bytes = Buffer.allocUnsafeSlow(MIB);
-      this.#at = 0;
+      this.#start = this.#at = 0;
     }
     this.#at = this.#bytes.writeInt16BE(fieldCount, this.#at);
     return this;
@@ -54,9 +60,17 @@ class CopyWriter {
     return this;
   }
 
+  /** Passed on as it is, since copying it would cost as much as sending it. */
+  large(data: Uint8Array<ArrayBuffer>): this {
+    this.#at = this.#bytes.writeInt32BE(data.length, this.#at);
+    this.#cut();
+    this.#chunks.push(data);
+    return this;
+  }
+
   end(): CopyChunks {
-    this.row(END);
-    return [...this.#chunks, this.#bytes.subarray(0, this.#at)];
+    this.row(END).#cut();
+    return this.#chunks;
   }
 }
 
@@ -156,4 +170,17 @@ export function decodeDisconnections(bytes: Uint8Array | undefined): Disconnecti
     msidEstimates: row.integer(),
     msidDefaults: row.integer(),
   }));
+}
+
+export interface StoredSection {
+  /** Of `data`. */
+  readonly sha256: string;
+  /** Compressed with Brotli. */
+  readonly data: Uint8Array<ArrayBuffer>;
+}
+
+export function encodeSections(runNumber: number, sections: readonly StoredSection[]): CopyChunks {
+  const out = new CopyWriter();
+  for (const { sha256, data } of sections) out.row(3).integer(runNumber, 4).id(sha256).large(data);
+  return out.end();
 }

@@ -52,10 +52,13 @@ export async function readFeed(db: Database, caller: Caller, query: FeedQuery): 
   const events = (position: Sql): Sql => sql`(
     SELECT files.*, ${position} AS position FROM files
     WHERE ${position} > ${after} AND ${position} <= ${head} AND ${wanted} ORDER BY ${position} LIMIT ${limit})`;
-  const rows = await db.rows<FlowFile & { position: bigint }>(sql`
-    SELECT ${FILE_FIELDS}, position
-    FROM (${events(raw('published_position'))} UNION ALL ${events(raw('withdrawn_position'))}) files
-    JOIN runs USING (run_number) ORDER BY position LIMIT ${limit}`);
-  const next = rows[limit - 1]?.position ?? head;
-  return { files: rows.map(({ position: _, ...file }) => file), next: String(next) };
+  // Postgres writes the page as one JSON value, which costs both sides far less than a row for each file.
+  const [page] = await db.rows<{ files: FlowFile[] | null; last: bigint | null }>(sql`
+    SELECT json_agg(file ORDER BY position) AS files, max(position) AS last
+    FROM (
+      ${events(raw('published_position'))} UNION ALL ${events(raw('withdrawn_position'))} ORDER BY position LIMIT ${limit}
+    ) files,
+    LATERAL (SELECT ${FILE_FIELDS} FROM runs WHERE runs.run_number = files.run_number OFFSET 0) file`);
+  const files = page?.files ?? [];
+  return { files, next: String((files.length === limit && page?.last) || head) };
 }

@@ -1,12 +1,11 @@
 import { THE_SERVICE } from '../domain/callers.js';
 import type { Addressee } from '../domain/delivery.js';
-import { type Database, join, rowsOf, type Session, sql } from './database.js';
+import { encodeSections, type StoredSection } from './copy-format.js';
+import { type Database, rowsOf, type Session, sql } from './database.js';
 import { addresseeOf } from './files.js';
 import { publishFiles } from './publication.js';
 import { abandonReissue, publishReissue } from './reissues.js';
 import { changeState, type LockedRun, lockRun } from './run-lock.js';
-
-const SECTIONS_AT_ONCE = 200;
 
 /** Not done, and still wanted. A reissue's jobs exist only while it is wanted. */
 const PENDING = sql`jobs.done_at IS NULL AND (jobs.reissue_id IS NOT NULL OR EXISTS (
@@ -15,17 +14,12 @@ const PENDING = sql`jobs.done_at IS NULL AND (jobs.reissue_id IS NOT NULL OR EXI
 export interface Job {
   readonly id: bigint;
   readonly runNumber: number;
+  /** Tells the run from any that had its number before and was deleted. */
+  readonly submission: string;
   readonly reissueId: number | null;
   /** This one included. */
   readonly starts: number;
   readonly files: readonly { readonly id: bigint; readonly to: Addressee }[];
-}
-
-export interface StoredSection {
-  /** Of `data`. */
-  readonly sha256: string;
-  /** Compressed with Brotli. */
-  readonly data: Uint8Array;
 }
 
 export interface RenderedFile {
@@ -51,24 +45,31 @@ export async function pendingJobIds(db: Database): Promise<bigint[]> {
 
 /** Undefined if there is nothing to do. A job may be started twice, even at once; only one result is kept. */
 export async function startJob(db: Database, id: bigint): Promise<Job | undefined> {
-  const [job] = await db.rows<Omit<Job, 'files'>>(sql`
+  const [job] = await db.rows<Omit<Job, 'files' | 'submission'>>(sql`
     UPDATE jobs SET starts = starts + 1 WHERE id = ${id} AND ${PENDING}
     RETURNING id, run_number AS "runNumber", reissue_id AS "reissueId", starts`);
   if (!job) return undefined;
-  if ((await db.prisma.run.count({ where: { runNumber: job.runNumber, state: 'queued' } })) > 0) {
-    await ifPending(db, job, async () => {});
-  }
+  const run = await db.prisma.run.findUnique({
+    where: { runNumber: job.runNumber },
+    select: { state: true, submittedAt: true },
+  });
+  if (!run) return undefined;
+  if (run.state === 'queued') await ifPending(db, job, async () => {});
   const files = await db.prisma.file.findMany({
     where: { jobId: id },
     select: { id: true, flow: true, recipientRole: true, recipientId: true, eventId: true },
     orderBy: { id: 'asc' },
   });
-  return { ...job, files: files.map((file) => ({ id: file.id, to: addresseeOf(file) })) };
+  return {
+    ...job,
+    submission: `${job.runNumber} ${run.submittedAt.getTime()}`,
+    files: files.map((file) => ({ id: file.id, to: addresseeOf(file) })),
+  };
 }
 
 function ifPending(
   db: Database,
-  job: Omit<Job, 'files'>,
+  job: Pick<Job, 'id' | 'runNumber'>,
   act: (tx: Session, run: LockedRun) => Promise<void>,
 ): Promise<void> {
   return db.transaction(async (tx) => {
@@ -76,18 +77,6 @@ function ifPending(
     if (!run || (await tx.rows(sql`SELECT 1 FROM jobs WHERE id = ${job.id} AND ${PENDING}`)).length === 0) return;
     await act(tx, run.state === 'queued' ? await changeState(tx, run, 'start', THE_SERVICE) : run);
   });
-}
-
-/** Outside the job's transaction, so that the run is not locked meanwhile. Storing one again changes nothing, or mends it. */
-async function storeSections(db: Database, runNumber: number, sections: readonly StoredSection[]): Promise<void> {
-  for (let start = 0; start < sections.length; start += SECTIONS_AT_ONCE) {
-    const rows = sections
-      .slice(start, start + SECTIONS_AT_ONCE)
-      .map(({ sha256, data }) => sql`(${runNumber}, ${sha256}, ${data})`);
-    await db.rows(sql`
-      INSERT INTO sections VALUES ${join(rows)}
-      ON CONFLICT (run_number, sha256) DO UPDATE SET data = excluded.data WHERE sections.data <> excluded.data`);
-  }
 }
 
 async function conclude(tx: Session, run: LockedRun): Promise<void> {
@@ -101,7 +90,10 @@ async function conclude(tx: Session, run: LockedRun): Promise<void> {
 
 /** The last job to finish publishes in the same transaction, so a run is never done yet unpublished. */
 export async function finishJob(db: Database, job: Job, { files, sections, layouts }: JobResult): Promise<void> {
-  await storeSections(db, job.runNumber, sections);
+  // Outside the job's transaction, so that the run is not locked meanwhile.
+  await db.bulkTransaction((tx) =>
+    tx.copyIn('sections (run_number, sha256, data)', encodeSections(job.runNumber, sections)),
+  );
   const rows = files.map(({ id, sectionDigests, ...rest }) => ({
     ...rest,
     id: String(id),
@@ -112,6 +104,12 @@ export async function finishJob(db: Database, job: Job, { files, sections, layou
       UPDATE files SET (header, section_digests, trailer, bytes, records, sha256) =
         (made.header, made.section_digests, made.trailer, made.bytes, made.records, made.sha256)
       FROM ${rowsOf('files', rows)} made WHERE files.id = made.id`);
+    // Earlier copies come from a job that ran twice, or from the files that these reissue, which this mends if need be.
+    await tx.rows(sql`
+      DELETE FROM sections WHERE id = ANY(ARRAY(
+        SELECT id FROM (
+          SELECT id, max(id) OVER (PARTITION BY sha256) AS latest FROM sections WHERE run_number = ${job.runNumber}
+        ) copies WHERE id < latest))`);
     await tx.prisma.job.updateMany({ where: { id: job.id }, data: { doneAt: new Date(), layouts } });
     if ((await tx.prisma.job.count({ where: { runNumber: run.runNumber, doneAt: null } })) > 0) return;
     await (job.reissueId === null ? conclude(tx, run) : publishReissue(tx, run));

@@ -52,8 +52,10 @@ async function listMoreFiles(service: BenchService, runNumber: number, copies: n
     FROM runs r, generate_series(1, ${copies}) n WHERE run_number = ${runNumber};
     INSERT INTO files SELECT (jsonb_populate_record(f, jsonb_build_object(
       'id', row_number() OVER w, 'published_position', row_number() OVER w, 'run_number', n, 'name', 'n' || n || name))).*
-    FROM files f, generate_series(1, ${copies}) n WHERE run_number = ${runNumber} WINDOW w AS (ORDER BY n, published_position);
-    ANALYZE; CHECKPOINT`);
+    FROM files f, generate_series(1, ${copies}) n WHERE run_number = ${runNumber} WINDOW w AS (ORDER BY n, published_position)`);
+  // As autovacuum and the checkpointer would have done over three months.
+  await service.sql('VACUUM ANALYZE');
+  await service.sql('CHECKPOINT');
 }
 
 export function feedUnderLoad(bundle: string): Promise<void> {

@@ -356,12 +356,14 @@ CREATE INDEX ON jobs (run_number);
 CREATE INDEX jobs_unfinished ON jobs (id) WHERE done_at IS NULL;
 
 -- Part of a file's body, compressed with Brotli. Files of one run that share text share the section.
+-- The digest is not unique, so that two workers with one job never wait for each other. The latest row counts.
 CREATE TABLE sections (
-  run_number integer REFERENCES runs ON DELETE CASCADE,
-  sha256 text,
-  data bytea NOT NULL,
-  PRIMARY KEY (run_number, sha256)
+  id bigserial PRIMARY KEY,
+  run_number integer NOT NULL REFERENCES runs ON DELETE CASCADE,
+  sha256 text NOT NULL,
+  data bytea NOT NULL
 );
+CREATE INDEX ON sections (run_number, sha256);
 ALTER TABLE sections ALTER data SET STORAGE EXTERNAL;
 
 CREATE TABLE files (

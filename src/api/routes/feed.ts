@@ -27,6 +27,9 @@ const schema = {
   response: { 200: filePage },
 };
 
+/** The busiest route. Checking a page against its schema again would take longer than reading it. */
+const serializerCompiler = (): ((page: unknown) => string) => JSON.stringify;
+
 export function feedRoutes(app: Api, services: Services): void {
   const { db, feed } = services;
   /** Each waiting poll, with its key. */
@@ -78,7 +81,7 @@ export function feedRoutes(app: Api, services: Services): void {
     }
   }
 
-  app.get('/v1/files', { config: RECIPIENT, schema }, (request, reply) =>
+  app.get('/v1/files', { config: RECIPIENT, schema, serializerCompiler }, (request, reply) =>
     longPoll(request, reply, request.query, request.query.wait),
   );
 }

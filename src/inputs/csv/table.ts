@@ -19,7 +19,7 @@ export interface TableOptions {
   /** Elexon's exports have many columns that are not read, as everyone knows. */
   readonly expectsOtherColumns?: boolean;
   /** Takes as many whole rows from the window as it can, and leaves the first that it cannot to the general path. */
-  readonly fastPath?: (layout: TableLayout) => (window: Window) => void;
+  readonly fastPath?: (layout: TableLayout) => { takeRows(window: Window): void };
   /** Asked before each row of the general path, and at the end. */
   readonly shouldStop?: (text: Source) => boolean;
 }
@@ -98,7 +98,7 @@ export function readCsvTable<Row>(
       else onRow(reader.read(record.line, cellsOf(record)));
       whole &&= !fault;
     }
-    if (record.line >= headings.record.line) fastPath?.(records);
+    if (record.line >= headings.record.line) fastPath?.takeRows(records);
   }
   return !options.shouldStop?.(text) && whole;
 }

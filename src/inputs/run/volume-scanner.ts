@@ -5,8 +5,9 @@ import type { TableLayout } from '../csv/table.js';
 import { LAST_CCC_ID } from '../rules/numbers.js';
 import type { VolumeGrid } from './volume-grid.js';
 
-const [UNIT, CLASS, PERIOD, VOLUME, COUNT, IGNORED] = [0, 1, 2, 3, 4, 5];
+const NONE = -1;
 const COLUMNS = ['bm_unit_id', 'ccc_id', 'period', 'volume_mwh', 'msid_count'];
+const [UNIT, CLASS, PERIOD, VOLUME, IGNORED] = [0, 1, 2, 3, COLUMNS.length];
 const [COMMA, MINUS, POINT, ZERO] = [44, 45, 46, 48];
 const WATT_HOURS_PER_LAST_PLACE = Int32Array.of(1e6, 1e5, 1e4, 1e3, 100, 10, 1);
 const LONGEST_PLAIN_ROW = 4096;
@@ -44,97 +45,131 @@ class UnitIndex {
     }
   }
 
-  /** -1 if there is none. */
   find(head: number, tail: number): number {
     return (this.#entries[this.#entryOf(head, tail) + 2] ?? 0) - 1;
   }
 }
 
-export function volumeScanner(grid: VolumeGrid, layout: TableLayout): (window: Window) => void {
-  const units = new UnitIndex(grid.units.map((unit) => unit.id));
-  const classes = new Int32Array(LAST_CCC_ID + 1).fill(-1);
-  for (const [index, ccc] of grid.cccs.entries()) classes[ccc.id] = index;
-  const mayBeNegative = Uint8Array.from(grid.cccs, (ccc) => Number(ccc.componentIndicator === 'L'));
-  const kinds = Uint8Array.from(layout.columns, (column) => (column === null ? IGNORED : COLUMNS.indexOf(column)));
-  const delimiter = layout.delimiter.charCodeAt(0);
-  const otherMark = delimiter === COMMA ? POINT : COMMA;
+/** Each method reads from `#at`, and leaves it on the first byte that it did not take. */
+export class VolumeScanner {
+  readonly #units: UnitIndex;
+  readonly #classes = new Int32Array(LAST_CCC_ID + 1).fill(NONE);
+  readonly #mayBeNegative: Uint8Array;
+  readonly #kinds: Uint8Array;
+  readonly #delimiter: number;
+  #at = 0;
 
-  /** Where the next row starts, or -1 if this one is not taken. */
-  function takeRow(bytes: Uint8Array, start: number): number {
-    let at = start;
-    let unit = -1;
-    let ccc = -1;
+  constructor(
+    private readonly grid: VolumeGrid,
+    layout: TableLayout,
+  ) {
+    this.#units = new UnitIndex(grid.units.map((unit) => unit.id));
+    for (const [index, ccc] of grid.cccs.entries()) this.#classes[ccc.id] = index;
+    this.#mayBeNegative = Uint8Array.from(grid.cccs, (ccc) => Number(ccc.componentIndicator === 'L'));
+    this.#kinds = Uint8Array.from(layout.columns, (column) => (column === null ? IGNORED : COLUMNS.indexOf(column)));
+    this.#delimiter = layout.delimiter.charCodeAt(0);
+  }
+
+  takeRows(window: Window): void {
+    const { bytes } = window;
+    for (this.#at = window.position; this.#takeRow(bytes); window.line++) window.position = this.#at;
+  }
+
+  #takeRow(bytes: Uint8Array): boolean {
+    const kinds = this.#kinds;
+    const start = this.#at;
+    let unit = NONE;
+    let cccId = 0;
     let period = 0;
     let volume = 0;
     let count = 0;
     for (let column = 0; column < kinds.length; column++) {
-      if (column > 0 && bytes[at++] !== delimiter) return -1;
-      let byte = bytes[at] ?? 0;
-      while (byte === SPACE) byte = bytes[++at] ?? 0;
-      const isQuoted = byte === QUOTE;
-      if (isQuoted) byte = bytes[++at] ?? 0;
+      const isQuoted = (bytes[this.#at] ?? 0) <= QUOTE && this.#openCell(bytes);
       const kind = kinds[column];
-      if (kind === UNIT) {
-        const first = at;
-        let head = 0;
-        let tail = 0;
-        for (let digit = ID_DIGIT[byte] ?? 0; digit !== 0; digit = ID_DIGIT[byte] ?? 0) {
-          if (at - first < 5) head = (head * BASE + digit) | 0;
-          else tail = (Math.imul(tail, BASE) + digit) | 0;
-          byte = bytes[++at] ?? 0;
-        }
-        unit = at - first > 11 ? -1 : units.find(head, tail);
-      } else if (kind === IGNORED) {
-        while (byte >= SPACE && byte !== QUOTE && (isQuoted || byte !== delimiter)) byte = bytes[++at] ?? 0;
-      } else {
-        const isNegative = byte === MINUS;
-        if (isNegative) byte = bytes[++at] ?? 0;
-        const first = at;
-        let whole = 0;
-        for (; byte >= ZERO && byte < ZERO + 10; byte = bytes[++at] ?? 0)
-          whole = (Math.imul(whole, 10) + byte - ZERO) | 0;
-        if (at === first || at - first > (kind === VOLUME ? 6 : 8)) return -1;
-        if (kind === VOLUME) {
-          let fraction = 0;
-          if (byte === POINT || byte === otherMark) {
-            const mark = at;
-            for (byte = bytes[++at] ?? 0; byte >= ZERO && byte < ZERO + 10; byte = bytes[++at] ?? 0) {
-              fraction = (Math.imul(fraction, 10) + byte - ZERO) | 0;
-            }
-            const places = at - mark - 1;
-            // Where a comma may be decimal, the mark in 1,234 or 1.234 needs the rest of the file.
-            if (places > 6 || (places === 3 && whole > 0 && delimiter !== COMMA)) return -1;
-            fraction *= WATT_HOURS_PER_LAST_PLACE[places] ?? 0;
-          }
-          volume = isNegative ? 0 - (whole * 1e6 + fraction) : whole * 1e6 + fraction;
-        } else if (isNegative) return -1;
+      if (kind === UNIT) unit = this.#unit(bytes);
+      else if (kind === VOLUME) volume = this.#volume(bytes);
+      else if (kind === IGNORED) this.#skipText(bytes, isQuoted);
+      else {
+        const whole = this.#digits(bytes, 8);
+        if (whole === NONE) return false;
+        if (kind === CLASS) cccId = whole;
         else if (kind === PERIOD) period = whole;
-        else if (kind === COUNT) count = whole;
-        else if (kind === CLASS && whole <= LAST_CCC_ID) ccc = classes[whole] ?? -1;
+        else count = whole;
       }
-      if (isQuoted) {
-        if (byte !== QUOTE) return -1;
-        byte = bytes[++at] ?? 0;
-      }
-      while (byte === SPACE) byte = bytes[++at] ?? 0;
+      if (isQuoted && bytes[this.#at++] !== QUOTE) return false;
+      while (bytes[this.#at] === SPACE) this.#at++;
+      if (column < kinds.length - 1 && bytes[this.#at++] !== this.#delimiter) return false;
     }
-    while (bytes[at] === delimiter) at++;
-    // A CR with nothing after it may be the first half of a CRLF that the window has cut.
-    if (bytes[at] === CR && bytes[at + 1] === LF) at++;
-    else if (bytes[at] !== LF && (bytes[at] !== CR || bytes[at + 1] === 0)) return -1;
-    if (unit < 0 || ccc < 0 || period < 1 || period > grid.periodCount || at - start > LONGEST_PLAIN_ROW) return -1;
-    if (volume < 0 && mayBeNegative[ccc] === 0) return -1;
-    return grid.add(unit, ccc, period, volume, count) ? at + 1 : -1;
+    if (!this.#endRow(bytes) || this.#at - start > LONGEST_PLAIN_ROW) return false;
+    if (unit === NONE || cccId > LAST_CCC_ID || period < 1 || period > this.grid.periodCount) return false;
+    const ccc = this.#classes[cccId] ?? NONE;
+    if (ccc === NONE || !(volume >= 0 || (volume < 0 && this.#mayBeNegative[ccc] === 1))) return false;
+    return this.grid.add(unit, ccc, period, volume, count);
   }
 
-  return (window) => {
-    const { bytes } = window;
-    let { position, line } = window;
-    for (let next = takeRow(bytes, position); next >= 0; next = takeRow(bytes, position)) {
-      position = next;
-      line++;
+  /** True if the cell is quoted. */
+  #openCell(bytes: Uint8Array): boolean {
+    while (bytes[this.#at] === SPACE) this.#at++;
+    const isQuoted = bytes[this.#at] === QUOTE;
+    if (isQuoted) this.#at++;
+    return isQuoted;
+  }
+
+  #endRow(bytes: Uint8Array): boolean {
+    while (bytes[this.#at] === this.#delimiter) this.#at++;
+    const end = bytes[this.#at++];
+    if (end !== CR) return end === LF;
+    if (bytes[this.#at] === LF) this.#at++;
+    // A CR with nothing after it may be the first half of a CRLF that the window has cut.
+    else if (bytes[this.#at] === 0) return false;
+    return true;
+  }
+
+  #skipText(bytes: Uint8Array, isQuoted: boolean): void {
+    let byte = bytes[this.#at] ?? 0;
+    while (byte >= SPACE && byte !== QUOTE && (isQuoted || byte !== this.#delimiter)) byte = bytes[++this.#at] ?? 0;
+  }
+
+  #unit(bytes: Uint8Array): number {
+    const start = this.#at;
+    let at = start;
+    let head = 0;
+    let tail = 0;
+    for (let digit = ID_DIGIT[bytes[at] ?? 0] ?? 0; digit !== 0; digit = ID_DIGIT[bytes[++at] ?? 0] ?? 0) {
+      if (at < start + 5) head = (Math.imul(head, BASE) + digit) | 0;
+      else tail = (Math.imul(tail, BASE) + digit) | 0;
     }
-    window.position = position;
-    window.line = line;
-  };
+    this.#at = at;
+    return at - start > 11 ? NONE : this.#units.find(head, tail);
+  }
+
+  #digits(bytes: Uint8Array, most: number): number {
+    const start = this.#at;
+    let at = start;
+    let value = 0;
+    for (let digit = (bytes[at] ?? 0) ^ ZERO; digit < 10; digit = (bytes[++at] ?? 0) ^ ZERO) {
+      value = (Math.imul(value, 10) + digit) | 0;
+    }
+    this.#at = at;
+    return at === start || at - start > most ? NONE : value;
+  }
+
+  /** In watt-hours; NaN if it is not plain. */
+  #volume(bytes: Uint8Array): number {
+    const isNegative = bytes[this.#at] === MINUS;
+    if (isNegative) this.#at++;
+    const whole = this.#digits(bytes, 6);
+    const mark = bytes[this.#at];
+    const mayBeComma = this.#delimiter !== COMMA;
+    let wattHours = whole === NONE ? Number.NaN : whole * 1e6;
+    if (mark === POINT || (mark === COMMA && mayBeComma)) {
+      const start = ++this.#at;
+      const fraction = this.#digits(bytes, 6);
+      const places = this.#at - start;
+      // Where a comma may be decimal, the mark in 1,234 or 1.234 needs the rest of the file.
+      if (fraction === NONE || (mayBeComma && places === 3 && whole > 0)) return Number.NaN;
+      wattHours += fraction * (WATT_HOURS_PER_LAST_PLACE[places] ?? 0);
+    }
+    return isNegative ? 0 - wattHours : wattHours;
+  }
 }

@@ -11,7 +11,7 @@ import { BM_UNIT_ID } from '../rules/text.js';
 import type { Source } from '../source.js';
 import type { References } from './references.js';
 import { VolumeGrid } from './volume-grid.js';
-import { volumeScanner } from './volume-scanner.js';
+import { VolumeScanner } from './volume-scanner.js';
 
 /** With this many rows left out, it is quicker to see first whether the file is too long to be worth checking. */
 const LEFT_OUT_BEFORE_COUNTING = 50_000;
@@ -52,7 +52,7 @@ export function readVolumes(
   source: Source,
   references: References,
   findings: Findings,
-  scanner: typeof volumeScanner | null = volumeScanner,
+  withFastPath = true,
 ): ReadVolumes {
   const units = sortedBy(
     [...references.bmUnits.effective.values()].filter((unit) => references.runGroupIds?.has(unit.gspGroupId) ?? true),
@@ -87,7 +87,7 @@ export function readVolumes(
 
   let lineCount: number | undefined;
   const options: TableOptions = {
-    fastPath: scanner ? (layout) => scanner(grid, layout) : undefined,
+    fastPath: withFastPath ? (layout) => new VolumeScanner(grid, layout) : undefined,
     shouldStop(text) {
       if (leftOut > LEFT_OUT_BEFORE_COUNTING) lineCount ??= countLinesWithDigits(text);
       const tooMany = Math.max(grid.rows + leftOut, lineCount ?? 0) > LIMITS.volumeRows;
