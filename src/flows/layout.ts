@@ -85,3 +85,9 @@ export function lineages(groups: readonly Group[], ancestors: readonly Group[] =
 
 export const allGroups = (groups: readonly Group[]): Group[] =>
   groups.flatMap((each) => [each, ...allGroups(each.children)]);
+
+/** The kinds of record that make a table. The usual choice comes first. */
+export function rowKinds(layout: Layout): Group[] {
+  const leaves = allGroups(layout.groups).filter((group) => group.children.length === 0);
+  return leaves.filter((group) => group.range !== '1' || group.dailyTotalOf);
+}

@@ -3,7 +3,7 @@ import { csvCell, csvLine, guarded, snakeCase } from '../../domain/csv-text.js';
 import { Problem } from '../../domain/problems.js';
 import { type SettlementDay, settlementDay } from '../../domain/settlement-day.js';
 import { listed, quoted } from '../../domain/wording.js';
-import { allGroups, type Field, type Group, idOf, type Layout, lineages } from '../layout.js';
+import { allGroups, type Field, type Group, idOf, type Layout, lineages, rowKinds } from '../layout.js';
 import { PERIOD } from '../layouts/fields.js';
 import { plainValue } from '../reading/named-fields.js';
 import type { Visitor } from '../reading/reader.js';
@@ -19,13 +19,7 @@ export interface CsvOptions {
   readonly plain?: boolean;
 }
 
-/** The usual choice comes first. */
-export function rowKinds(layout: Layout): Group[] {
-  const leaves = allGroups(layout.groups).filter((group) => group.children.length === 0);
-  return leaves.filter((group) => group.range !== '1' || group.dailyTotalOf);
-}
-
-export function rowKind(layout: Layout, wanted: string | undefined): Group {
+function rowKind(layout: Layout, wanted: string | undefined): Group {
   const kinds = rowKinds(layout);
   const kind =
     wanted === undefined

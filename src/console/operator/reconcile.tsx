@@ -1,0 +1,59 @@
+import type { JSX } from 'preact';
+import { useState } from 'preact/hooks';
+import { withCommas } from '../../domain/wording.js';
+import type { Reconciliation } from '../../resources/analysis.js';
+import { call } from '../api.js';
+import { useAction } from '../hooks.js';
+import { Form } from '../parts/controls.js';
+import { Failure } from '../parts/states.js';
+import { Table } from '../parts/table.js';
+
+function Outcome({ ok, checks }: Reconciliation): JSX.Element {
+  return (
+    <>
+      <p class={ok ? 'notice good' : 'notice bad'} role="status">
+        {ok ? 'Everything agrees.' : 'Some figures disagree. The first 100 of each check are listed.'}
+      </p>
+      <Table
+        label="Checks"
+        rows={checks}
+        columns={[
+          ['Check', (check) => check.description, 'prose'],
+          ['Compared', (check) => withCommas(check.compared), 'number'],
+          ['Disagreements', (check) => withCommas(check.disagreementCount), 'number'],
+        ]}
+      />
+      {!ok && (
+        <Table
+          label="Disagreements"
+          rows={checks.flatMap((check) => check.disagreements)}
+          columns={[
+            ['File', (each) => each.file],
+            ['Line', (each) => each.line, 'number'],
+            ['What disagrees', (each) => each.message, 'prose'],
+          ]}
+        />
+      )}
+    </>
+  );
+}
+
+export function Reconcile({ runNumber }: { runNumber: number }): JSX.Element {
+  const [outcome, setOutcome] = useState<Reconciliation>();
+  const action = useAction();
+  return (
+    <>
+      <p>
+        This reads every stored file back, and holds the files against each other and the takes. A run of the whole
+        market takes some seconds.
+      </p>
+      <Form
+        action={action}
+        submit="Reconcile"
+        onSubmit={() => call<Reconciliation>('GET', `/v1/runs/${runNumber}/reconciliation`).then(setOutcome)}
+      />
+      <Failure error={action.error} />
+      {outcome && !action.isBusy && !action.error && <Outcome {...outcome} />}
+    </>
+  );
+}

@@ -1,0 +1,37 @@
+import { randomBytes } from 'node:crypto';
+import { stopSignal, untilAborted } from '../../src/cli/signals.js';
+import { sampleBundle } from '../../src/sample/bundle.js';
+import { discardFolder, throwAwayFolder } from '../../src/store/embedded/throw-away.js';
+import { ApiClient } from '../harness/api-client.js';
+import { addressOf, svaa } from '../harness/svaa-process.js';
+
+const signal = stopSignal();
+const folder = await throwAwayFolder();
+const key = `svaa_${randomBytes(32).toString('base64url')}`;
+const service = svaa(['serve'], {
+  SVAA_DATA_DIR: folder,
+  SVAA_ADMIN_KEY: key,
+  SVAA_TEST_FLAG: 'TR01',
+  PORT: process.env.PORT,
+  LOG_LEVEL: 'warn',
+});
+try {
+  const api = new ApiClient(await addressOf(service), key);
+  await api.load(sampleBundle({ runNumber: 1, settlementCode: 'SF' }));
+  await api.load(sampleBundle({ runNumber: 2, settlementCode: 'R1', readings: 1 }));
+  console.log(`
+The console is at ${api.url}/ with two invented runs of one day.
+
+  Operator          ${(await api.withKey('admin')).key}
+  Supplier ALFA     ${(await api.withKey('recipient', { role: 'X', id: 'ALFA' })).key}
+  Distributor WIRE  ${(await api.withKey('recipient', { role: 'R', id: 'WIRE' })).key}
+
+Ctrl-C stops it, and throws its data away.`);
+  await Promise.race([untilAborted(signal), service.exited]);
+} catch (error) {
+  console.error(error instanceof Error ? error.message : error);
+  process.exitCode = 1;
+} finally {
+  await service.stop();
+  await discardFolder(folder);
+}
