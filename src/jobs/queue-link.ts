@@ -1,7 +1,8 @@
-import { createPostgresBackend, type Job, Queue, Worker, withBackend } from 'bullmq';
+import { createPostgresBackend, type Job, Queue, runMigrations, Worker, withBackend } from 'bullmq';
 import { Redis } from 'ioredis';
-import pg from 'pg';
+import type pg from 'pg';
 import { within } from '../domain/deadline.js';
+import { connectionPool, connectionSettings, QuietClient } from '../store/database.js';
 
 const CONNECT_TIMEOUT_MS = 5000;
 const CLOSE_TIMEOUT_MS = 1000;
@@ -19,14 +20,6 @@ export interface LinkOptions {
   onBroken(error: unknown): void;
 }
 
-/** BullMQ does not listen on a connection while it migrates, and an unheard error would end the process. */
-class ListenedClient extends pg.Client {
-  constructor(config?: pg.ClientConfig) {
-    super(config);
-    this.on('error', () => {});
-  }
-}
-
 type Ends = {
   queue: Pick<Queue, 'waitUntilReady' | 'close' | 'count'> & {
     addBulk(jobs: { name: string; data: string; opts: object }[]): Promise<unknown>;
@@ -34,9 +27,17 @@ type Ends = {
   worker: Pick<Worker, 'waitUntilReady' | 'close' | 'run' | 'pause'> | undefined;
 };
 
+/** Makes or upgrades BullMQ's own tables, for when it runs on Postgres. */
+export async function migrateQueue(databaseUrl: string): Promise<void> {
+  const client = new QuietClient({ ...connectionSettings(databaseUrl), types: undefined });
+  await client.connect();
+  await runMigrations(client).finally(() => client.end());
+}
+
 /** One connection to BullMQ, on either back end. It never reconnects: when it breaks, its owner makes another. */
 export class QueueLink {
   readonly #redis: Redis | undefined;
+  readonly #pool: pg.Pool | undefined;
   readonly #ends: Ends;
 
   constructor(private readonly options: LinkOptions) {
@@ -64,14 +65,9 @@ export class QueueLink {
       };
     } else {
       const onPostgres = withBackend(createPostgresBackend);
-      const connection = {
-        connectionString: databaseUrl,
-        migrate: true,
-        max: 3,
-        connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
-        idle_in_transaction_session_timeout: 15_000,
-        Client: ListenedClient,
-      };
+      // BullMQ expects pg's own parsers, and its tables on the search path.
+      const connection = connectionPool(databaseUrl, { max: 4, types: undefined, options: '-c search_path=bullmq' });
+      this.#pool = connection;
       this.#ends = {
         queue: new onPostgres.Queue<string>(name, { connection }).on('error', onBroken),
         worker:
@@ -117,5 +113,6 @@ export class QueueLink {
       () => {},
     );
     this.#redis?.disconnect();
+    void this.#pool?.end();
   }
 }

@@ -4,7 +4,7 @@ import { within } from '../domain/deadline.js';
 import { messageOf } from '../domain/wording.js';
 import type { Database } from '../store/database.js';
 import { pendingJobIds } from '../store/jobs.js';
-import { type LinkOptions, QueueLink } from './queue-link.js';
+import { type LinkOptions, migrateQueue, QueueLink } from './queue-link.js';
 
 const SWEEP_MS = 2000;
 const RELINK_MS = 1000;
@@ -70,6 +70,7 @@ export class JobQueue {
     const whenEnded = new Promise((resolve) => ended.signal.addEventListener('abort', resolve));
     // Installations that share a Redis must not take each other's jobs.
     const name = `svaa-${(await this.db.prisma.installation.findFirstOrThrow()).id}`;
+    if (!this.options.redisUrl) await migrateQueue(this.db.url);
     if (this.#closing.signal.aborted) return;
     const link = new QueueLink({ ...this.options, name, databaseUrl: this.db.url, onBroken: end });
     this.#closing.signal.addEventListener('abort', end);

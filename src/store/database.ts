@@ -49,13 +49,24 @@ export function connectionSettings(connectionString: string): pg.ClientConfig {
 /** A lost connection also fails whatever uses it, and is reported there. Unheard, it would end the process. */
 const leaveToTheQuery = (): void => {};
 
+/** BullMQ takes every listener off a connection before closing it, so a listener would not do. */
+export class QuietClient extends pg.Client {
+  override emit(event: string | symbol, ...args: unknown[]): boolean {
+    return (event !== 'error' || this.listenerCount(event) > 0) && super.emit(event, ...args);
+  }
+}
+
+export function connectionPool(url: string, settings: pg.PoolConfig): pg.Pool {
+  const pool = new pg.Pool({ ...connectionSettings(url), Client: QuietClient, idleTimeoutMillis: 60_000, ...settings });
+  return pool.on('error', leaveToTheQuery);
+}
+
 export class Database implements Session {
   readonly prisma: PrismaClient;
   readonly #pool: pg.Pool;
 
   constructor(readonly url: string) {
-    this.#pool = new pg.Pool({ ...connectionSettings(url), max: CONNECTIONS, idleTimeoutMillis: 60_000 });
-    this.#pool.on('error', leaveToTheQuery).on('connect', (client) => client.on('error', leaveToTheQuery));
+    this.#pool = connectionPool(url, { max: CONNECTIONS });
     this.prisma = new PrismaClient({ adapter: new PrismaPg(this.#pool), errorFormat: 'minimal' });
   }
 

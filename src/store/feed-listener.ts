@@ -1,7 +1,6 @@
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import pg from 'pg';
-import { connectionSettings } from './database.js';
+import { connectionSettings, QuietClient } from './database.js';
 import { FEED_CHANNEL } from './publication.js';
 
 const HEARTBEAT_MS = 5000;
@@ -41,8 +40,8 @@ export class FeedListener {
   async #listen(url: string): Promise<void> {
     const { signal } = this.#closing;
     while (!signal.aborted) {
-      const client = new pg.Client({ ...connectionSettings(url), query_timeout: HEARTBEAT_MS });
-      client.on('notification', () => this.#announce()).on('error', () => {});
+      const client = new QuietClient({ ...connectionSettings(url), query_timeout: HEARTBEAT_MS });
+      client.on('notification', () => this.#announce());
       try {
         await client.connect();
         await client.query(`LISTEN ${FEED_CHANNEL}`);

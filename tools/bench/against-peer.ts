@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import pLimit from 'p-limit';
-import { withoutStamps } from '../harness/flow-text.js';
+import { renumbered, withoutStamps } from '../harness/flow-text.js';
 import { Child } from '../harness/svaa-process.js';
 import { median, millisecondsOf, report, seconds } from './measures.js';
 import { BenchService, runJsonOf, type Timing } from './service.js';
@@ -29,12 +29,11 @@ async function confirmFiles(
   peerRunNumber: number,
 ): Promise<number> {
   const files = await api.filesOf(runNumber);
-  const renumbered = (text: string): string =>
-    text.slice(0, 600).replaceAll(String(runNumber), String(peerRunNumber)) + text.slice(600);
+  const asPeers = (text: string): string => renumbered(text, runNumber, peerRunNumber);
   if (files.length !== readdirSync(peerFolder).length) throw new Error('The peer made a different number of files');
   for (const file of files) {
-    const theirs = withoutStamps(readFileSync(path.join(peerFolder, renumbered(file.name))));
-    if (renumbered(withoutStamps(await api.download(file))) !== theirs)
+    const theirs = withoutStamps(readFileSync(path.join(peerFolder, asPeers(file.name))));
+    if (asPeers(withoutStamps(await api.download(file))) !== theirs)
       throw new Error(`${file.name} is not what the peer made`);
   }
   return files.length;
