@@ -90,7 +90,8 @@ export function readCsvTable<Row>(
     if (options.shouldStop?.(text)) return false;
     const place = { file, line: record.line, column: null };
     if (record.line < headings.record.line) {
-      if (trial.read(record.line, cellsOf(record)).faulty.length > 0) continue;
+      const isMostlyFilled = 2 * record.cells.filter(Boolean).length > layout.columns.length;
+      if (!isMostlyFilled || trial.read(record.line, cellsOf(record)).faulty.length > 0) continue;
       findings.fault(place, 'malformed-row', 'this looks like a row of data, but is above the headings; move it below');
     } else if (record.line > headings.record.line && !isBlank(record)) {
       const fault = shapeFault(record, layout.columns.length);
