@@ -9,7 +9,8 @@ export function createLog(level: string): Logger {
     {
       level,
       timestamp: stdTimeFunctions.isoTime,
-      redact: ['req.headers.authorization', 'headers.authorization'],
+      // Plugins log a request's headers under names of their own, so a key is struck out wherever it stands.
+      hooks: { streamWrite: (line) => line.replace(/("authorization":)"(?:[^"\\]|\\.)*"/gi, '$1"[redacted]"') },
       // Only these: a driver's error may carry its whole connection, password and all.
       serializers: {
         err(error: Error) {
