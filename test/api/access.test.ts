@@ -1,0 +1,170 @@
+import { pino } from 'pino';
+import { beforeAll, expect, test } from 'vitest';
+import { buildApi } from '../../src/api/app.js';
+import { ApiClient, formOf } from '../../tools/harness/api-client.js';
+import { scenario } from '../support/bundles.js';
+import { answer, distributor, read, sharedService, statusOf, supplier } from '../support/service.js';
+
+const service = sharedService();
+const BUNDLE = scenario('demand-control');
+const HELD = 3;
+const clients = {};
+let ownFile;
+
+beforeAll(async () => {
+  const { api } = service;
+  await api.load(BUNDLE);
+  await api.load(scenario('demand-control', { runNumber: HELD }), '?hold=true');
+  Object.assign(clients, {
+    none: new ApiClient(api.url, ''),
+    bad: new ApiClient(api.url, 'svaa_not-a-key-that-was-ever-made'),
+    admin: await api.withKey('admin'),
+    submitter: await api.withKey('submitter'),
+    owner: await api.withKey('recipient', supplier('DUAL')),
+    rival: await api.withKey('recipient', supplier('ALFA')),
+    otherRole: await api.withKey('recipient', distributor('DUAL')),
+  });
+  [ownFile] = (await read(clients.owner, '/v1/files')).files;
+});
+
+// In the order of `clients`. The file, BM Unit and supplier that are asked for are the owner's.
+const anyone = Array(7).fill(200);
+const admin = (status) => [401, 401, status, 403, 403, 403, 403];
+const submitter = [401, 401, 200, 200, 403, 403, 403];
+const anyRecipient = [401, 401, 200, 403, 200, 200, 200];
+const owner = [401, 401, 200, 403, 200, 404, 404];
+const table = (api, method, path) => api.call(method, path, BUNDLE['cccs.csv'], { 'content-type': 'text/csv' });
+const tables = (api, method, path) => api.call(method, path, formOf([['file', 'cccs.csv', BUNDLE['cccs.csv']]]));
+const withQuery = (query) => (api, method, path) => api.call(method, `${path}?${query}`);
+
+const EXPECTED = {
+  'GET /openapi.json': [anyone],
+  'GET /health/live': [anyone],
+  'GET /health/ready': [anyone],
+  'GET /metrics': [admin(200)],
+  'GET /v1/whoami': [[401, 401, 200, 200, 200, 200, 200]],
+  'PUT /v1/standing-data/{kind}': [submitter, table],
+  'POST /v1/standing-data/{kind}': [submitter, table],
+  'PUT /v1/standing-data': [submitter, tables],
+  'POST /v1/standing-data': [submitter, tables],
+  'GET /v1/standing-data/{kind}': [admin(200)],
+  'POST /v1/runs': [submitter, (api) => api.sendRun(BUNDLE)],
+  'GET /v1/runs': [submitter],
+  'GET /v1/runs/{n}': [submitter],
+  'GET /v1/runs/{n}/factors': [submitter],
+  'DELETE /v1/runs/{n}': [admin(409)],
+  'POST /v1/runs/{n}/release': [admin(409)],
+  'POST /v1/runs/{n}/retry': [admin(409)],
+  'POST /v1/runs/{n}/withdraw': [admin(409), (api) => api.call('POST', `/v1/runs/${HELD}/withdraw`)],
+  'POST /v1/runs/{n}/reissue': [admin(409), (api) => api.call('POST', `/v1/runs/${HELD}/reissue`)],
+  'GET /v1/runs/{n}/reconciliation': [admin(200)],
+  'GET /v1/runs/{n}/explain': [owner, withQuery('bmUnit=2__ADUAL000&ccc=154&period=30')],
+  'GET /v1/runs/{n}/compare/{m}': [owner, withQuery('bmUnit=2__ADUAL000')],
+  'GET /v1/runs/{n}/volumes': [owner, withQuery('supplier=DUAL')],
+  'GET /v1/runs/{n}/volumes/{period}': [owner, withQuery('supplier=DUAL')],
+  'GET /v1/runs/{n}/files': [anyRecipient],
+  'GET /v1/deliveries': [anyRecipient],
+  'GET /v1/files': [anyRecipient],
+  'GET /v1/files/{id}': [owner],
+  'GET /v1/files/{id}/content': [owner],
+  'POST /v1/files/{id}/ack': [owner],
+  'GET /v1/unacknowledged': [admin(200)],
+  'GET /v1/audit': [admin(200)],
+  'GET /v1/api-keys': [admin(200)],
+  'POST /v1/api-keys': [admin(201), (api, method, path) => api.call(method, path, { kind: 'submitter', name: 'new' })],
+  'DELETE /v1/api-keys/{id}': [
+    admin(404),
+    (api) => api.call('DELETE', '/v1/api-keys/00000000-0000-4000-8000-000000000000'),
+  ],
+};
+
+test('every route in the OpenAPI document gives each kind of key the expected answer', async () => {
+  const { paths } = await read(clients.none, '/openapi.json');
+  const values = { n: 2, m: 2, id: ownFile.id, kind: 'cccs', period: 1 };
+  const actual = {};
+  for (const [template, operations] of Object.entries(paths)) {
+    for (const method of Object.keys(operations).map((name) => name.toUpperCase())) {
+      const route = `${method} ${template}`;
+      const send = EXPECTED[route]?.[1] ?? ((api, ...args) => api.call(...args));
+      actual[route] = [];
+      for (const api of Object.values(clients))
+        actual[route].push(
+          await statusOf(
+            send(
+              api,
+              method,
+              template.replace(/\{(\w+)\}/g, (_, name) => values[name]),
+            ),
+          ),
+        );
+    }
+  }
+  expect(actual).toEqual(Object.fromEntries(Object.entries(EXPECTED).map(([route, [statuses]]) => [route, statuses])));
+});
+
+test('a route that declares no permission stops start-up', async () => {
+  const app = await buildApi({ db: service.db, rateLimit: 1 }, pino({ level: 'silent' }));
+  app.get('/forgotten', async () => 'open');
+  await expect(app.ready()).rejects.toThrow('No permission is declared for GET /forgotten');
+});
+
+test("a supplier and a distributor with one id never see each other's files, whatever the filter", async () => {
+  for (const [api, prefix, count, theOther] of [
+    [clients.owner, 'X_DUAL', 6, 'R:DUAL'],
+    [clients.otherRole, 'R_DUAL', 1, 'X:DUAL'],
+  ]) {
+    for (const path of ['/v1/files', '/v1/runs/2/files']) {
+      expect((await read(api, path)).files.map(({ name }) => name.slice(6, 12))).toEqual(Array(count).fill(prefix));
+    }
+    expect((await read(api, '/v1/deliveries')).deliveries).toMatchObject([{ runNumber: 2, files: count }]);
+    expect((await read(api, `/v1/files?recipient=${theOther}`)).files).toEqual([]);
+  }
+});
+
+test("another's file or BM Unit reads exactly as one that does not exist", async () => {
+  const refusal = async (path) => ({ ...(await read(clients.rival, path)), requestId: '' });
+  expect(await refusal(`/v1/files/${ownFile.id}`)).toEqual(await refusal('/v1/files/9999999999'));
+  const explain = (unit) => refusal(`/v1/runs/2/explain?bmUnit=${unit}&ccc=154&period=30`);
+  expect(await explain('2__ADUAL000')).toEqual(await explain('2__ANONE000'));
+});
+
+test('no recipient sees anything of a held run', async () => {
+  const { id } = (await service.api.filesOf(HELD)).find(({ name }) => name.includes('X_DUAL'));
+  const paths = [
+    `files/${id}`,
+    `files/${id}/content`,
+    `runs/${HELD}/files`,
+    `runs/${HELD}/volumes`,
+    `runs/2/compare/${HELD}`,
+    `runs/${HELD}/explain?bmUnit=2__ADUAL000&ccc=154&period=30`,
+  ];
+  for (const path of paths)
+    expect([path, await statusOf(clients.owner.call('GET', `/v1/${path}`))]).toEqual([path, 404]);
+  expect((await read(clients.owner, `/v1/files?run=${HELD}`)).files).toEqual([]);
+});
+
+test('a key is stored only as a hash, and stops at once when it is revoked', async () => {
+  const { api } = service;
+  const { body: made } = await answer(api.call('POST', '/v1/api-keys', { kind: 'submitter', name: 'brief' }));
+  const everything = [
+    await service.sql('SELECT * FROM api_keys'),
+    await read(api, '/v1/api-keys'),
+    await read(api, '/v1/audit'),
+  ];
+  expect(JSON.stringify(everything)).not.toContain(made.key.slice(5));
+  const holder = new ApiClient(api.url, made.key);
+  expect(await statusOf(holder.call('GET', '/v1/runs'))).toBe(200);
+  expect(await statusOf(api.call('DELETE', `/v1/api-keys/${made.id}`))).toBe(204);
+  expect(await statusOf(holder.call('GET', '/v1/runs'))).toBe(401);
+});
+
+test.each([
+  { kind: 'recipient', name: 'no one' },
+  { kind: 'admin', name: 'both', recipient: supplier('ALFA') },
+  { kind: 'admin', name: 'nul\0' },
+])('refuses the key $name', async (body) => {
+  expect(await answer(service.api.call('POST', '/v1/api-keys', body))).toMatchObject({
+    status: 422,
+    body: { errorCount: 1 },
+  });
+});

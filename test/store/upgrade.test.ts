@@ -1,0 +1,67 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { expect, onTestFinished, test } from 'vitest';
+import { Database } from '../../src/store/database.js';
+import { migrate, shippedMigrations } from '../../src/store/migrate.js';
+import { query } from '../../tools/harness/scratch.js';
+import { snapshotOf } from '../../tools/harness/snapshot.js';
+import { command, freshDatabase, ownService, read } from '../support/service.js';
+
+const RELEASES = new URL('../releases/', import.meta.url);
+const LATER = { name: '29990101000000_later', text: 'CREATE TABLE later ()' };
+
+async function emptyDatabase() {
+  const db = new Database(await freshDatabase());
+  onTestFinished(() => db.close());
+  return db;
+}
+
+const tablesOf = async ({ url }) =>
+  (await query(url, `SELECT tablename FROM pg_tables WHERE schemaname IN ('public', 'bullmq') ORDER BY 1`)).map(
+    (row) => row.tablename,
+  );
+
+test.each(readdirSync(RELEASES))('what commit %s stored opens whole, and can be carried on with', async (commit) => {
+  const file = (name) => readFileSync(new URL(`${commit}/${name}`, RELEASES), 'utf8');
+  const { probes, snapshot } = JSON.parse(file('answers.json'));
+  const DATABASE_URL = await freshDatabase();
+  await query(DATABASE_URL, file('dump.sql'));
+  const { api } = await ownService({ DATABASE_URL }, false);
+  // A later release may add fields, and no more.
+  expect(await snapshotOf(api.url, probes)).toMatchObject(snapshot);
+
+  const { next } = await read(api, '/v1/files?limit=1000');
+  await ownService({ DATABASE_URL });
+  await api.call('POST', '/v1/runs/3/release');
+  await api.call('POST', '/v1/runs/1/reissue');
+  for (const runNumber of [1, 3, 4]) {
+    expect((await api.settled(runNumber)).state).toBe('published');
+    expect((await read(api, `/v1/runs/${runNumber}/reconciliation`)).ok).toBe(true);
+  }
+  expect((await read(api, `/v1/files?after=${next}`)).files).toHaveLength(3 * 15);
+});
+
+test('a database made by a newer release is refused, untouched', async () => {
+  const db = await emptyDatabase();
+  await migrate(db, [...shippedMigrations(), LATER]);
+  const before = await tablesOf(db);
+  expect(await command(['serve'], { DATABASE_URL: db.url, PORT: '0' })).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/newer release.*29990101000000_later/),
+  });
+  expect(await tablesOf(db)).toEqual(before);
+});
+
+test('several starts at once apply each migration once', async () => {
+  const db = await emptyDatabase();
+  await Promise.all([1, 2, 3, 4].map(() => migrate(db)));
+  await Promise.all([1, 2, 3, 4].map(() => migrate(db, [...shippedMigrations(), LATER])));
+  expect(await query(db.url, 'SELECT FROM _prisma_migrations')).toHaveLength(shippedMigrations().length + 1);
+});
+
+test('a migration that fails leaves nothing behind', async () => {
+  const db = await emptyDatabase();
+  await expect(migrate(db, [...shippedMigrations(), { ...LATER, text: 'SELECT 1 / 0' }])).rejects.toThrow(
+    'division by zero',
+  );
+  expect(await tablesOf(db)).toEqual([]);
+});

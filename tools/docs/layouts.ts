@@ -1,0 +1,62 @@
+import { entryOf, sortedBy } from '../../src/domain/collections.js';
+import { listed } from '../../src/domain/wording.js';
+import { BUILT_IN_LAYOUTS } from '../../src/flows/catalogue.js';
+import { allGroups, type Group, type Layout, lineages } from '../../src/flows/layout.js';
+import { formatOf } from '../../src/flows/reading/formats.js';
+import { code, page, table } from './markdown.js';
+
+function recordRow(lineage: readonly Group[]): string[] {
+  const [group, parent] = lineage.toReversed();
+  if (!group) return [];
+  const notes = [
+    group.provisional && ' (provisional)',
+    group.everyPeriod && ', every period',
+    group.dailyTotalOf && `, totals ${code(group.dailyTotalOf.id)}`,
+  ];
+  return [
+    code(group.id) + (notes[0] || ''),
+    parent ? code(parent.id) : '',
+    group.range + (notes[1] || notes[2] || ''),
+    code(group.name),
+    group.fields.map(({ name }) => name).join(', '),
+  ];
+}
+
+function layoutSection(layout: Layout): string[] {
+  return [
+    `## ${layout.flow} to a ${layout.role === 'X' ? 'supplier' : 'distributor'}`,
+    `${layout.title}, version ${layout.version}.`,
+    layout.notes.map((note) => `- ${note}`).join('\n'),
+    table(['Record', 'Under', 'Occurs', 'Name', 'Fields'], lineages(layout.groups).map(recordRow)),
+  ];
+}
+
+function fieldRows(): string[][] {
+  const formats = new Map<string, Map<string, Set<string>>>();
+  for (const layout of BUILT_IN_LAYOUTS) {
+    for (const field of allGroups(layout.groups).flatMap((group) => group.fields)) {
+      const text = formatOf(layout, field).description + (field.optional ? ', or empty' : '');
+      entryOf(
+        entryOf(formats, field.name, () => new Map()),
+        text,
+        () => new Set(),
+      ).add(layout.flow);
+    }
+  }
+  return sortedBy(formats, ([name]) => name).map(([name, own]) => [
+    name,
+    [...own].map(([text, flows]) => (own.size > 1 ? `in ${listed([...flows])}, ${text}` : text)).join('; '),
+  ]);
+}
+
+export function layoutsPage(): string {
+  return page(
+    '# Layouts',
+    "The records of each flow's body, in the order of a file. [Flow files](flows.md) has the envelope and the rules that all share.",
+    '**Provisional** or **chosen** marks what no published source confirms. The names are those of the JSON form.',
+    ...BUILT_IN_LAYOUTS.flatMap(layoutSection),
+    '## Fields',
+    'Volumes are in MWh.',
+    table(['Field', 'Format'], fieldRows()),
+  );
+}

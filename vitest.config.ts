@@ -1,0 +1,19 @@
+import { defineConfig } from 'vitest/config';
+
+// Generous, because these tests start real servers, and speed is the benchmark's business.
+const common = {
+  globalSetup: 'test/support/postgres.ts',
+  setupFiles: 'test/support/seed.ts',
+  testTimeout: 180_000,
+  hookTimeout: 180_000,
+};
+
+export default defineConfig({
+  test: {
+    maxWorkers: 2,
+    projects: [
+      { test: { ...common, name: 'core', include: ['test/**/*.test.ts'], exclude: ['test/system/**'] } },
+      { test: { ...common, name: 'system', include: ['test/system/*.test.ts'] } },
+    ],
+  },
+});
