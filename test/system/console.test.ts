@@ -45,7 +45,10 @@ async function open({ url, key }) {
     sees: (text) => main.getByText(text).filter({ visible: true }).first().waitFor(),
     follows: (name) => page.getByRole('link', { name, exact: true }).press('Enter'),
     presses: (name) => main.getByRole('button', { name, exact: true }).first().press('Enter'),
-    confirms: (name) => page.getByRole('dialog').getByRole('button', { name }).press('Enter'),
+    async confirms(name) {
+      await page.getByRole('dialog').getByRole('button', { name }).press('Enter');
+      await page.getByRole('dialog').waitFor({ state: 'hidden' });
+    },
     async looks(name) {
       await main.getByText('Loading…').first().waitFor({ state: 'detached' });
       expect(await page.locator('b').count()).toBe(0);

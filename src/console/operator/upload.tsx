@@ -63,8 +63,9 @@ export function Upload(): JSX.Element {
         <p class="notice">Not read, because of the name: {listed(ignored)}. Save a workbook as CSV.</p>
       )}
       {standingWarnings && (
-        <p class="notice good">
-          The standing data was merged. {runNumber && <a href={`#/runs/${runNumber}`}>Run {runNumber} was accepted.</a>}
+        <p class={action.error ? 'notice' : 'notice good'}>
+          The standing data was merged{action.error ? ', but the run was not accepted.' : '.'}{' '}
+          {runNumber && <a href={`#/runs/${runNumber}`}>Run {runNumber} was accepted.</a>}
         </p>
       )}
       <Failure error={action.error} />

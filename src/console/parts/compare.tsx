@@ -50,8 +50,8 @@ function Changes({ path, by }: { path: string; by: string }): JSX.Element {
           <>
             <Facts facts={AMOUNTS.map(([name, heading]) => [heading, <Amount key={name} exact={total[name]} />])} />
             <p class="quiet">
-              Corrected MWh from run {beforeRun} to run {afterRun}, rounded to 4 places; the CSV is exact.{' '}
-              {counted(changeCount, 'change')}, the largest first.
+              Corrected MWh from run {beforeRun} to run {afterRun}, rounded to 4 places; the CSV is exact. The totals
+              are import less export. {counted(changeCount, 'change')}, the largest first.
             </p>
             <Table label="Changes" rows={changes} columns={columns} empty="Nothing changed between these runs." />
             {paging.buttons(next)}

@@ -29,7 +29,7 @@ export function Table<Row extends object>({ label, rows, columns, empty }: Props
           {rows.map((row, index) => (
             <tr key={'id' in row ? row.id : index}>
               {columns.map(([heading, cell, style]) => (
-                <td key={heading} class={style}>
+                <td key={heading} class={style} data-heading={heading}>
                   {cell(row)}
                 </td>
               ))}
