@@ -107,6 +107,7 @@ test.each([
   [';', '1.234', '900', 1_234_000n],
   [';', '1.234', '900,5', 'ambiguous-number'],
   [';', '1.234', '1.900,5', 1_234_000_000n],
+  [',', '\u22125.5', '900', -5_500_000n],
   [',', '12,34.5', '900', 'invalid-value'],
 ])('in a file of %j, reads %s beside %s as %s', (delimiter, first, others, expected) => {
   expect(firstTake(delimiter, first, others)).toBe(expected);
@@ -126,6 +127,13 @@ test('refuses any other character by name', () => {
   expect(
     check({ ...bundle, 'suppliers.csv': bundle['suppliers.csv'].replace('Alfa', '€') }).refusal.errors[0].message,
   ).toContain('"€" (U+20AC)');
+});
+
+test('reads a time with a space for its T', () => {
+  const demandControlEvents = [{ id: 'E1', start: '2025-01-15 17:54:00.9+01:00', end: '2025-01-15T17:40:00Z' }];
+  expect(
+    check(scenario('worked-example', { demandControlEvents })).value.outline.details.demandControlEvents[0].start,
+  ).toBe('2025-01-15T16:54:00Z');
 });
 
 test('reads two-digit years as 1990 to 2089', () => {

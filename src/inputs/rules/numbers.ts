@@ -12,6 +12,7 @@ import { type NumberMarks, OPEN_TO_BOTH_READINGS, THOUSANDS_COMMAS, THOUSANDS_PO
 import { type Rule, Wrong } from '../rows.js';
 
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d{1,12})?$/i;
+const TYPESET_MINUS = '\u2212';
 const SHORT_AND_PLAIN = /^-?\d{1,9}(\.\d{1,9})?$/;
 
 function withDecimalPoint(text: string, marks: NumberMarks): string | Wrong {
@@ -38,7 +39,7 @@ interface Bounds {
 }
 
 function parseNumber(text: string, marks: NumberMarks, { places, least, most, range }: Bounds): Whole | Wrong {
-  let plain = withDecimalPoint(text, marks);
+  let plain = withDecimalPoint(text.replace(TYPESET_MINUS, '-'), marks);
   if (plain instanceof Wrong) return plain;
   const outOfRange = (): Wrong => new Wrong('invalid-value', `${quoted(text)} is out of range; it must be ${range}`);
   const point = plain.indexOf('.');
