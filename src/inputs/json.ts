@@ -1,4 +1,4 @@
-import { createScanner, findNodeAtLocation, type Node, type ParseError, parseTree } from 'jsonc-parser';
+import { createScanner, findNodeAtLocation, type ParseError, parseTree, visit } from 'jsonc-parser';
 import type { Place } from '../domain/faults.js';
 import { formatBytes, LIMITS } from '../domain/limits.js';
 import { quoted } from '../domain/wording.js';
@@ -41,14 +41,23 @@ export interface JsonDocument {
   placeOf(path: readonly PropertyKey[]): Place;
 }
 
-function* repeatedKeys(node: Node): Generator<Node> {
-  const seen = new Set<unknown>();
-  for (const child of node.children ?? []) {
-    const key = node.type === 'object' ? child.children?.[0] : undefined;
-    if (key && seen.has(key.value)) yield key;
-    seen.add(key?.value);
-    yield* repeatedKeys(child);
-  }
+/** `JSON.parse` would keep the last of them, and say nothing. */
+export function refuseRepeatedKeys(file: string, text: string, findings: Findings): void {
+  const open: Set<string>[] = [];
+  visit(text, {
+    onObjectBegin: () => void open.push(new Set()),
+    onObjectEnd: () => void open.pop(),
+    onObjectProperty(key, _offset, _length, linesBefore) {
+      if (open.at(-1)?.has(key)) {
+        findings.fault(
+          { file, line: linesBefore + 1, column: null },
+          'invalid-json',
+          `the key ${quoted(key)} is given twice; keep one`,
+        );
+      }
+      open.at(-1)?.add(key);
+    },
+  });
 }
 
 /** Parses a small JSON file, keeping the line of each key. */
@@ -76,9 +85,7 @@ export function readJsonDocument(source: Source, findings: Findings): JsonDocume
     findings.fault(at(offset, null), 'invalid-json', message);
     return undefined;
   }
-  for (const key of repeatedKeys(tree)) {
-    findings.fault(at(key.offset, null), 'invalid-json', `the key ${quoted(key.value)} is given twice; keep one`);
-  }
+  refuseRepeatedKeys(file, text, findings);
   return {
     value: JSON.parse(text),
     placeOf(path) {

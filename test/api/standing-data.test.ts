@@ -66,6 +66,12 @@ test('a decimal in JSON must be a string, and a key must be spelt right', async 
   ]);
 });
 
+test('a key that is given twice in a JSON row is refused', async () => {
+  const text = JSON.stringify(await read(service.api, PATH)).replace('{', '{"effective_to":"2024-02-01",');
+  const { body } = await answer(service.api.call('POST', PATH, text, { 'content-type': 'application/json' }));
+  expect(body.errors).toMatchObject([{ code: 'invalid-json' }]);
+});
+
 test('a file with an unknown name, or a body of an unknown type, is refused', async () => {
   const form = new FormData();
   form.append('file', new Blob([HEADINGS]), 'supplier.csv');

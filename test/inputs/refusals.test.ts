@@ -29,6 +29,21 @@ test.each([
   ['a column given twice', replace('takes.csv', 'take_mwh', 'take_mwh,Period'), 'takes.csv:1:period:duplicate-column'],
   ['a missing value', volume('108,1,,5'), 'volumes.csv:2:volume_mwh:missing-value'],
   ['an unquoted thousands separator', volume('108,1,1,234.5,5'), 'volumes.csv:2::malformed-row'],
+  [
+    'an unquoted comma that pushes a value into an ignored column',
+    replace('volumes.csv', 'msid_count', 'msid_count,note', volume('108,1,5,120,000,')),
+    'volumes.csv:2::malformed-row',
+  ],
+  [
+    'ditto marks that would swallow a row',
+    replace('disconnections.csv', /\n(.*)\n(.*)\n/, ',note\n$1,"\n$2,"\n'),
+    'disconnections.csv:2::malformed-row',
+  ],
+  [
+    'an offset of 25 hours',
+    details({ demandControlEvents: [{ ...EVENT, start: '2025-01-15T17:05:00+25:00' }] }),
+    'run.json:24:demandControlEvents.0.start:invalid-value',
+  ],
   ['a row of data above the headings', replace('takes.csv', /^/, '_A,1,5\n'), 'takes.csv:1::malformed-row'],
   ['a quote that is never closed', volume('108,1,"5,5'), 'volumes.csv:2::unclosed-quote'],
   ['a volume of a million', volume('108,1,1000000,5'), 'volumes.csv:2:volume_mwh:invalid-value'],

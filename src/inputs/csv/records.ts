@@ -18,6 +18,7 @@ export interface CsvRecord {
   readonly line: number;
   /** Trimmed. */
   readonly cells: string[];
+  readonly spansLines?: boolean;
   /** After a fatal fault nothing more is read. */
   readonly fault?: { readonly code: FaultCode; readonly message: string; readonly fatal: boolean };
 }
@@ -108,8 +109,7 @@ export class CsvRecords implements Window {
     } while (at < stop && bytes[at] === this.#delimiter);
     if (at - start > LONGEST) return { line, cells, fault: TOO_LONG };
     this.position = Math.min(this.end, at + (bytes[at] === CR && bytes[at + 1] === LF ? 2 : 1));
-    this.line++;
-    return { line, cells, fault };
+    return { line, cells, fault, spansLines: this.line++ > line };
   }
 
   #closingQuote(start: number, stop: number): number {

@@ -13,6 +13,8 @@ export interface TableLayout {
   readonly delimiter: string;
   /** The column that each heading stands for; null for one that is ignored. */
   readonly columns: readonly (string | null)[];
+  /** The cells in the row of headings, with any empty ones at its end. */
+  readonly width: number;
 }
 
 export interface TableOptions {
@@ -50,14 +52,25 @@ function resolve(
     if (columns[index] !== null || options.expectsOtherColumns) continue;
     findings.warn(at(null), 'ignored-column', `column ${index + 1}, ${quoted(heading)}, is not read`);
   }
-  return findings.errorCount > before ? undefined : { delimiter, columns };
+  return findings.errorCount > before ? undefined : { delimiter, columns, width: record.cells.length };
 }
 
-function shapeFault(record: CsvRecord, headingCount: number): CsvRecord['fault'] {
-  const valueCount = record.cells.findLastIndex((cell) => cell !== '') + 1;
-  if (record.fault || valueCount <= headingCount) return record.fault;
-  const message = `the row has ${valueCount} values under ${counted(headingCount, 'heading')}; quote any value that holds the delimiter`;
-  return { code: 'malformed-row', message, fatal: false };
+function shapeFault(
+  { cells, fault, spansLines }: CsvRecord,
+  { columns, width, delimiter }: TableLayout,
+): CsvRecord['fault'] {
+  const malformed = (message: string) => ({ code: 'malformed-row', message, fatal: false }) as const;
+  if (fault) return fault;
+  if (spansLines && cells.some((cell) => cell.split(delimiter).length >= columns.length)) {
+    return malformed('a quoted value runs on into the next line, and seems to hold a row; remove the stray quote');
+  }
+  // Empty cells may trail, unless a value that holds the delimiter could have pushed the row on into an ignored column.
+  const mayHaveShifted = cells.length > width && columns.some((column, i) => column === null && cells[i] !== '');
+  const count = mayHaveShifted ? cells.length : cells.findLastIndex((cell) => cell !== '') + 1;
+  if (count <= columns.length) return undefined;
+  return malformed(
+    `the row has ${count} values under ${counted(columns.length, 'heading')}; quote any value that holds the delimiter`,
+  );
 }
 
 /** Gives each row to `onRow`. False if some of the file could not be read as rows, so that what it lacks proves nothing. */
@@ -94,7 +107,7 @@ export function readCsvTable<Row>(
       if (!isMostlyFilled || trial.read(record.line, cellsOf(record)).faulty.length > 0) continue;
       findings.fault(place, 'malformed-row', 'this looks like a row of data, but is above the headings; move it below');
     } else if (record.line > headings.record.line && !isBlank(record)) {
-      const fault = shapeFault(record, layout.columns.length);
+      const fault = shapeFault(record, layout);
       if (fault) findings.fault(place, fault.code, fault.message);
       else onRow(reader.read(record.line, cellsOf(record)));
       whole &&= !fault;

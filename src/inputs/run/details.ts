@@ -30,7 +30,9 @@ const ISO_DATE: Rule<IsoDate> = {
 const INSTANT: Rule<string> = {
   blank: '',
   parse(value) {
-    const hasOffset = /^[12]\d{3}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d([.,]\d+)?)?(Z|[+-]\d\d(:?\d\d)?)$/i.test(value);
+    const hasOffset = /^[12]\d{3}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d([.,]\d+)?)?(Z|[+-](0\d|1[0-4])(:?[0-5]\d)?)$/i.test(
+      value,
+    );
     const instant = DateTime.fromISO(value.replace(' ', 'T'), { zone: 'utc' });
     if (hasOffset && instant.isValid) return isoInstant(instant.toJSDate());
     return new Wrong('invalid-value', `${quoted(value)} must be a time with Z or an offset, as 2025-01-15T16:54:00Z`);

@@ -57,6 +57,7 @@ export class VolumeScanner {
   readonly #mayBeNegative: Uint8Array;
   readonly #kinds: Uint8Array;
   readonly #delimiter: number;
+  readonly #spareCells: number;
   #at = 0;
 
   constructor(
@@ -68,6 +69,7 @@ export class VolumeScanner {
     this.#mayBeNegative = Uint8Array.from(grid.cccs, (ccc) => Number(ccc.componentIndicator === 'L'));
     this.#kinds = Uint8Array.from(layout.columns, (column) => (column === null ? IGNORED : COLUMNS.indexOf(column)));
     this.#delimiter = layout.delimiter.charCodeAt(0);
+    this.#spareCells = layout.columns.includes(null) ? layout.width - layout.columns.length : LONGEST_PLAIN_ROW;
   }
 
   takeRows(window: Window): void {
@@ -116,7 +118,7 @@ export class VolumeScanner {
   }
 
   #endRow(bytes: Uint8Array): boolean {
-    while (bytes[this.#at] === this.#delimiter) this.#at++;
+    for (let spare = this.#spareCells; spare > 0 && bytes[this.#at] === this.#delimiter; spare--) this.#at++;
     const end = bytes[this.#at++];
     if (end !== CR) return end === LF;
     if (bytes[this.#at] === LF) this.#at++;

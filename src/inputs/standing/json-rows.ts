@@ -3,7 +3,7 @@ import { LIMITS } from '../../domain/limits.js';
 import { messageOf, quoted } from '../../domain/wording.js';
 import { BRITISH_MARKS } from '../csv/number-marks.js';
 import { type Findings, wholeFile } from '../findings.js';
-import { jsonText } from '../json.js';
+import { jsonText, refuseRepeatedKeys } from '../json.js';
 import { columnsOf, type OnRow, RowReader, type RowShape, Wrong } from '../rows.js';
 import type { Source } from '../source.js';
 
@@ -36,6 +36,7 @@ export function readJsonTable<Row>(
     findings.fault(wholeFile(file), 'invalid-json', message);
     return false;
   }
+  refuseRepeatedKeys(file, text, findings);
   const reader = new RowReader(file, shape, findings, BRITISH_MARKS);
   const columns = columnsOf(shape);
   for (const [index, row] of rows.entries()) {
