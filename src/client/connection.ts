@@ -29,14 +29,25 @@ async function failureOf(response: Response): Promise<ServiceError> {
   return new ServiceError(message, response.status, details?.code, refusal, seconds > 0 ? seconds * 1000 : undefined);
 }
 
+export async function bodyOf<Schema extends z.ZodType>(response: Response, schema: Schema): Promise<z.infer<Schema>> {
+  const text = await response.text();
+  try {
+    return schema.parse(JSON.parse(text));
+  } catch {
+    throw new Error(`The reply from ${response.url} is not what svaa-reports sends. Check the service's address.`);
+  }
+}
+
 /** Calls the service, and waits and tries again where that may help. Every call that it makes can be repeated safely. */
 export class Connection {
   constructor(private readonly options: ConnectionOptions) {}
 
+  /** `beforeRetry` may throw, to give up. */
   async request<Result>(
     path: string,
     init: RequestInit,
     read: (response: Response) => Promise<Result>,
+    beforeRetry?: (failures: number) => Promise<void>,
   ): Promise<Result> {
     const { patienceMs = 60_000, signal, onRetry } = this.options;
     for (let tries = 0, waitedMs = 0; ; tries++) {
@@ -47,6 +58,7 @@ export class Connection {
         const answer = error instanceof ServiceError ? error : undefined;
         const mayPass = answer ? answer.status >= 500 || answer.status === 408 : error instanceof TransferError;
         if (answer?.status !== 429 && (!mayPass || waitedMs >= patienceMs)) throw error;
+        if (mayPass) await beforeRetry?.(tries + 1);
         const delayMs = answer?.retryAfterMs ?? Math.min(FIRST_DELAY_MS * 2 ** tries, LONGEST_DELAY_MS);
         onRetry?.(messageOf(error), delayMs);
         await sleep(delayMs, null, { signal });
@@ -56,13 +68,7 @@ export class Connection {
   }
 
   json<Schema extends z.ZodType>(path: string, schema: Schema, init: RequestInit = {}): Promise<z.infer<Schema>> {
-    return this.request(path, init, async (response) => {
-      const reply = schema.safeParse(
-        await response.json().catch((error) => (error instanceof SyntaxError ? undefined : Promise.reject(error))),
-      );
-      if (reply.success) return reply.data;
-      throw new Error(`The reply to ${path} is not what svaa-reports sends. Check the service's address.`);
-    });
+    return this.request(path, init, (response) => bodyOf(response, schema));
   }
 
   async #attempt<Result>(

@@ -1,17 +1,17 @@
 import { createHash } from 'node:crypto';
 import { createReadStream, existsSync } from 'node:fs';
-import { readFile, rename } from 'node:fs/promises';
-import { z } from 'zod';
+import { rename } from 'node:fs/promises';
 import { recipientLabel } from '../domain/delivery.js';
-import { identity } from '../resources/access.js';
-import { type FlowFile, filePage, flowFile } from '../resources/files.js';
+import { whoami } from '../resources/access.js';
+import { type FlowFile, fileList, filePage, flowFile } from '../resources/files.js';
 import { Connection, type ConnectionOptions } from './connection.js';
 import { DigestError, ServiceError, TransferError } from './errors.js';
 import { OutFolder } from './out-folder.js';
+import { Place } from './place.js';
 
-const PLACE_FILE = '.svaa-pull.json';
 const WAIT_SECONDS = 55;
 const MOST_MISMATCHES = 3;
+const FAILURES_BEFORE_ASKING = 2;
 
 export interface PullOptions extends ConnectionOptions {
   /** The folder for the files. It also holds the place in the feed. */
@@ -22,6 +22,8 @@ export interface PullOptions extends ConnectionOptions {
   onFile?(file: FlowFile, path: string): void | Promise<void>;
   /** Called for each withdrawn file. `path` is its new name, or undefined if it is not in the folder. */
   onWithdrawn?(file: FlowFile, path: string | undefined): void | Promise<void>;
+  /** Called for a file that cannot be downloaded, and is passed over because a reissue replaces it. */
+  onPassedOver?(file: FlowFile): void;
 }
 
 export interface PullResult {
@@ -29,19 +31,8 @@ export interface PullResult {
   readonly withdrawn: number;
 }
 
-/** By recipient, so that a new key carries on from the old one's place, and another recipient's does not. */
-async function readPlaces(folder: OutFolder): Promise<Record<string, string>> {
-  const file = folder.pathOf(PLACE_FILE);
-  if (!existsSync(file)) return {};
-  const text = await readFile(file, 'utf8');
-  try {
-    return z.record(z.string(), z.string().regex(/^[\w-]+$/)).parse(JSON.parse(text));
-  } catch {
-    throw new Error(
-      `${file} is damaged. Remove it to start from the beginning; files that are in the folder are not fetched again.`,
-    );
-  }
-}
+/** It keeps failing, but has been reissued, and must not stand in the way of what replaces it. */
+class Superseded extends Error {}
 
 async function isOnDisk(path: string, file: FlowFile): Promise<boolean> {
   if (!existsSync(path)) return false;
@@ -62,9 +53,13 @@ function download(service: Connection, folder: OutFolder, file: FlowFile): Promi
     const message = `${file.name} does not match its SHA-256, so it was neither kept nor acknowledged.`;
     throw ++mismatches < MOST_MISMATCHES ? new TransferError(message) : new DigestError(message);
   }
-  return service.request(`/v1/files/${file.id}/content`, {}, (response) =>
-    folder.write(file.name, verified(response.body)),
-  );
+  async function unlessSuperseded(failures: number): Promise<void> {
+    if (failures < FAILURES_BEFORE_ASKING) return;
+    const { files } = await service.json(`/v1/runs/${file.runNumber}/files`, fileList);
+    if (files.some(({ supersedes }) => supersedes === file.id)) throw new Superseded();
+  }
+  const write = (response: Response): Promise<void> => folder.write(file.name, verified(response.body));
+  return service.request(`/v1/files/${file.id}/content`, {}, write, unlessSuperseded);
 }
 
 /** Downloads what is new, verifies it, acknowledges it, and remembers its place. */
@@ -75,7 +70,6 @@ export async function pull(options: PullOptions): Promise<PullResult> {
     patienceMs: options.patienceMs ?? (follow ? Number.POSITIVE_INFINITY : undefined),
   });
   const folder = await OutFolder.open(options.out, true);
-  const places = await readPlaces(folder);
   const result = { downloaded: 0, withdrawn: 0 };
 
   async function take(file: FlowFile, acknowledges: boolean): Promise<void> {
@@ -98,24 +92,24 @@ export async function pull(options: PullOptions): Promise<PullResult> {
   }
 
   try {
-    const { recipient, kind } = await service.json('/v1/whoami', identity);
-    const who = recipient ? recipientLabel(recipient) : kind;
+    const { installation, recipient, kind } = await service.json('/v1/whoami', whoami);
+    const place = await Place.open(folder, `${installation} ${recipient ? recipientLabel(recipient) : kind}`);
     for (let more = true; more; ) {
       const page = await service.json(
-        `/v1/files?after=${places[who] ?? ''}${follow ? `&wait=${WAIT_SECONDS}` : ''}`,
+        `/v1/files?after=${place.after}${follow ? `&wait=${WAIT_SECONDS}` : ''}`,
         filePage,
       );
       for (const file of page.files) {
+        if (place.isPast(file)) continue;
         // An admin's copy is not the recipient's, so it acknowledges nothing.
         await (file.withdrawnAt ? setAside(file) : take(file, recipient !== null)).catch((error) => {
+          if (error instanceof Superseded) return options.onPassedOver?.(file);
           // Withdrawn since it was listed: the feed will say so next.
           if (!(error instanceof ServiceError && error.status === 410)) throw error;
         });
+        await place.pass(file);
       }
-      if (places[who] !== page.next) {
-        places[who] = page.next;
-        await folder.write(PLACE_FILE, `${JSON.stringify(places)}\n`);
-      }
+      await place.turnPage(page.next);
       more = follow || page.files.length > 0;
     }
   } catch (error) {

@@ -1,7 +1,7 @@
 import { openAsBlob } from 'node:fs';
 import { type Run, run } from '../resources/runs.js';
 import { type StandingOutcome, standingOutcome } from '../resources/standing-data.js';
-import type { Connection } from './connection.js';
+import { bodyOf, type Connection } from './connection.js';
 
 interface NamedFile {
   readonly name: string;
@@ -22,8 +22,11 @@ export async function sendRun(
   service: Connection,
   parts: Record<string, NamedFile | undefined>,
   hold: string,
-): Promise<Run> {
-  return service.json(`/v1/runs?hold=${hold}`, run, await formOf(Object.entries(parts)));
+): Promise<{ run: Run; isNew: boolean }> {
+  return service.request(`/v1/runs?hold=${hold}`, await formOf(Object.entries(parts)), async (response) => ({
+    run: await bodyOf(response, run),
+    isNew: response.status === 202,
+  }));
 }
 
 export const readRun = (service: Connection, runNumber: number): Promise<Run> =>

@@ -3,6 +3,7 @@ import type { Logger } from 'pino';
 import { within } from '../domain/deadline.js';
 import { messageOf } from '../domain/wording.js';
 import type { Database } from '../store/database.js';
+import { installationId } from '../store/installation.js';
 import { pendingJobIds } from '../store/jobs.js';
 import { type LinkOptions, migrateQueue, QueueLink } from './queue-link.js';
 
@@ -69,7 +70,7 @@ export class JobQueue {
     const end = (error?: unknown): void => ended.abort(error);
     const whenEnded = new Promise((resolve) => ended.signal.addEventListener('abort', resolve));
     // Installations that share a Redis must not take each other's jobs.
-    const name = `svaa-${(await this.db.prisma.installation.findFirstOrThrow()).id}`;
+    const name = `svaa-${await installationId(this.db)}`;
     if (!this.options.redisUrl) await migrateQueue(this.db.url);
     if (this.#closing.signal.aborted) return;
     const link = new QueueLink({ ...this.options, name, databaseUrl: this.db.url, onBroken: end });

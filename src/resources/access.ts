@@ -9,6 +9,10 @@ export const identity = z.object({
 });
 export type Identity = z.infer<typeof identity>;
 
+export const whoami = identity.extend({
+  installation: z.uuid().describe('Tells this service from another, such as a test one'),
+});
+
 export const apiKey = identity.extend({ id: z.uuid(), createdAt: instant, revokedAt: instant.nullable() });
 export type ApiKey = z.infer<typeof apiKey>;
 

@@ -7,6 +7,7 @@ import type { RunOutline, RunTable } from '../domain/run.js';
 import { settlementDay } from '../domain/settlement-day.js';
 import {
   bmUnitColumns,
+  type Columns,
   cccColumns,
   distributorColumns,
   gspGroupColumns,
@@ -64,6 +65,17 @@ function runRow({ outline: { details }, volumeRows }: PreparedRun, submission: S
   };
 }
 
+/** The run's own copy of the standing data, by table. */
+export function standingCopyOf(outline: RunOutline): Record<string, Columns[]> {
+  return {
+    run_gsp_groups: outline.gspGroups.map(gspGroupColumns),
+    run_suppliers: outline.suppliers.map(supplierColumns),
+    run_distributors: outline.distributors.map(distributorColumns),
+    run_cccs: outline.cccs.map(cccColumns),
+    run_bm_units: outline.bmUnits.map(bmUnitColumns),
+  };
+}
+
 async function insertOutline(tx: Queryable, outline: RunOutline): Promise<void> {
   const insert = (table: string, rows: readonly object[]): Promise<void> =>
     insertRows(
@@ -71,11 +83,7 @@ async function insertOutline(tx: Queryable, outline: RunOutline): Promise<void> 
       table,
       rows.map((row) => ({ run_number: outline.details.runNumber, ...row })),
     );
-  await insert('run_gsp_groups', outline.gspGroups.map(gspGroupColumns));
-  await insert('run_suppliers', outline.suppliers.map(supplierColumns));
-  await insert('run_distributors', outline.distributors.map(distributorColumns));
-  await insert('run_cccs', outline.cccs.map(cccColumns));
-  await insert('run_bm_units', outline.bmUnits.map(bmUnitColumns));
+  for (const [table, rows] of Object.entries(standingCopyOf(outline))) await insert(table, rows);
   await insert(
     'demand_control_events',
     outline.details.demandControlEvents.map(({ id, start, end }) => ({ event_id: id, starts_at: start, ends_at: end })),

@@ -37,11 +37,15 @@ test('submit follows a run to its end, and reports a refusal as the checks do', 
     status: 0,
     stdout: expect.stringContaining('Run 1 (2025-01-15 SF) is published: 15 files.'),
   });
+  const reweighted = { ...sampleBundle(), 'cccs.csv': sampleBundle()['cccs.csv'].replace('1.20', '2.00') };
+  expect((await submit(reweighted)).stderr).toContain(
+    'was stored already, and keeps the standing data that it had then',
+  );
   const { 'suppliers.csv': _, 'bm_units.csv': __, ...rest } = sampleBundle({ runNumber: 2 });
   expect((await submit(rest, '--hold')).stdout).toContain('is held');
-  expect(await submit({ ...sampleBundle({ runNumber: 3 }), 'takes.csv': '' })).toMatchObject({
+  expect(await submit({ ...reweighted, 'takes.csv': '' })).toMatchObject({
     status: 1,
-    stderr: expect.stringMatching(/^takes.csv: the file is empty/),
+    stderr: expect.stringMatching(/^The standing data stays merged.*\ntakes.csv: the file is empty/),
   });
   expect((await submit(sampleBundle({ readings: 1 }))).status).toBe(1);
   expect(
@@ -112,4 +116,39 @@ test('a file that never matches its digest is neither kept nor acknowledged', as
     stderr: expect.stringContaining('does not match its SHA-256'),
   });
   expect([readdirSync(out), (await read(alfa, '/v1/files?acknowledged=true')).files]).toEqual([[], []]);
+});
+
+test('after a stop in the middle of a page, what was acknowledged does not come again', async () => {
+  const { alfa, out } = await alfaWithARun();
+  const loaded = [];
+  const load = (most) => (file, location) => {
+    if (loaded.length === most) throw new Error('The loader is down');
+    loaded.push(file.flow);
+    rmSync(location);
+  };
+  await expect(pull({ ...alfa, out, onFile: load(2) })).rejects.toThrow('The loader is down');
+  await pull({ ...alfa, out, onFile: load(99) });
+  expect(loaded).toEqual(['D0397', 'D0398', 'D0399', 'D0400', 'D0401']);
+});
+
+test("one installation's place is not taken for another's", async () => {
+  const [earlier, later] = [await alfaWithARun(), await alfaWithARun()];
+  await earlier.api.load(sampleBundle({ runNumber: 2 }));
+  await later.api.load(sampleBundle({ runNumber: 3 }));
+  await pull({ ...later.alfa, out: later.out });
+  await pull({ ...earlier.alfa, out: later.out });
+  expect(Object.keys(readFolder(later.out))).toHaveLength(15);
+});
+
+test('a damaged file holds pull up only until it is reissued', async () => {
+  const { api, sql } = await ownService();
+  await api.load(sampleBundle());
+  await sql(`UPDATE files SET trailer = trailer || '1' WHERE flow = 'D0397'`);
+  const options = { ...(await api.withKey('recipient', supplier('ALFA'))), out: tempFolder(), patienceMs: 1000 };
+  await expect(pull(options)).rejects.toMatchObject({ code: 'content-damaged' });
+  await api.call('POST', '/v1/runs/1/reissue', { flows: ['D0397'] });
+  await api.settled(1);
+  const passedOver = [];
+  expect((await pull({ ...options, onPassedOver: (file) => passedOver.push(file.name) })).downloaded).toBe(5);
+  expect(passedOver).toEqual(['D0397_X_ALFA_20250115_SF_1.txt']);
 });

@@ -64,11 +64,16 @@ test('in a kept database, the same run gives the same files again, and another u
   const [first, second, env] = [tempFolder(), tempFolder(), { DATABASE_URL: await freshDatabase() }];
   for (const out of [first, second]) expect((await command(['generate', EXAMPLE, '--out', out], env)).status).toBe(0);
   expect(readFolder(second)).toEqual(readFolder(first));
-  const other = writeBundle(tempFolder(), scenario('worked-example', { status: 'X' }));
-  expect(await command(['generate', other, '--out', second], env)).toMatchObject({
-    status: 1,
-    stderr: expect.stringContaining('needs a new number'),
-  });
+  const bundle = scenario('worked-example');
+  for (const other of [
+    scenario('worked-example', { status: 'X' }),
+    { ...bundle, 'cccs.csv': bundle['cccs.csv'].replace('1.20', '2.00') },
+  ]) {
+    expect(await command(['generate', writeBundle(tempFolder(), other), '--out', second], env)).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('needs a new number'),
+    });
+  }
 });
 
 test('an output folder that cannot be written gives a clear error, and no half file', async () => {

@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import { KEY_KINDS } from '../../domain/callers.js';
-import { apiKeyList, identity, newApiKey } from '../../resources/access.js';
+import { apiKeyList, newApiKey, whoami } from '../../resources/access.js';
 import { recipient } from '../../resources/common.js';
 import { createKey, listKeys, revokeKey } from '../../store/api-keys.js';
+import { installationId } from '../../store/installation.js';
 import { ADMIN, ANY_KEY, callerOf } from '../access.js';
 import type { Api, Services } from '../context.js';
 
@@ -28,8 +29,8 @@ const body = z
 export function keyRoutes(app: Api, { db }: Services): void {
   app.get(
     '/v1/whoami',
-    { config: ANY_KEY, schema: { tags, summary: 'Whose key this is', response: { 200: identity } } },
-    async (request) => callerOf(request),
+    { config: ANY_KEY, schema: { tags, summary: 'Whose key this is', response: { 200: whoami } } },
+    async (request) => ({ ...callerOf(request), installation: await installationId(db) }),
   );
 
   app.post(

@@ -1,10 +1,12 @@
 import { createHash } from 'node:crypto';
+import { isDeepStrictEqual } from 'node:util';
 import pLimit from 'p-limit';
 import { OutFolder } from '../../client/out-folder.js';
 import { administrator } from '../../domain/callers.js';
 import { ascendingGroups } from '../../domain/collections.js';
 import type { Passed, Warning } from '../../domain/faults.js';
 import { Problem, passed } from '../../domain/problems.js';
+import type { RunOutline } from '../../domain/run.js';
 import { counted } from '../../domain/wording.js';
 import { type Bundle, openBundle } from '../../inputs/bundle.js';
 import { fileSource, mapParts, type OpenFile } from '../../inputs/source.js';
@@ -16,8 +18,9 @@ import { createLog } from '../../service/log.js';
 import { openRuntime, type Runtime } from '../../service/runtime.js';
 import { describeContent, verifiedBytes } from '../../store/content.js';
 import { filesOfRun } from '../../store/files.js';
+import { loadFrame, loadUnits } from '../../store/load-run.js';
 import { getRun } from '../../store/runs.js';
-import type { PreparedRun } from '../../store/store-run.js';
+import { type PreparedRun, standingCopyOf } from '../../store/store-run.js';
 import { describeRun, followRun } from '../follow-run.js';
 import { stopSignal } from '../signals.js';
 import { note, result, showProgress, warn } from '../terminal.js';
@@ -47,6 +50,21 @@ async function keepStandingData({ intake }: Runtime, { standing }: Bundle): Prom
       },
     ];
   }
+}
+
+/** The stored files serve again only if they are the ones that this bundle would give. */
+async function requireSameStandingData({ db }: Runtime, outline: RunOutline): Promise<void> {
+  const { runNumber } = outline.details;
+  const stored = { ...(await loadFrame(db, runNumber)), bmUnits: await loadUnits(db, runNumber, {}) };
+  const inOrder = (run: RunOutline): string[][] =>
+    Object.values(standingCopyOf(run)).map((rows) => rows.map((row) => JSON.stringify(row)).sort());
+  if (!isDeepStrictEqual(inOrder(stored), inOrder(outline))) {
+    throw new Problem(
+      'run-conflict',
+      `Run ${runNumber} is already stored, with other standing data. A corrected run needs a new number.`,
+    );
+  }
+  note(`Run ${runNumber} was stored already, so these are its stored files.`);
 }
 
 async function writeFiles(
@@ -89,10 +107,8 @@ async function produce(
     prepared,
     new Date(),
   );
-  if (!isNew) note(`Run ${runNumber} was stored already, so these are its stored files.`);
+  if (!isNew) await requireSameStandingData(runtime, prepared.value.outline);
   const run = await followRun(() => getRun(db, runNumber), 100, signal);
-  if (run.state === 'withdrawn')
-    throw new Problem('wrong-state', `${describeRun(run)} was withdrawn. A corrected run needs a new number.`);
   const files = await filesOfRun(db, CALLER, runNumber);
   await writeFiles(runtime, files, out, signal);
   const megabytes = (files.reduce((sum, file) => sum + file.bytes, 0) / 1e6).toFixed(1);

@@ -13,6 +13,7 @@ export async function pullFiles(out: string, follow: boolean): Promise<void> {
     signal,
     onRetry: noteRetry,
     onFile: (_file, path) => result(path),
+    onPassedOver: (file) => note(`${file.name} cannot be downloaded, and is passed over: a reissue replaces it.`),
     onWithdrawn: (file, path) => {
       if (path) result(path);
       else if (file.acknowledgedAt)
