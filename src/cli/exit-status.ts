@@ -10,6 +10,8 @@ const REFUSED = 1;
 const WRONG_USAGE = 2;
 const OTHER = 3;
 
+const SETTING_BEHIND: Record<number, string> = { 401: 'SVAA_KEY', 403: 'SVAA_KEY', 404: 'SVAA_URL' };
+
 /** A check has failed, and has said why. */
 export class CheckFailed extends Error {}
 
@@ -18,7 +20,7 @@ function statusOf(error: unknown): number {
   if (error instanceof CheckFailed || error instanceof FlowError || error instanceof DigestError) return REFUSED;
   const http = error instanceof Problem ? PROBLEMS[error.code][0] : error instanceof ServiceError ? error.status : 0;
   if ([409, 413, 422, 429].includes(http)) return REFUSED;
-  return [400, 401, 403].includes(http) ? WRONG_USAGE : OTHER;
+  return [400, 401, 403, 404].includes(http) ? WRONG_USAGE : OTHER;
 }
 
 /** Reports why a command ended, and gives its exit status. A stack trace is shown only with LOG_LEVEL=debug. */
@@ -26,6 +28,8 @@ export function exitStatusOf(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : WRONG_USAGE;
   const refusal = error instanceof Problem || error instanceof ServiceError ? error.refusal : undefined;
   for (const line of refusal ? describeRefusal(refusal) : []) note(line);
+  if (error instanceof ServiceError && SETTING_BEHIND[error.status])
+    note(`Check ${SETTING_BEHIND[error.status]}. The service answered:`);
   const status = statusOf(error);
   note(
     status === OTHER && process.env.LOG_LEVEL === 'debug' && error instanceof Error

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { z } from 'zod';
-import { messageOf } from '../domain/wording.js';
+import { ConfigurationError } from '../domain/problems.js';
+import { codeOf, messageOf } from '../domain/wording.js';
 import { problem } from '../resources/common.js';
 import { ServiceError, TransferError } from './errors.js';
 
@@ -95,11 +96,15 @@ export class Connection {
       if (!response.ok) throw await failureOf(response);
       return await read(response);
     } catch (error) {
-      const isLost = (error instanceof TypeError && error.cause !== undefined) || attempt.signal.aborted;
+      const cause = error instanceof Error ? error.cause : undefined;
+      if (/^ERR_(SSL|TLS)|CERT/.test(codeOf(cause) ?? '')) {
+        throw new ConfigurationError(
+          `TLS to ${new URL(url).host} failed (${codeOf(cause)}). Check its certificate, or whether its address starts with http://.`,
+        );
+      }
+      const isLost = (error instanceof TypeError && cause !== undefined) || attempt.signal.aborted;
       throw isLost
-        ? new TransferError(
-            `The connection to ${new URL(url).host} failed: ${messageOf((error instanceof Error && error.cause) || error)}`,
-          )
+        ? new TransferError(`The connection to ${new URL(url).host} failed: ${messageOf(cause ?? error)}`)
         : error;
     } finally {
       clearTimeout(timer);

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { mkdir, open, readdir, rename, rm, writeFile } from 'node:fs/promises';
 import path from 'node:path';
+import { ConfigurationError } from '../domain/problems.js';
 import { codeOf, messageOf } from '../domain/wording.js';
 
 const PARTIAL = /^\.svaa-(\d+)-[\w-]+\.partial$/;
@@ -72,6 +73,8 @@ export class OutFolder {
       await work();
     } catch (error) {
       if (!/^E(ACCES|PERM|ROFS|NOSPC|DQUOT|FBIG|NOTDIR|ISDIR|EXIST|NOENT|IO)$/.test(codeOf(error) ?? '')) throw error;
+      if (/^E(EXIST|NOTDIR)$/.test(codeOf(error) ?? ''))
+        throw new ConfigurationError(`Cannot write ${target}: it is not a directory. Name a folder.`);
       const reason = messageOf(error).replace(/^\w+: |, \w+( '.*)?$/g, '');
       throw new Error(`Cannot write ${target}: ${reason}. Choose another folder, or mend this one.`);
     }

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { z } from 'zod';
 import { ConfigurationError } from '../domain/problems.js';
@@ -20,12 +20,13 @@ function wholeNumber(least: number, most: number): z.ZodType<number, string> {
 }
 
 const url = (...schemes: string[]): z.ZodString =>
-  z
-    .string()
-    .refine(
-      (text) => schemes.some((scheme) => text.startsWith(`${scheme}://`)) && URL.canParse(text.replace('@/', '@host/')),
-      `must be a URL that starts with ${schemes[0]}://`,
-    );
+  z.string().refine(
+    (text) => schemes.some((scheme) => text.startsWith(`${scheme}://`)) && URL.canParse(text.replace('@/', '@host/')),
+    `must be a URL that starts with ${listed(
+      schemes.map((scheme) => `${scheme}://`),
+      'or',
+    )}`,
+  );
 const oneOf = <const Values extends readonly [string, ...string[]]>(values: Values) =>
   z.enum(values, `must be ${listed(values, 'or')}`);
 const key = z.string().regex(/^[!-~]+$/, 'may hold only printable ASCII characters, and no spaces');
@@ -41,6 +42,7 @@ const serviceVariables = z.object({
   SVAA_TEST_FLAG: oneOf(TEST_FLAGS).default('OPER'),
   SVAA_RATE_LIMIT: wholeNumber(1, 1_000_000_000).default(1200),
   SVAA_THREADS: wholeNumber(1, 64).default(Math.min(availableParallelism(), MOST_THREADS_BY_DEFAULT)),
+  TMPDIR: z.string().refine(existsSync, 'must be a folder that exists').optional(),
   LOG_LEVEL: oneOf(LOG_LEVELS).optional(),
 });
 

@@ -4,6 +4,7 @@ import type { Addressee } from '../domain/delivery.js';
 import type { Warning } from '../domain/faults.js';
 import { Problem } from '../domain/problems.js';
 import type { RunOutline, RunTable } from '../domain/run.js';
+import { allows, type RunState } from '../domain/run-states.js';
 import { settlementDay } from '../domain/settlement-day.js';
 import {
   bmUnitColumns,
@@ -116,10 +117,12 @@ export function storeRun(db: Database, run: PreparedRun, submission: Submission)
     if (inserted.length === 0) {
       const same = await tx.rows(sql`SELECT 1 FROM runs WHERE fingerprint = ${submission.fingerprint}`);
       if (same.length > 0) return false;
-      throw new Problem(
-        'run-conflict',
-        `Run ${runNumber} is already stored, with other content. A corrected run needs a new number.`,
-      );
+      const [taken] = await tx.rows<{ state: RunState }>(sql`SELECT state FROM runs WHERE run_number = ${runNumber}`);
+      const advice =
+        !taken || allows(taken.state, 'delete')
+          ? `To use the number again, first DELETE /v1/runs/${runNumber}.`
+          : 'A corrected run needs a new number.';
+      throw new Problem('run-conflict', `Run ${runNumber} is already stored, with other content. ${advice}`);
     }
     await insertOutline(tx, run.outline);
     await tx.copyIn('unit_series', run.tables.unitSeries);

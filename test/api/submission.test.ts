@@ -86,6 +86,13 @@ test('hold=warnings holds a run only if it has warnings, which stay with it', as
   expect((await read(api, '/v1/runs?state=held')).runs).toMatchObject([{ runNumber: 14 }]);
 });
 
+test('other bytes under the number of a held run are told to delete it first', async () => {
+  await service.api.load(sampleBundle({ runNumber: 16 }), '?hold=true');
+  expect((await answer(service.api.sendRun(sampleBundle({ runNumber: 16, readings: 1 })))).body.detail).toContain(
+    'DELETE /v1/runs/16',
+  );
+});
+
 test('a misspelt hold is refused, so that nothing is published by mistake', async () => {
   expect(await statusOf(service.api.sendRun(await prepared(15), '?Hold=true'))).toBe(400);
 });

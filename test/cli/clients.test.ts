@@ -71,6 +71,20 @@ test('pull gets exactly its own files, acknowledges them, and keeps its place un
   });
 });
 
+test('a wrong address or key is named, and is wrong usage', async () => {
+  const { alfa, out } = await alfaWithARun();
+  for (const [wrong, message] of [
+    [{ url: `${alfa.url}/v1` }, 'SVAA_URL'],
+    [{ url: alfa.url.replace('http', 'https') }, 'http://'],
+    [{ key: 'wrong' }, 'SVAA_KEY'],
+  ]) {
+    expect(await command(['pull', '--out', out], envOf({ ...alfa, ...wrong }))).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining(message),
+    });
+  }
+});
+
 test("an admin's pull acknowledges nothing", async () => {
   const { api, out } = await alfaWithARun();
   expect((await pull({ ...api, out })).downloaded).toBe(15);

@@ -80,7 +80,7 @@ test('an output folder that cannot be written gives a clear error, and no half f
   const [out, env] = [tempFolder(), { DATABASE_URL: await freshDatabase() }];
   writeFileSync(path.join(out, 'file'), '');
   expect(await command(['generate', EXAMPLE, '--out', path.join(out, 'file/below')], env)).toMatchObject({
-    status: 3,
+    status: 2,
     stderr: expect.stringMatching(/^Cannot write .*not a directory[^\n]*\n$/),
   });
 

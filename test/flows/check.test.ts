@@ -60,9 +60,16 @@ test.each([
   ['a missing trailer', (text) => text.replace(/ZPT.*\n/, ''), { message: expect.stringContaining('cut short') }],
   ['a record after the trailer', (text) => `${text}IDS|LATE\n`, { record: 'IDS' }],
   ['an endless line', () => 'Z'.repeat(200_000), { message: expect.stringContaining('64 KiB') }],
+  ['a byte-order mark', (text) => `\ufeff${text}`, { message: expect.stringContaining('byte-order mark') }],
   ['an empty file', () => '', { message: 'the file is empty' }],
 ])('finds %s in the envelope', async (_, change, fault) => {
   expect(await faultsOf({ [D0398]: change(FILES[D0398]) })).toMatchObject([fault]);
+});
+
+test('a file that is cut short has that one fault', async () => {
+  expect(await faultsOf({ ...FILES, [D0400]: FILES[D0400].split('\n').slice(0, 50).join('\n') })).toMatchObject([
+    { message: expect.stringContaining('cut short') },
+  ]);
 });
 
 test('checks only the envelope of an unknown flow, and takes a checksum over the short header', async () => {

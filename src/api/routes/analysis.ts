@@ -21,7 +21,7 @@ import { limit, runParams as params, period, runNumber, wholeNumber } from '../p
 const tags = ['Analysis'];
 const id = (example: string): z.ZodString =>
   z
-    .string()
+    .string(`must be given, as ${example}`)
     .regex(/^[\w-]{1,30}$/, `must be an id, as ${example}`)
     .meta({ examples: [example] });
 const bmUnit = id('2__AALFA000');
@@ -37,7 +37,7 @@ const compareQuery = z.strictObject({
   by: z
     .string()
     .transform((text) => text.split(','))
-    .pipe(z.array(z.enum(DIMENSIONS)))
+    .pipe(z.array(z.enum(DIMENSIONS, `must be ${listed(DIMENSIONS, 'or')}`)))
     .default([...DIMENSIONS])
     .describe(`Any of ${listed(DIMENSIONS)}, joined by commas. Without \`ccc\`, a row is import less export`),
   ...filters,

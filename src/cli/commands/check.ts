@@ -11,7 +11,7 @@ export async function check(paths: readonly string[]): Promise<void> {
   const missing = paths.find((path) => !existsSync(path));
   if (missing !== undefined) throw new ConfigurationError(`There is no file or folder ${missing}.`);
   const { ok, files } = await checkFlows(paths, { layouts: readLayouts(process.env) });
-  if (files.length === 0) throw new CheckFailed('There are no files to check.');
+  if (files.length === 0) throw new CheckFailed('There are no files to check. Subfolders are passed over.');
   for (const { file, header, known, faults, faultCount } of files) {
     if (header && !known)
       result(

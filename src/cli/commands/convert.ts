@@ -22,7 +22,7 @@ async function verified(file: string, corrections: LayoutCorrections, form: Form
 }
 
 export async function convertFile(file: string, { to, ...csvOptions }: ConvertOptions): Promise<void> {
-  if (!statSync(file, { throwIfNoEntry: false })?.isFile()) throw new ConfigurationError(`There is no file ${file}.`);
+  if (!statSync(file, { throwIfNoEntry: false })?.isFile()) throw new ConfigurationError(`${file} is not a file.`);
   if (to !== 'csv' && Object.keys(csvOptions).length > 0)
     throw new ConfigurationError('--rows and --plain go only with --to csv.');
   // A file that was issued before its layout was corrected is still right.

@@ -147,6 +147,9 @@ export async function generate(folder: string, outPath: string): Promise<void> {
     const runtime = await opening;
     await produce(runtime, bundle, prepared, out, signal);
     if (isKept) warn(await keepStandingData(runtime, bundle));
+  } catch (error) {
+    // Ctrl-C also reaches initdb, whose complaint is then beside the point.
+    throw signal.aborted ? signal.reason : error;
   } finally {
     await opening?.then(
       (runtime) => runtime.close(),

@@ -30,7 +30,7 @@ function compareWithMarket(ours: Figures, market: Figures, marketName: string, r
 /** Holds one recipient's files of one run against each other. A fault is put down to the first of the pair. */
 export function checkAgreement(files: readonly CheckedFile[]): void {
   const known = files.flatMap(({ file, header, figures, faults }) =>
-    header && figures
+    header && figures?.isWhole
       ? [{ flow: header.flow, name: path.basename(file), figures, report: reporter(file, faults.add) }]
       : [],
   );

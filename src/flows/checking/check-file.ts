@@ -49,7 +49,7 @@ export async function checkFile(file: string, input: FlowInput, corrections: Lay
       },
       end() {
         sequence.end();
-        gathered.checkUnitTotals();
+        gathered.end();
       },
     };
   });

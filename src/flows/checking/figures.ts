@@ -34,6 +34,8 @@ export class Figures implements Visitor {
   readonly groups: Tallies = new Map();
   /** By event, supplier, distributor, GSP Group and tariff. */
   readonly disconnections: Tallies = new Map();
+  /** False for a file that was cut short, whose gaps say nothing of other files. */
+  isWhole = false;
   readonly #unitsFromClasses: Tallies = new Map();
   readonly #unitTotals: Tallies = new Map();
   readonly #slack: number;
@@ -78,7 +80,8 @@ export class Figures implements Visitor {
   }
 
   /** A unit's totals in D0400 are its own classes, import less export. An idle unit has none. */
-  checkUnitTotals(): void {
+  end(): void {
+    this.isWhole = true;
     const isIdle = (tally: Tally): boolean => tally.sums.every((sum) => sum === 0);
     const active = [...this.#unitsFromClasses].filter(([unit, tally]) => this.#unitTotals.has(unit) || !isIdle(tally));
     for (const each of disagreements(this.#unitTotals, new Map(active))) {

@@ -9,6 +9,7 @@ const matching =
   (pattern: RegExp) =>
   (text: string): boolean =>
     pattern.test(text);
+const BYTE_ORDER_MARK = /^(\xef\xbb\xbf|\xff\xfe|\xfe\xff)/;
 const PARTY = [matching(/^[A-Z0-9]$/), 'one capital letter or digit'] as const;
 const PARTY_ID = [matching(/^[A-Z0-9]{4}$/), 'four capital letters or digits'] as const;
 const ROUTING = [matching(/^[ -~]{0,10}$/), 'text of up to 10 characters'] as const;
@@ -86,6 +87,7 @@ export class EnvelopeReader {
       null,
       this.records === 0 ? 'the file is empty' : 'the file has no ZPT trailer; it may have been cut short',
     );
+    this.abandoned = true;
   }
 
   #abandon(at: Pick<RawRecord, 'line' | 'id'>, message: string): undefined {
@@ -94,6 +96,12 @@ export class EnvelopeReader {
   }
 
   #open(record: RawRecord): undefined {
+    if (BYTE_ORDER_MARK.test(record.id)) {
+      return this.#abandon(
+        { line: 1, id: '' },
+        'the file starts with a byte-order mark, so an editor has saved it; a flow file is ASCII',
+      );
+    }
     if (record.id !== 'ZHD' && record.id !== 'ZHV')
       return this.#abandon(record, 'a flow file starts with a ZHD or ZHV record');
     this.header = parseHeader(record, this.report);
