@@ -12,7 +12,7 @@ declare module 'fastify' {
   interface FastifySchema {
     /** A body that is streamed, and so has no schema to be validated by. By media type. */
     streamedBody?: Record<string, object>;
-    /** Forms of the 200 reply that are not JSON. By media type. */
+    /** Forms of the 200 reply that are sent as they are, with no schema to serialise them. By media type. */
     otherForms?: Record<string, object>;
   }
 }

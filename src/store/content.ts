@@ -9,6 +9,9 @@ import { type Queryable, type Sql, sql } from './database.js';
 const decompress = promisify(brotliDecompress);
 /** A file up to this size is verified whole before any of it is given. */
 const HELD_BACK_BYTES = 2 * MIB;
+const CHUNK_BYTES = 128 * KIB;
+const SECTIONS_KEPT = 16;
+const LEAST_KEPT_BYTES = 64 * KIB;
 
 export const damaged = ({ name }: FlowFile): Problem =>
   new Problem(
@@ -41,21 +44,35 @@ export async function describeContent(db: Queryable, file: FlowFile): Promise<St
   return stored;
 }
 
-export async function readSection(db: Queryable, file: FlowFile, digest: string): Promise<Buffer> {
+/** Every supplier's D0399 has the same few sections, and they are most of a run's bytes. The latest used comes last. */
+const recentSections = new Map<string, Buffer>();
+
+async function readSection(db: Queryable, file: FlowFile, digest: string): Promise<Buffer> {
   const [section] = await db.rows<{ data: Buffer }>(
     sql`SELECT data FROM ${sectionWith(sql`${file.runNumber}`, sql`${digest}`)}`,
   );
-  try {
-    return await decompress(section?.data ?? '', { chunkSize: MIB + 64 * KIB, maxOutputLength: 2 * MIB });
-  } catch {
-    throw damaged(file);
-  }
+  const data = section?.data ?? '';
+  const text = await decompress(data, { chunkSize: CHUNK_BYTES, maxOutputLength: 2 * MIB }).catch(() =>
+    Promise.reject(damaged(file)),
+  );
+  if (text.length >= LEAST_KEPT_BYTES && createHash('sha256').update(data).digest('hex') === digest) keep(digest, text);
+  return text;
+}
+
+function keep(digest: string, text: Buffer): Buffer {
+  recentSections.delete(digest);
+  recentSections.set(digest, text);
+  for (const oldest of recentSections.keys()) if (recentSections.size > SECTIONS_KEPT) recentSections.delete(oldest);
+  return text;
 }
 
 /** The bytes as they are stored, right or wrong. */
 export async function* storedBytes(db: Queryable, file: FlowFile, stored: StoredContent): AsyncGenerator<Buffer> {
   yield Buffer.from(`${stored.header}\n`);
-  for (const digest of stored.sectionDigests) yield await readSection(db, file, digest);
+  for (const digest of stored.sectionDigests) {
+    const kept = stored.sound ? recentSections.get(digest) : undefined;
+    yield kept ? keep(digest, kept) : await readSection(db, file, digest);
+  }
   yield Buffer.from(`${stored.trailer}\n`);
 }
 

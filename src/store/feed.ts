@@ -2,7 +2,6 @@ import type { Caller } from '../domain/callers.js';
 import { present } from '../domain/collections.js';
 import type { Recipient } from '../domain/delivery.js';
 import { Problem } from '../domain/problems.js';
-import type { FilePage, FlowFile } from '../resources/files.js';
 import { type Database, join, raw, type Sql, sql } from './database.js';
 import { FILE_FIELDS } from './files.js';
 import { visibleFiles } from './visibility.js';
@@ -20,6 +19,12 @@ export interface FeedQuery {
   readonly acknowledged?: boolean;
 }
 
+export interface FeedPage {
+  /** An array of `FlowFile`; undefined if there are none. */
+  readonly filesJson: string | undefined;
+  readonly next: bigint;
+}
+
 function conditionsOf({ flow, run, settlementDate, recipient, acknowledged }: FeedQuery): Sql[] {
   const conditions = [
     flow && sql`files.flow = ${flow}`,
@@ -33,7 +38,7 @@ function conditionsOf({ flow, run, settlementDate, recipient, acknowledged }: Fe
 }
 
 /** A file is in the feed once for its publication, and once more if it is withdrawn. */
-export async function readFeed(db: Database, caller: Caller, query: FeedQuery): Promise<FilePage> {
+export async function readFeed(db: Database, caller: Caller, query: FeedQuery): Promise<FeedPage> {
   const { after = 0n, limit } = query;
   // Read first: every position up to it is committed, so a page that is not full has seen them all.
   const [counter] = await db.rows<{ value: bigint }>(
@@ -47,18 +52,17 @@ export async function readFeed(db: Database, caller: Caller, query: FeedQuery): 
       'after: this cursor was not given out here; pass the last `next`, or none to start again.',
     );
   }
-  if (after >= head) return { files: [], next: String(after) };
+  if (after >= head) return { filesJson: undefined, next: after };
   const wanted = join([visibleFiles(caller), ...conditionsOf(query)], ' AND ');
   const events = (position: Sql): Sql => sql`(
     SELECT files.*, ${position} AS position FROM files
     WHERE ${position} > ${after} AND ${position} <= ${head} AND ${wanted} ORDER BY ${position} LIMIT ${limit})`;
-  // Postgres writes the page as one JSON value, which costs both sides far less than a row for each file.
-  const [page] = await db.rows<{ files: FlowFile[] | null; last: bigint | null }>(sql`
-    SELECT json_agg(file ORDER BY position) AS files, max(position) AS last
+  // Postgres writes the JSON, which costs far less than rows that are parsed here only to be written out again.
+  const [page] = await db.rows<{ json: string | null; count: number; last: bigint | null }>(sql`
+    SELECT json_agg(file ORDER BY position)::text AS json, count(*)::integer, max(position) AS last
     FROM (
       ${events(raw('published_position'))} UNION ALL ${events(raw('withdrawn_position'))} ORDER BY position LIMIT ${limit}
-    ) files,
-    LATERAL (SELECT ${FILE_FIELDS} FROM runs WHERE runs.run_number = files.run_number OFFSET 0) file`);
-  const files = page?.files ?? [];
-  return { files, next: String((files.length === limit && page?.last) || head) };
+    ) files
+    JOIN runs USING (run_number), LATERAL (SELECT ${FILE_FIELDS}) file`);
+  return { filesJson: page?.json ?? undefined, next: (page?.count === limit && page.last) || head };
 }

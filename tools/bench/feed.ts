@@ -50,9 +50,9 @@ async function listMoreFiles(service: BenchService, runNumber: number, copies: n
   await service.sql(`
     INSERT INTO runs SELECT (jsonb_populate_record(r, jsonb_build_object('run_number', n, 'fingerprint', n))).*
     FROM runs r, generate_series(1, ${copies}) n WHERE run_number = ${runNumber};
-    INSERT INTO files SELECT (jsonb_populate_record(f, jsonb_build_object(
-      'id', row_number() OVER w, 'published_position', row_number() OVER w, 'run_number', n, 'name', 'n' || n || name))).*
-    FROM files f, generate_series(1, ${copies}) n WHERE run_number = ${runNumber} WINDOW w AS (ORDER BY n, published_position)`);
+    INSERT INTO files SELECT row_number() OVER w, n, job_id, flow, recipient_role, recipient_id, event_id, version, 'n' || n || name,
+      supersedes, header, section_digests, trailer, bytes, records, sha256, row_number() OVER w, published_at
+    FROM files, generate_series(1, ${copies}) n WHERE run_number = ${runNumber} WINDOW w AS (ORDER BY n, published_position)`);
   // As autovacuum and the checkpointer would have done over three months.
   await service.sql('VACUUM ANALYZE');
   await service.sql('CHECKPOINT');

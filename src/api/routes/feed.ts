@@ -4,10 +4,11 @@ import { FLOWS } from '../../domain/delivery.js';
 import { LIMITS } from '../../domain/limits.js';
 import { Problem } from '../../domain/problems.js';
 import { date } from '../../resources/common.js';
-import { type FilePage, filePage } from '../../resources/files.js';
-import { type FeedQuery, readFeed } from '../../store/feed.js';
+import { filePage } from '../../resources/files.js';
+import { type FeedPage, type FeedQuery, readFeed } from '../../store/feed.js';
 import { authenticate, callerOf, RECIPIENT } from '../access.js';
 import type { Api, Services } from '../context.js';
+import { jsonSchemaOf } from '../openapi.js';
 import { cursor, flag, limit, recipientLabel, runNumber, wholeNumber } from '../parameters.js';
 
 const schema = {
@@ -24,11 +25,8 @@ const schema = {
     recipient: recipientLabel.optional(),
     acknowledged: flag.optional(),
   }),
-  response: { 200: filePage },
+  otherForms: { 'application/json': jsonSchemaOf(filePage) },
 };
-
-/** The busiest route. Checking a page against its schema again would take longer than reading it. */
-const serializerCompiler = (): ((page: unknown) => string) => JSON.stringify;
 
 export function feedRoutes(app: Api, services: Services): void {
   const { db, feed } = services;
@@ -59,20 +57,20 @@ export function feedRoutes(app: Api, services: Services): void {
     reply: FastifyReply,
     query: FeedQuery,
     seconds: number,
-  ): Promise<FilePage> {
+  ): Promise<FeedPage> {
     let seen = feed.changes;
     let page = await readFeed(db, callerOf(request), query);
-    if (page.files.length > 0 || seconds === 0 || isClosing) return page;
+    if (page.filesJson || seconds === 0 || isClosing) return page;
     const poll = beginWaiting(callerOf(request).keyId);
     const timer = setTimeout(() => poll.abort(), seconds * 1000);
     reply.raw.once('close', () => poll.abort());
     try {
-      while (page.files.length === 0) {
+      while (!page.filesJson) {
         await feed.changeSince(seen, poll.signal);
         if (poll.signal.aborted) break;
         seen = feed.changes;
         // The key may have been revoked during the wait.
-        page = await readFeed(db, await authenticate(request, services), { ...query, after: BigInt(page.next) });
+        page = await readFeed(db, await authenticate(request, services), { ...query, after: page.next });
       }
       return page;
     } finally {
@@ -81,7 +79,8 @@ export function feedRoutes(app: Api, services: Services): void {
     }
   }
 
-  app.get('/v1/files', { config: RECIPIENT, schema, serializerCompiler }, (request, reply) =>
-    longPoll(request, reply, request.query, request.query.wait),
-  );
+  app.get('/v1/files', { config: RECIPIENT, schema }, async (request, reply) => {
+    const { filesJson = '[]', next } = await longPoll(request, reply, request.query, request.query.wait);
+    return reply.type('application/json; charset=utf-8').send(`{"files":${filesJson},"next":"${next}"}`);
+  });
 }
