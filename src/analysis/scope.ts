@@ -3,8 +3,8 @@ import { Problem } from '../domain/problems.js';
 import type { Settlement, UnitVolumes } from '../domain/settlement.js';
 import type { BmUnit } from '../domain/standing-data.js';
 import type { Database } from '../store/database.js';
-import { loadSlice, loadUnits, type RunFrame } from '../store/load-run.js';
-import { settlementOf } from '../store/run-slice.js';
+import { loadUnits, type RunFrame } from '../store/load-run.js';
+import { loadSettlement } from '../store/run-slice.js';
 import { visibleSuppliers } from '../store/visibility.js';
 
 export interface Filters {
@@ -53,8 +53,8 @@ export async function unitsInScope(
   return units;
 }
 
-export async function settlementFor(db: Database, frame: RunFrame, units: readonly BmUnit[]): Promise<Settlement> {
-  return settlementOf(await loadSlice(db, frame, units, units.length > 0 ? ['unitSeries'] : []));
+export function settlementFor(db: Database, frame: RunFrame, units: readonly BmUnit[]): Promise<Settlement> {
+  return loadSettlement(db.pool, { ...frame, bmUnits: units }, units.length > 0 ? ['unitSeries'] : []);
 }
 
 export function volumesOf(run: Settlement, unit: BmUnit, cccId: number | undefined): UnitVolumes {

@@ -3,8 +3,8 @@ import { type Addressee, FLOWS, recipientLabel } from '../domain/delivery.js';
 import type { Disconnection, RunOutline } from '../domain/run.js';
 import { GENERATORS } from '../generators/index.js';
 
-/** About 15 MB of output: small enough to share a run between workers, large enough that a job's overhead is slight. */
-const SERIES_PER_JOB = 6000;
+/** About 25 MB of output: small enough to share a run between workers, large enough that a job's overhead is slight. */
+const SERIES_PER_JOB = 10_000;
 
 function inSlices(files: readonly Addressee[], seriesOf: (supplierId: string) => number): Addressee[][] {
   const slices: Addressee[][] = [];
@@ -33,7 +33,7 @@ export function planFiles(
   const inOrder = sortedBy(files, (file) => recipientLabel(file.recipient));
   const byTable = groupBy(inOrder, (file) => GENERATORS[file.flow].reads);
   const sliced = inSlices(byTable.get('unitSeries') ?? [], seriesOf);
-  byTable.delete('unitSeries');
   // Large jobs first, so that no worker is left with one at the end.
-  return [...byTable.values(), ...sliced];
+  const [totals, small] = [byTable.get('classTotals'), [byTable.get('disconnections'), byTable.get(null)]];
+  return [totals, ...sliced, ...small].filter((job) => job !== undefined);
 }

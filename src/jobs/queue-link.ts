@@ -2,7 +2,7 @@ import { createPostgresBackend, type Job, Queue, runMigrations, Worker, withBack
 import { Redis } from 'ioredis';
 import type pg from 'pg';
 import { within } from '../domain/deadline.js';
-import { connectionPool, connectionSettings, QuietClient } from '../store/database.js';
+import { connectionPool, connectionSettings, QuietClient } from '../store/connections.js';
 
 const CONNECT_TIMEOUT_MS = 5000;
 const CLOSE_TIMEOUT_MS = 1000;

@@ -3,14 +3,14 @@ import { brotliCompressSync, constants } from 'node:zlib';
 import { isoInstant } from '../domain/calendar.js';
 import { entryOf } from '../domain/collections.js';
 import { formatFileId, recipientLabel } from '../domain/delivery.js';
+import type { Settlement } from '../domain/settlement.js';
 import { type LayoutCorrections, layoutToWrite } from '../flows/catalogue.js';
 import { checksumOf, headerRecord, poolTrailer, SVAA_ROLE } from '../flows/envelope.js';
 import type { Section } from '../flows/record-buffer.js';
 import { FlowWriter, TooWideError } from '../flows/writer.js';
 import { GENERATORS } from '../generators/index.js';
 import type { StoredSection } from '../store/copy-format.js';
-import type { Job, JobResult, RenderedFile } from '../store/jobs.js';
-import { type RunSlice, settlementOf } from '../store/run-slice.js';
+import type { Job, RenderedFile } from '../store/jobs.js';
 
 export interface SenderSettings {
   readonly senderId: string;
@@ -18,25 +18,19 @@ export interface SenderSettings {
   readonly layouts: LayoutCorrections;
 }
 
-export interface RenderInput {
-  readonly slice: RunSlice;
-  readonly files: Job['files'];
-  readonly settings: SenderSettings;
+export interface Rendered {
+  readonly files: readonly RenderedFile[];
+  readonly sections: readonly StoredSection[];
 }
-
-/** `impossible` says why no further try could do better. */
-export type Rendered = JobResult | { readonly impossible: string };
 
 function compressed({ bytes }: Section): StoredSection {
   const params = { [constants.BROTLI_PARAM_QUALITY]: 0, [constants.BROTLI_PARAM_LGWIN]: 20 };
-  // One chunk nearly always holds it, and one this large is not from Node's shared pool, so it can leave the thread.
-  const data = brotliCompressSync(bytes, { params, chunkSize: Buffer.poolSize + Math.ceil(bytes.length / 3) });
+  const data = brotliCompressSync(bytes, { params, chunkSize: 1024 + Math.ceil(bytes.length / 3) });
   return { sha256: createHash('sha256').update(data).digest('hex'), data };
 }
 
 /** Makes a job's files, ready to be stored. */
-export function render({ slice, files, settings }: RenderInput): Rendered {
-  const run = settlementOf(slice);
+export function render(run: Settlement, files: Job['files'], settings: SenderSettings): Rendered {
   const created = isoInstant(new Date());
   const writers = new Map<string, FlowWriter>();
   /** The writer gives the very same section again for text that files share. */
@@ -106,8 +100,8 @@ export function render({ slice, files, settings }: RenderInput): Rendered {
       rendered.push(renderFile(file));
     } catch (error) {
       if (!(error instanceof TooWideError)) throw error;
-      return { impossible: `${file.to.flow} for ${recipientLabel(file.to.recipient)}: ${error.message}` };
+      throw new TooWideError(`${file.to.flow} for ${recipientLabel(file.to.recipient)}: ${error.message}`);
     }
   }
-  return { files: rendered, sections: [...sections.values()], layouts: settings.layouts };
+  return { files: rendered, sections: [...sections.values()] };
 }

@@ -1,17 +1,16 @@
 import type { Logger } from 'pino';
-import { messageOf } from '../domain/wording.js';
 import { GENERATORS } from '../generators/index.js';
 import type { Database } from '../store/database.js';
-import { isDiskFull, isOutage } from '../store/failures.js';
+import { isOutage, Outage } from '../store/failures.js';
 import { failJob, finishJob, type Job, startJob } from '../store/jobs.js';
-import { loadFrame, loadSlice, loadUnits, type RunFrame } from '../store/load-run.js';
-import type { RunSlice } from '../store/run-slice.js';
+import { loadFrame, loadUnits, type RunFrame } from '../store/load-run.js';
+import { causeOf } from './make-files.js';
 import type { SenderSettings } from './render.js';
 import type { WorkThreads } from './threads.js';
 
-export const MOST_FAILURES = 3;
+const MOST_FAILURES = 3;
 /** A job that kills its worker never gets to report a failure. */
-export const MOST_STARTS = 20;
+const MOST_STARTS = 20;
 
 export interface JobContext {
   readonly db: Database;
@@ -31,24 +30,18 @@ async function frameFor(db: Database, { runNumber, submission }: Job): Promise<R
   return frame;
 }
 
-async function sliceFor(db: Database, job: Job): Promise<RunSlice> {
-  const { runNumber, files } = job;
-  const tables = new Set(files.flatMap(({ to }) => GENERATORS[to.flow].reads ?? []));
-  const supplierIds = [...new Set(files.map(({ to }) => to.recipient.id))];
-  const units = tables.has('unitSeries') ? await loadUnits(db, runNumber, { supplierIds }) : [];
-  return loadSlice(db, await frameFor(db, job), units, tables);
-}
-
 async function attempt({ db, threads, settings, log }: JobContext, job: Job): Promise<void> {
-  const startedAt = Date.now();
-  const slice = await sliceFor(db, job);
-  const loadedAt = Date.now();
-  const rendered = await threads.render({ slice, files: job.files, settings });
-  if ('impossible' in rendered) return failJob(db, job, rendered.impossible, 1);
-  const renderedAt = Date.now();
-  await finishJob(db, job, rendered);
-  const times = { loadMs: loadedAt - startedAt, renderMs: renderedAt - loadedAt, storeMs: Date.now() - renderedAt };
-  log.info({ runNumber: job.runNumber, jobId: String(job.id), files: job.files.length, ...times }, 'job done');
+  const { runNumber, files } = job;
+  const tables = files.flatMap(({ to }) => GENERATORS[to.flow].reads ?? []);
+  const supplierIds = [...new Set(files.map(({ to }) => to.recipient.id))];
+  const bmUnits = tables.includes('unitSeries') ? await loadUnits(db, runNumber, { supplierIds }) : [];
+  const outline = { ...(await frameFor(db, job)), bmUnits };
+  const made = await threads.makeFiles({ databaseUrl: db.url, outline, tables, files, settings });
+  if ('files' in made) {
+    await finishJob(db, job, { files: made.files, layouts: settings.layouts });
+    log.info({ runNumber, jobId: String(job.id), files: files.length, ...made.times }, 'job done');
+  } else if (made.failure === 'impossible') await failJob(db, job, made.cause, 1);
+  else throw made.failure === 'outage' ? new Outage(made.cause) : new Error(made.cause);
 }
 
 /** Whatever happens is recorded in Postgres. A job that is left unfinished is queued again by the sweep. */
@@ -70,7 +63,6 @@ export async function runJob(context: JobContext, id: bigint): Promise<void> {
   } catch (error) {
     if (isOutage(error)) throw error;
     log.error({ err: error, runNumber: job.runNumber, jobId: String(id) }, 'job failed');
-    const cause = isDiskFull(error) ? "the database's disk is full" : messageOf(error);
-    await failJob(db, job, `a job for ${flows} failed ${MOST_FAILURES} times: ${cause}`, MOST_FAILURES);
+    await failJob(db, job, `a job for ${flows} failed ${MOST_FAILURES} times: ${causeOf(error)}`, MOST_FAILURES);
   }
 }

@@ -4,9 +4,12 @@ import { Problem } from '../domain/problems.js';
 import type { TableChange } from '../domain/standing-data.js';
 import { codeOf } from '../domain/wording.js';
 import type { PreparedRun } from '../store/store-run.js';
+import type { FileOrder, Made } from './make-files.js';
 import type { RunInput, StandingInput } from './prepare.js';
-import type { Rendered, RenderInput } from './render.js';
 import { threadPool } from './thread-pool.js';
+
+/** One renders while the other waits for Postgres. */
+export const TASKS_PER_THREAD = 2;
 
 function asTooLarge(error: unknown): never {
   if (codeOf(error) !== 'ERR_WORKER_OUT_OF_MEMORY') throw error;
@@ -21,7 +24,11 @@ export class WorkThreads {
   readonly #pool: Piscina;
 
   constructor(readonly count: number) {
-    this.#pool = threadPool('jobs/work-thread.js', { minThreads: count, maxThreads: count });
+    this.#pool = threadPool('jobs/work-thread.js', {
+      minThreads: count,
+      maxThreads: count,
+      concurrentTasksPerWorker: TASKS_PER_THREAD,
+    });
   }
 
   prepareRun(input: RunInput): Promise<Checked<PreparedRun>> {
@@ -32,11 +39,8 @@ export class WorkThreads {
     return this.#pool.run(input, { name: 'prepareStandingChange' }).catch(asTooLarge);
   }
 
-  render(input: RenderInput): Promise<Rendered> {
-    return this.#pool.run(input, {
-      name: 'render',
-      transferList: Object.values(input.slice.tables).map((bytes) => bytes.buffer),
-    });
+  makeFiles(order: FileOrder): Promise<Made> {
+    return this.#pool.run(order, { name: 'makeFiles' });
   }
 
   close(): Promise<void> {

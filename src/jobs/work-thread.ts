@@ -1,7 +1,6 @@
-// What runs in a work thread. It touches no socket, so its memory and its failures are its own.
+// What runs in a work thread. Its memory and its failures are its own.
 import { move, transferableSymbol, valueSymbol } from 'piscina';
 import * as prepare from './prepare.js';
-import { type RenderInput, render as renderFiles } from './render.js';
 import { giveWayToRequests } from './thread-pool.js';
 
 giveWayToRequests();
@@ -16,9 +15,5 @@ export function prepareRun(input: prepare.RunInput): unknown {
   return moving(checked, checked.refusal ? [] : Object.values(checked.value.tables).flat());
 }
 
-export function render(input: RenderInput): unknown {
-  const rendered = renderFiles(input);
-  return moving(rendered, 'sections' in rendered ? rendered.sections.map(({ data }) => data) : []);
-}
-
+export { makeFiles } from './make-files.js';
 export const { prepareStandingChange } = prepare;

@@ -14,9 +14,16 @@ function codesOf(error: unknown, depth = 0): string[] {
   return [...own.filter((code) => typeof code === 'string'), ...inner];
 }
 
+/** One that was recognised in a thread. */
+export class Outage extends Error {}
+
 /** Whether Postgres was out of reach, so that the same work may well succeed later. */
 export function isOutage(error: unknown): boolean {
-  return codesOf(error).some((code) => PASSING.test(code)) || PASSING_MESSAGES.test(messageOf(error));
+  return (
+    error instanceof Outage ||
+    codesOf(error).some((code) => PASSING.test(code)) ||
+    PASSING_MESSAGES.test(messageOf(error))
+  );
 }
 
 export function isDiskFull(error: unknown): boolean {

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { connectionSettings, QuietClient } from './database.js';
+import { connectionSettings, QuietClient } from './connections.js';
 import { FEED_CHANNEL } from './publication.js';
 
 const HEARTBEAT_MS = 5000;

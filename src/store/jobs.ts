@@ -1,6 +1,5 @@
 import { THE_SERVICE } from '../domain/callers.js';
 import type { Addressee } from '../domain/delivery.js';
-import { encodeSections, type StoredSection } from './copy-format.js';
 import { type Database, rowsOf, type Session, sql } from './database.js';
 import { addresseeOf } from './files.js';
 import { publishFiles } from './publication.js';
@@ -32,9 +31,9 @@ export interface RenderedFile {
   readonly sha256: string;
 }
 
+/** Its sections are stored already. */
 export interface JobResult {
   readonly files: readonly RenderedFile[];
-  readonly sections: readonly StoredSection[];
   /** The layout corrections in force, by which the files can be read back. */
   readonly layouts: object;
 }
@@ -89,11 +88,7 @@ async function conclude(tx: Session, run: LockedRun): Promise<void> {
 }
 
 /** The last job to finish publishes in the same transaction, so a run is never done yet unpublished. */
-export async function finishJob(db: Database, job: Job, { files, sections, layouts }: JobResult): Promise<void> {
-  // Outside the job's transaction, so that the run is not locked meanwhile.
-  await db.bulkTransaction((tx) =>
-    tx.copyIn('sections (run_number, sha256, data)', encodeSections(job.runNumber, sections)),
-  );
+export async function finishJob(db: Database, job: Job, { files, layouts }: JobResult): Promise<void> {
   const rows = files.map(({ id, sectionDigests, ...rest }) => ({
     ...rest,
     id: String(id),

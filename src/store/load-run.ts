@@ -1,12 +1,10 @@
-import pg from 'pg';
 import { isoDate, isoInstant } from '../domain/calendar.js';
 import { groupBy } from '../domain/collections.js';
 import type { PeriodCorrection } from '../domain/correction.js';
-import type { RunDetails, RunGspGroup, RunOutline, RunTable } from '../domain/run.js';
+import type { RunDetails, RunGspGroup, RunOutline } from '../domain/run.js';
 import type { BmUnit } from '../domain/standing-data.js';
-import { type Database, type Session, sql } from './database.js';
+import { type Session, sql } from './database.js';
 import type { DemandControlEvent, RunGspGroup as GroupRow, Run } from './prisma/client.js';
-import type { RunSlice } from './run-slice.js';
 import { noSuchRun } from './runs.js';
 import { asCcc, asDistributor, asGspGroup, asSupplier } from './standing-data.js';
 
@@ -109,25 +107,4 @@ export function loadUnits(
       AND coalesce(supplier_id = ANY(${supplierIds ?? null}::text[]), true)
       AND coalesce(gsp_group_id = ${gspGroupId ?? null}::text, true)
       AND coalesce(bm_unit_id = ${bmUnitId ?? null}::text, true)`);
-}
-
-/** Reads the tables that are named; of the series, only those of `bmUnits`. */
-export async function loadSlice(
-  db: Database,
-  frame: RunFrame,
-  bmUnits: readonly BmUnit[],
-  tables: Iterable<RunTable>,
-): Promise<RunSlice> {
-  const inRun = `run_number = ${pg.escapeLiteral(String(frame.details.runNumber))}`;
-  const unitIds = `ARRAY[${bmUnits.map(({ id }) => pg.escapeLiteral(id)).join()}]::text[]`;
-  const queries: Record<RunTable, string> = {
-    // OFFSET 0 keeps to one index look-up for each unit. A new run has no statistics, so the planner would read it all.
-    unitSeries: `SELECT s.* FROM unnest(${unitIds}) id,
-      LATERAL (SELECT * FROM unit_series WHERE ${inRun} AND bm_unit_id = id OFFSET 0) s`,
-    classTotals: `SELECT * FROM class_totals WHERE ${inRun}`,
-    disconnections: `SELECT * FROM disconnections WHERE ${inRun}`,
-  };
-  const loaded: { [Table in RunTable]?: Uint8Array<ArrayBuffer> } = {};
-  for (const table of tables) loaded[table] = await db.copyOut(queries[table]);
-  return { outline: { ...frame, bmUnits }, tables: loaded };
 }

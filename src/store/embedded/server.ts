@@ -16,6 +16,8 @@ const SETTINGS = {
   max_connections: 200,
   max_wal_size: '2GB',
   wal_buffers: '16MB',
+  // Filling each new WAL file with zeros first would double what a run writes to it. It has no bearing on durability.
+  wal_init_zero: 'off',
   log_checkpoints: 'off',
   log_min_error_statement: 'panic',
 };
