@@ -72,9 +72,10 @@ export interface RunOutline {
   readonly bmUnits: readonly BmUnit[];
 }
 
+/** Series come an owner at a time. */
 export interface RunTables<Values = PackedValues> {
-  readonly unitSeries: Iterable<Series<Values>>;
-  readonly classTotals: Iterable<Series<Values>>;
+  readonly unitSeries: Iterable<readonly Series<Values>[]>;
+  readonly classTotals: Iterable<readonly Series<Values>[]>;
   readonly disconnections: readonly Disconnection[];
 }
 

@@ -50,8 +50,8 @@ export class Settlement {
       sortedBy(outline.bmUnits, (unit) => unit.id),
       (unit) => unit.supplierId,
     );
-    this.#seriesByUnit = groupBy(tables.unitSeries, (series) => series.ownerId);
-    this.#totalsByGroup = groupBy(tables.classTotals, (series) => series.ownerId);
+    this.#seriesByUnit = groupBy([...tables.unitSeries].flat(), (series) => series.ownerId);
+    this.#totalsByGroup = groupBy([...tables.classTotals].flat(), (series) => series.ownerId);
   }
 
   supplier(id: string): Supplier {

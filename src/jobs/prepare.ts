@@ -5,7 +5,7 @@ import { changesBetween, type StandingData, type TableChange, withBuiltInGroups 
 import { checkBundle, checkRun } from '../inputs/run/check.js';
 import { fileSource, mapParts, type OpenFile, type RunFiles } from '../inputs/source.js';
 import { checkStandingChange, type StandingMode } from '../inputs/standing/check.js';
-import { encodeDisconnections, encodeSeries } from '../store/copy-format.js';
+import { encodeDisconnections, encodeSeries } from '../store/bulk-rows.js';
 import type { PreparedRun } from '../store/store-run.js';
 import { planFiles } from './plan.js';
 
@@ -25,10 +25,10 @@ export function prepareRun({ parts, standing }: RunInput): Checked<PreparedRun> 
   const { outline, tables, volumeRows } = checked.value;
   const { runNumber } = outline.details;
   const seriesOfUnit = new Map<string, number>();
-  function* counting(all: Iterable<Series>): Generator<Series> {
-    for (const series of all) {
-      seriesOfUnit.set(series.ownerId, (seriesOfUnit.get(series.ownerId) ?? 0) + 1);
-      yield series;
+  function* counting(byUnit: Iterable<readonly Series[]>): Generator<readonly Series[]> {
+    for (const own of byUnit) {
+      seriesOfUnit.set(own[0]?.ownerId ?? '', own.length);
+      yield own;
     }
   }
   const encoded = {

@@ -9,7 +9,7 @@ import { checksumOf, headerRecord, poolTrailer, SVAA_ROLE } from '../flows/envel
 import type { Section } from '../flows/record-buffer.js';
 import { FlowWriter, TooWideError } from '../flows/writer.js';
 import { GENERATORS } from '../generators/index.js';
-import type { StoredSection } from '../store/copy-format.js';
+import type { StoredSection } from '../store/bulk-rows.js';
 import type { Job, RenderedFile } from '../store/jobs.js';
 
 export interface SenderSettings {

@@ -19,14 +19,15 @@ export interface JobContext {
   readonly log: Logger;
 }
 
-const latestFrames = new WeakMap<Database, { submission: string; frame: RunFrame }>();
+const latestFrames = new WeakMap<Database, { submission: string; frame: Promise<RunFrame> }>();
 
-/** A run's data never changes, and its jobs come one after another. */
-async function frameFor(db: Database, { runNumber, submission }: Job): Promise<RunFrame> {
+/** A run's data never changes, and its jobs come together. */
+function frameFor(db: Database, { runNumber, submission }: Job): Promise<RunFrame> {
   const latest = latestFrames.get(db);
   if (latest?.submission === submission) return latest.frame;
-  const frame = await loadFrame(db, runNumber);
+  const frame = loadFrame(db, runNumber);
   latestFrames.set(db, { submission, frame });
+  frame.catch(() => latestFrames.delete(db));
   return frame;
 }
 

@@ -1,22 +1,21 @@
-// Postgres's binary COPY format, for the bulk tables. Held to plain SQL by test/store/volumes.test.ts.
-
-import { present } from '../domain/collections.js';
+// Postgres's binary COPY format. A hot path, held to plain SQL by test/store/volumes.test.ts.
 import { MIB } from '../domain/limits.js';
 import { type PackedValues, packedWidth, packInto } from '../domain/packed-values.js';
 import type { PeriodValues } from '../domain/period-values.js';
-import type { Disconnection, Series } from '../domain/run.js';
-import { MARKET_SEGMENTS } from '../domain/standing-data.js';
 
 const HEADER = Buffer.from('PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0', 'latin1');
 const END = -1;
-/** More than any row needs. */
-const ROW_ROOM = 4096;
+const CHUNK_BYTES = 2 * MIB;
+/** More than any row needs, even one with 999 classes. */
+const ROW_ROOM = MIB;
+const ARRAY_HEADER_BYTES = 20;
+const ELEMENT_TYPES = { bytea: 17, smallint: 21 };
 
 export type CopyChunks = Uint8Array<ArrayBuffer>[];
 
-class CopyWriter {
+export class CopyWriter {
   readonly #chunks: CopyChunks = [];
-  #bytes = Buffer.allocUnsafeSlow(MIB);
+  #bytes = Buffer.allocUnsafeSlow(CHUNK_BYTES);
   #start = 0;
   #at = HEADER.copy(this.#bytes);
 
@@ -26,16 +25,16 @@ class CopyWriter {
   }
 
   row(fieldCount: number): this {
-    if (this.#at > MIB - ROW_ROOM) {
+    if (this.#at > CHUNK_BYTES - ROW_ROOM) {
       this.#cut();
-      this.#bytes = Buffer.allocUnsafeSlow(MIB);
+      this.#bytes = Buffer.allocUnsafeSlow(CHUNK_BYTES);
       this.#start = this.#at = 0;
     }
     this.#at = this.#bytes.writeInt16BE(fieldCount, this.#at);
     return this;
   }
 
-  /** Makes room for a field, and gives where its value goes. */
+  /** Makes room for a value, and gives where it goes. */
   #field(size: number): number {
     const start = this.#bytes.writeInt32BE(size, this.#at);
     this.#at = start + size;
@@ -68,13 +67,24 @@ class CopyWriter {
     return this;
   }
 
+  /** `write` writes an element as it would a field. */
+  array<Item>(type: keyof typeof ELEMENT_TYPES, items: readonly Item[], write: (item: Item) => void): this {
+    const start = this.#field(ARRAY_HEADER_BYTES);
+    // One dimension, no nulls, and counted from 1.
+    for (const [i, word] of [1, 0, ELEMENT_TYPES[type], items.length, 1].entries())
+      this.#bytes.writeInt32BE(word, start + 4 * i);
+    for (const item of items) write(item);
+    this.#bytes.writeInt32BE(this.#at - start, start - 4);
+    return this;
+  }
+
   end(): CopyChunks {
     this.row(END).#cut();
     return this.#chunks;
   }
 }
 
-class CopyReader {
+export class CopyReader {
   readonly #bytes: Buffer;
   #start = 0;
   #end = HEADER.length;
@@ -108,79 +118,12 @@ class CopyReader {
     const size = this.#nextField();
     return new Uint8Array(this.#bytes.buffer, this.#bytes.byteOffset + this.#start, size);
   }
-}
 
-// Rows are written and read whole, in the order of the table's columns.
-
-export function encodeSeries(runNumber: number, all: Iterable<Series>): CopyChunks {
-  const out = new CopyWriter();
-  for (const { ownerId, cccId, volumes, msidCounts } of all) {
-    out.row(5).integer(runNumber, 4).id(ownerId).integer(cccId, 2).packed(volumes).packed(msidCounts);
+  /** `read` reads an element as it would a field. */
+  array<Item>(read: () => Item): Item[] {
+    this.#nextField();
+    const length = this.#bytes.readInt32BE(this.#start + 12);
+    this.#end = this.#start + ARRAY_HEADER_BYTES;
+    return Array.from({ length }, read);
   }
-  return out.end();
-}
-
-function decodeRows<Row>(bytes: Uint8Array | undefined, read: (fields: CopyReader) => Row): Row[] {
-  const rows: Row[] = [];
-  const fields = bytes && new CopyReader(bytes);
-  while (fields?.nextRow()) {
-    fields.integer();
-    rows.push(read(fields));
-  }
-  return rows;
-}
-
-export function decodeSeries(bytes: Uint8Array | undefined): Series<PackedValues>[] {
-  return decodeRows(bytes, (row) => ({
-    ownerId: row.id(),
-    cccId: row.integer(),
-    volumes: row.packed(),
-    msidCounts: row.packed(),
-  }));
-}
-
-export function encodeDisconnections(runNumber: number, rows: readonly Disconnection[]): CopyChunks {
-  const out = new CopyWriter();
-  for (const row of rows) {
-    out.row(13).integer(runNumber, 4).id(row.eventId).id(row.supplierId).id(row.distributorId).id(row.gspGroupId);
-    out.id(row.tariffId).id(row.marketSegment).integer(row.period, 2).integer(row.volumeWh, 8).integer(row.lossesWh, 8);
-    out.integer(row.msidActuals, 4).integer(row.msidEstimates, 4).integer(row.msidDefaults, 4);
-  }
-  return out.end();
-}
-
-const asSegment = (code: string) =>
-  present(
-    MARKET_SEGMENTS.find((segment) => segment === code),
-    'a market segment',
-  );
-
-export function decodeDisconnections(bytes: Uint8Array | undefined): Disconnection[] {
-  return decodeRows(bytes, (row) => ({
-    eventId: row.id(),
-    supplierId: row.id(),
-    distributorId: row.id(),
-    gspGroupId: row.id(),
-    tariffId: row.id(),
-    marketSegment: asSegment(row.id()),
-    period: row.integer(),
-    volumeWh: row.integer(),
-    lossesWh: row.integer(),
-    msidActuals: row.integer(),
-    msidEstimates: row.integer(),
-    msidDefaults: row.integer(),
-  }));
-}
-
-export interface StoredSection {
-  /** Of `data`. */
-  readonly sha256: string;
-  /** Compressed with Brotli. */
-  readonly data: Uint8Array<ArrayBuffer>;
-}
-
-export function encodeSections(runNumber: number, sections: readonly StoredSection[]): CopyChunks {
-  const out = new CopyWriter();
-  for (const { sha256, data } of sections) out.row(3).integer(runNumber, 4).id(sha256).large(data);
-  return out.end();
 }

@@ -1,8 +1,8 @@
 import pg from 'pg';
 import type { RunOutline, RunTable } from '../domain/run.js';
 import { Settlement } from '../domain/settlement.js';
+import { decodeDisconnections, decodeSeries, encodeSections, type StoredSection } from './bulk-rows.js';
 import { copyIn, copyOut, withClient } from './connections.js';
-import { decodeDisconnections, decodeSeries, encodeSections, type StoredSection } from './copy-format.js';
 
 /** Reads the tables that are named; of the series, only those of the outline's BM Units. */
 export function loadSettlement(pool: pg.Pool, outline: RunOutline, tables: readonly RunTable[]): Promise<Settlement> {

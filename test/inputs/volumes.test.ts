@@ -29,12 +29,7 @@ function read(text, withFastPath, chunkSize) {
     findings,
     withFastPath,
   );
-  const series = Array.from(grid.series(), ({ ownerId, cccId, volumes, msidCounts }) => ({
-    ownerId,
-    cccId,
-    volumes: [...volumes],
-    msidCounts: [...msidCounts],
-  }));
+  const series = Array.from(grid.series(), (own) => structuredClone(own)).flat();
   return { ...rest, series, totals: grid.totalsByGroup(), refusal: findings.refusal };
 }
 

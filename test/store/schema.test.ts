@@ -45,10 +45,11 @@ test.each([
   ['the loss of a supplier that has units', `DELETE FROM suppliers WHERE supplier_id = 'ALFA'`, '23503'],
   [
     'a series of an unknown unit',
-    `INSERT INTO unit_series SELECT 1, 'NOPE', ccc_id, volumes, msid_counts FROM unit_series LIMIT 1`,
+    `INSERT INTO unit_series SELECT 1, 'NOPE', ccc_ids, volumes, msid_counts FROM unit_series LIMIT 1`,
     '23503',
   ],
-  ['a series that does not fit the day', `UPDATE unit_series SET volumes = '\\x0102'`, '23503'],
+  ['a series of an unknown class', 'UPDATE unit_series SET ccc_ids[1] = 7', '23503'],
+  ['a class without volumes', 'UPDATE unit_series SET volumes = volumes[2:]', '23514'],
   ['a disconnection in an unknown event', `UPDATE disconnections SET event_id = 'NOPE'`, '23503'],
   [
     'a published file without content',

@@ -225,26 +225,29 @@ CREATE TABLE demand_control_events (
   PRIMARY KEY (run_number, event_id)
 );
 
--- A day's values are packed: one big-endian two's complement integer for each period, all of one width.
--- Volumes are in watt-hours. The view period_volumes unpacks them.
+-- A row holds all of a unit's classes, in three arrays of one length. Each element of the last two is a day's values,
+-- packed: one big-endian two's complement integer for each period, all of one width. Volumes are in watt-hours.
+-- The view period_volumes unpacks them.
 CREATE TABLE unit_series (
   run_number integer,
   bm_unit_id text,
-  ccc_id smallint,
-  volumes bytea NOT NULL,
-  msid_counts bytea NOT NULL,
-  PRIMARY KEY (run_number, bm_unit_id, ccc_id)
-);
+  ccc_ids smallint[] NOT NULL,
+  volumes bytea[] NOT NULL CHECK (cardinality(volumes) = cardinality(ccc_ids)),
+  msid_counts bytea[] NOT NULL CHECK (cardinality(msid_counts) = cardinality(ccc_ids)),
+  PRIMARY KEY (run_number, bm_unit_id),
+  FOREIGN KEY (run_number, bm_unit_id) REFERENCES run_bm_units ON DELETE CASCADE
+) WITH (toast_tuple_target = 8160);
+ALTER TABLE unit_series ALTER volumes SET STORAGE EXTERNAL, ALTER msid_counts SET STORAGE EXTERNAL;
 
+-- The same, summed over each GSP Group's units.
 CREATE TABLE class_totals (
   run_number integer,
   gsp_group_id text,
-  ccc_id smallint,
-  volumes bytea NOT NULL,
-  msid_counts bytea NOT NULL,
-  PRIMARY KEY (run_number, gsp_group_id, ccc_id),
-  FOREIGN KEY (run_number, gsp_group_id) REFERENCES run_gsp_groups ON DELETE CASCADE,
-  FOREIGN KEY (run_number, ccc_id) REFERENCES run_cccs ON DELETE CASCADE
+  ccc_ids smallint[] NOT NULL,
+  volumes bytea[] NOT NULL CHECK (cardinality(volumes) = cardinality(ccc_ids)),
+  msid_counts bytea[] NOT NULL CHECK (cardinality(msid_counts) = cardinality(ccc_ids)),
+  PRIMARY KEY (run_number, gsp_group_id),
+  FOREIGN KEY (run_number, gsp_group_id) REFERENCES run_gsp_groups ON DELETE CASCADE
 );
 
 CREATE TABLE disconnections (
@@ -264,30 +267,23 @@ CREATE TABLE disconnections (
   PRIMARY KEY (run_number, event_id, supplier_id, distributor_id, gsp_group_id, duos_tariff_id, market_segment, period)
 );
 
--- The two bulk tables have their references checked once for each statement.
--- Foreign keys check them row by row, which takes longer than all the rest of storing a run.
-CREATE FUNCTION check_unit_series() RETURNS trigger LANGUAGE plpgsql AS $$
+-- No foreign key can reach into an array.
+CREATE FUNCTION check_classes() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN
   IF EXISTS (
-    SELECT FROM (SELECT DISTINCT run_number, bm_unit_id FROM written) w
-    WHERE NOT EXISTS (SELECT FROM run_bm_units u WHERE (u.run_number, u.bm_unit_id) = (w.run_number, w.bm_unit_id))
-  ) OR EXISTS (
-    SELECT FROM (SELECT DISTINCT run_number, ccc_id, length(volumes) v, length(msid_counts) m FROM written) w
-    WHERE NOT EXISTS (
-      SELECT FROM run_cccs c JOIN runs r USING (run_number)
-      WHERE (c.run_number, c.ccc_id) = (w.run_number, w.ccc_id)
-        AND least(w.v, w.m) > 0 AND w.v % r.period_count = 0 AND w.m % r.period_count = 0
-    )
+    SELECT FROM (SELECT DISTINCT run_number, unnest(ccc_ids) AS ccc_id FROM written) w
+    WHERE NOT EXISTS (SELECT FROM run_cccs c WHERE (c.run_number, c.ccc_id) = (w.run_number, w.ccc_id))
   ) THEN
-    RAISE foreign_key_violation USING MESSAGE = 'a series names a unit or class that its run lacks, or does not fit its day';
+    RAISE foreign_key_violation USING MESSAGE = 'a series names a class that its run lacks';
   END IF;
   RETURN NULL;
 END $$;
-CREATE TRIGGER check_inserted AFTER INSERT ON unit_series
-  REFERENCING NEW TABLE AS written EXECUTE FUNCTION check_unit_series();
-CREATE TRIGGER check_updated AFTER UPDATE ON unit_series
-  REFERENCING NEW TABLE AS written EXECUTE FUNCTION check_unit_series();
+CREATE TRIGGER check_inserted AFTER INSERT ON unit_series REFERENCING NEW TABLE AS written EXECUTE FUNCTION check_classes();
+CREATE TRIGGER check_updated AFTER UPDATE ON unit_series REFERENCING NEW TABLE AS written EXECUTE FUNCTION check_classes();
+CREATE TRIGGER check_inserted AFTER INSERT ON class_totals REFERENCING NEW TABLE AS written EXECUTE FUNCTION check_classes();
+CREATE TRIGGER check_updated AFTER UPDATE ON class_totals REFERENCING NEW TABLE AS written EXECUTE FUNCTION check_classes();
 
+-- Once for each statement. Four foreign keys, checked row by row, would take longer than the rest of storing a run.
 CREATE FUNCTION check_disconnections() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN
   IF EXISTS (
@@ -306,13 +302,12 @@ CREATE TRIGGER check_inserted AFTER INSERT ON disconnections
 CREATE TRIGGER check_updated AFTER UPDATE ON disconnections
   REFERENCING NEW TABLE AS written EXECUTE FUNCTION check_disconnections();
 
-CREATE FUNCTION delete_bulk_rows() RETURNS trigger LANGUAGE plpgsql AS $$
+CREATE FUNCTION delete_disconnections() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN
-  DELETE FROM unit_series WHERE run_number = OLD.run_number;
   DELETE FROM disconnections WHERE run_number = OLD.run_number;
   RETURN NULL;
 END $$;
-CREATE TRIGGER delete_bulk_rows AFTER DELETE ON runs FOR EACH ROW EXECUTE FUNCTION delete_bulk_rows();
+CREATE TRIGGER delete_disconnections AFTER DELETE ON runs FOR EACH ROW EXECUTE FUNCTION delete_disconnections();
 
 CREATE FUNCTION unpack_period(packed bytea, period_count integer, period integer) RETURNS numeric
 LANGUAGE sql IMMUTABLE STRICT AS $$
@@ -324,9 +319,11 @@ $$;
 
 CREATE VIEW period_volumes AS
 SELECT run_number, bm_unit_id, ccc_id, period,
-  unpack_period(volumes, period_count, period) * 0.000001 AS volume_mwh,
-  unpack_period(msid_counts, period_count, period)::integer AS msid_count
-FROM unit_series JOIN runs USING (run_number), generate_series(1, period_count) period;
+  unpack_period(series.volumes, period_count, period) * 0.000001 AS volume_mwh,
+  unpack_period(series.msid_counts, period_count, period)::integer AS msid_count
+FROM unit_series JOIN runs USING (run_number),
+  unnest(ccc_ids, unit_series.volumes, unit_series.msid_counts) series (ccc_id, volumes, msid_counts),
+  generate_series(1, period_count) period;
 
 -- Jobs and the files that they make
 

@@ -78,7 +78,7 @@ function readRun(sources: RunSources, standing: StandingTables, findings: Findin
     bmUnits: volumes.grid.units,
   };
   warnOfEvents(details, disconnections, findings);
-  const tables = { unitSeries: volumes.grid.series(), classTotals: groupIds.flatMap(totalsOf), disconnections };
+  const tables = { unitSeries: volumes.grid.series(), classTotals: groupIds.map(totalsOf), disconnections };
   return { outline, tables, volumeRows: volumes.grid.rows };
 }
 

@@ -30,6 +30,7 @@ export class VolumeGrid {
   /** For each unit and class, its series' number plus 1. */
   readonly #slots: Int32Array;
   readonly #pages: Page[] = [];
+  readonly #scratch: Pick<ClassTotal, 'volumes' | 'msidCounts'>[];
 
   constructor(
     readonly units: readonly BmUnit[],
@@ -37,6 +38,7 @@ export class VolumeGrid {
     readonly periodCount: number,
   ) {
     this.#slots = new Int32Array(units.length * cccs.length);
+    this.#scratch = cccs.map(() => ({ volumes: zeros(periodCount), msidCounts: zeros(periodCount) }));
   }
 
   /** False if the row repeats another, or if the grid is full. */
@@ -70,45 +72,45 @@ export class VolumeGrid {
     return this.seriesCount;
   }
 
-  /** The arrays of one series are used again for the next. `hasRow` is only ever set. */
-  *#each(hasRowOf?: (unit: BmUnit) => Uint8Array): Generator<Series & { unit: BmUnit; ccc: Ccc }> {
-    const { periodCount } = this;
-    const [volumes, msidCounts, unused] = [zeros(periodCount), zeros(periodCount), new Uint8Array(periodCount)];
-    for (const [u, unit] of this.units.entries()) {
-      const hasRow = hasRowOf?.(unit) ?? unused;
-      for (let c = 0, ccc = this.cccs[0]; ccc !== undefined; ccc = this.cccs[++c]) {
-        const series = (this.#slots[u * this.cccs.length + c] ?? 0) - 1;
-        if (series < 0) continue;
-        const page = present(this.#pages[series >> PAGE_BITS], 'a page of volumes');
-        copyOut(page, (series & (PAGE_SERIES - 1)) * periodCount, volumes, msidCounts, hasRow);
-        yield { unit, ccc, ownerId: unit.id, cccId: ccc.id, volumes, msidCounts };
-      }
+  /** A unit's series, in the order of the classes. Their arrays serve again for the next unit. `hasRow` is only ever set. */
+  #seriesOf(index: number, unit: BmUnit, hasRow: Uint8Array): ClassTotal[] {
+    const own: ClassTotal[] = [];
+    for (let c = 0, ccc = this.cccs[0]; ccc !== undefined; ccc = this.cccs[++c]) {
+      const series = (this.#slots[index * this.cccs.length + c] ?? 0) - 1;
+      if (series < 0) continue;
+      const page = present(this.#pages[series >> PAGE_BITS], 'a page of volumes');
+      const { volumes, msidCounts } = present(this.#scratch[own.length], 'room for a series');
+      copyOut(page, (series & (PAGE_SERIES - 1)) * this.periodCount, volumes, msidCounts, hasRow);
+      own.push({ ownerId: unit.id, cccId: ccc.id, ccc, volumes, msidCounts });
     }
+    return own;
   }
 
-  /** In the order of the lists. A series is good until the next is asked for. */
-  series(): Iterable<Series> {
-    return this.#each();
+  /** A unit at a time, each good until the next is asked for. */
+  *series(): Generator<readonly Series[]> {
+    const unused = new Uint8Array(this.periodCount);
+    for (const [index, unit] of this.units.entries()) yield this.#seriesOf(index, unit, unused);
   }
 
   /** For each GSP Group: each class summed over its units, and which periods have a row at all. */
   totalsByGroup(): Map<string, { classes: Map<number, ClassTotal>; hasRow: Uint8Array }> {
     const groups: ReturnType<VolumeGrid['totalsByGroup']> = new Map();
-    const groupOf = (unit: BmUnit) =>
-      entryOf(groups, unit.gspGroupId, () => ({
+    for (const [index, unit] of this.units.entries()) {
+      const { classes, hasRow } = entryOf(groups, unit.gspGroupId, () => ({
         classes: new Map<number, ClassTotal>(),
         hasRow: new Uint8Array(this.periodCount),
       }));
-    for (const { unit, ccc, volumes, msidCounts } of this.#each((each) => groupOf(each).hasRow)) {
-      const total = entryOf(groupOf(unit).classes, ccc.id, () => ({
-        ownerId: unit.gspGroupId,
-        cccId: ccc.id,
-        ccc,
-        volumes: zeros(this.periodCount),
-        msidCounts: zeros(this.periodCount),
-      }));
-      addInto(total.volumes, volumes);
-      addInto(total.msidCounts, msidCounts);
+      for (const { ccc, volumes, msidCounts } of this.#seriesOf(index, unit, hasRow)) {
+        const total = entryOf(classes, ccc.id, () => ({
+          ownerId: unit.gspGroupId,
+          cccId: ccc.id,
+          ccc,
+          volumes: zeros(this.periodCount),
+          msidCounts: zeros(this.periodCount),
+        }));
+        addInto(total.volumes, volumes);
+        addInto(total.msidCounts, msidCounts);
+      }
     }
     return groups;
   }
