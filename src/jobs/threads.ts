@@ -9,7 +9,9 @@ import type { RunInput, StandingInput } from './prepare.js';
 import { threadPool } from './thread-pool.js';
 
 /** One renders while the other waits for Postgres. */
-export const TASKS_PER_THREAD = 2;
+export const JOBS_PER_THREAD = 2;
+/** Far more, so that an upload's check never queues behind jobs that are only waiting. Callers bound their own tasks. */
+const TASKS_PER_THREAD = 32;
 
 function asTooLarge(error: unknown): never {
   if (codeOf(error) !== 'ERR_WORKER_OUT_OF_MEMORY') throw error;

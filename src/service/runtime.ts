@@ -4,7 +4,7 @@ import { messageOf } from '../domain/wording.js';
 import { Intake } from '../jobs/intake.js';
 import { JobQueue } from '../jobs/queue.js';
 import { runJob } from '../jobs/run-job.js';
-import { TASKS_PER_THREAD, type WorkThreads } from '../jobs/threads.js';
+import { JOBS_PER_THREAD, type WorkThreads } from '../jobs/threads.js';
 import type { Database } from '../store/database.js';
 import { EmbeddedPostgres } from '../store/embedded/server.js';
 import { discardFolder, throwAwayFolder } from '../store/embedded/throw-away.js';
@@ -58,7 +58,7 @@ export async function openRuntime(options: RuntimeOptions): Promise<Runtime> {
     undo.push(() => within(CLOSE_TIMEOUT_MS, 'Closing the database', db.close()));
     const settings = { senderId: config.SVAA_SENDER_ID, testFlag: config.SVAA_TEST_FLAG, layouts: config.layouts };
     const work = {
-      concurrency: TASKS_PER_THREAD * threads.count,
+      concurrency: JOBS_PER_THREAD * threads.count,
       run: (id: bigint) =>
         runJob({ db, threads, settings, log }, id).catch((error) =>
           log.warn(`job ${id} is left to the sweep: ${messageOf(error)}`),

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { sampleBundle } from '../../src/sample/bundle.js';
+import { until } from '../../tools/harness/svaa-process.js';
 import { alterStoredFile } from '../support/alter.js';
 import { scenario } from '../support/bundles.js';
 import { answer, ownService, read, sharedService } from '../support/service.js';
@@ -30,6 +31,21 @@ test('a job that always fails ends its run with the cause, holds up no other, an
   await mend();
   await api.call('POST', '/v1/runs/1/retry');
   expect(await api.settled(1)).toMatchObject({ state: 'published', error: null });
+});
+
+test('jobs that wait for Postgres hold up no upload', async () => {
+  const { api, db, sql } = service;
+  await api.sendStandingData(sampleBundle());
+  await db.bulkTransaction(async (tx) => {
+    await tx.script('LOCK sections IN SHARE MODE');
+    await api.sendRun(sampleBundle({ runNumber: 11 }));
+    await until(
+      'two jobs to wait',
+      async () => (await sql(`SELECT FROM pg_locks WHERE relation = 'sections'::regclass AND NOT granted`)).length >= 2,
+    );
+    expect((await api.sendRun(sampleBundle({ runNumber: 12 }))).status).toBe(202);
+  });
+  expect((await api.settled(12)).state).toBe('published');
 });
 
 test('a reissue that fails leaves the run as it was', async () => {
