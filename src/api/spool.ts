@@ -1,9 +1,24 @@
 import { createHash, randomUUID } from 'node:crypto';
-import { type FileHandle, open, unlink } from 'node:fs/promises';
+import { constants, type FileHandle, open, unlink } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { MIB } from '../domain/limits.js';
 import type { HashedFile } from '../jobs/intake.js';
+
+/** Linux's O_TMPFILE, for which Node has no constant. */
+const WITHOUT_A_NAME = 0o20000000 | constants.O_DIRECTORY;
+
+async function namelessFile(): Promise<FileHandle> {
+  const nameless =
+    process.platform === 'linux' &&
+    (await open(tmpdir(), WITHOUT_A_NAME | constants.O_RDWR, 0o600).catch(() => undefined));
+  if (nameless) return nameless;
+  // Where the file system cannot do that, the file has a name for a moment.
+  const temporary = path.join(tmpdir(), `svaa-upload-${randomUUID()}`);
+  const handle = await open(temporary, 'wx+', 0o600);
+  await unlink(temporary);
+  return handle;
+}
 
 async function writeAll(handle: FileHandle, chunks: Buffer[], size: number): Promise<void> {
   const { bytesWritten } = await handle.writev(chunks);
@@ -18,8 +33,7 @@ export class Spool {
   constructor(private readonly onBytes: (count: number) => void) {}
 
   async add(name: string, chunks: AsyncIterable<Buffer>): Promise<HashedFile> {
-    const temporary = path.join(tmpdir(), `svaa-upload-${randomUUID()}`);
-    const opening = open(temporary, 'wx+', 0o600).then((opened) => unlink(temporary).then(() => opened));
+    const opening = namelessFile();
     this.#handles.push(opening);
     const handle = await opening;
     const hash = createHash('sha256');

@@ -64,7 +64,7 @@ async function expectNothingLeft() {
     }
   };
   if (process.platform === 'linux')
-    await until('the spool to close', () => !readdirSync(folder).some((fd) => target(fd).includes('svaa-upload')));
+    await until('the spool to close', () => !readdirSync(folder).some((fd) => target(fd).startsWith(temporary)));
   expect(readdirSync(temporary)).toEqual([]);
   expect((await read(api, '/v1/runs')).runs).toEqual([]);
 }

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import pg from 'pg';
 import { filePage } from '../../src/resources/files.js';
+import { QuietClient } from '../../src/store/connections.js';
 import type { Random } from '../harness/random.js';
 import { query } from '../harness/scratch.js';
 import { until } from '../harness/svaa-process.js';
@@ -33,19 +33,23 @@ const notReady = (deployment: Deployment): Promise<unknown> =>
 async function freezeWorker(scene: Scene): Promise<void> {
   const { deployment, ledger } = scene;
   const worker = deployment.processes[deployment.shape === 'embedded' ? 1 : anyWorker(scene)];
-  const client = new pg.Client(deployment.databaseUrl);
+  const client = new QuietClient(deployment.databaseUrl);
   const count = async (text: string): Promise<number> => (await query(deployment.databaseUrl, text)).length;
   await scene.stopSubmitting();
   await client.connect();
-  await client.query('BEGIN; LOCK sections IN SHARE MODE');
-  await ledger.submit(deployment.api);
-  // Two workers take two jobs each.
-  await until(
-    'both workers to have jobs',
-    async () => (await count(`SELECT FROM pg_locks WHERE relation = 'sections'::regclass AND NOT granted`)) >= 4,
-  );
-  worker?.process.kill('SIGSTOP');
-  await client.end();
+  try {
+    await client.query('BEGIN; LOCK sections IN SHARE MODE');
+    await ledger.submit(deployment.api);
+    // Two workers take two jobs each. One may wait for the run's lock, behind another that waits for this one.
+    await until(
+      'both workers to have jobs',
+      async () => (await count('SELECT FROM pg_locks WHERE NOT granted')) >= 4,
+      20_000,
+    );
+    worker?.process.kill('SIGSTOP');
+  } finally {
+    await client.end();
+  }
   try {
     await until(
       "the frozen worker's jobs to be done by the other",

@@ -6,6 +6,7 @@ import { createServer } from 'node:net';
 import path from 'node:path';
 import { promisify } from 'node:util';
 import { z } from 'zod';
+import { messageOf } from '../../domain/wording.js';
 import { claimFolder, pathForServer } from './account.js';
 import { binariesFor } from './binaries.js';
 import { isAlive } from './processes.js';
@@ -91,6 +92,8 @@ export async function ensureCluster(folder: string, durable: boolean): Promise<v
     renameSync(draft, folder);
   } catch (error) {
     rmSync(draft, { recursive: true, force: true });
-    if (!existsSync(folder)) throw error;
+    // Its last line speaks of removing a folder, which is only the draft.
+    const reason = /(?:FATAL|error): +(.*)/.exec(messageOf(error))?.[1] ?? messageOf(error);
+    if (!existsSync(folder)) throw new Error(`The embedded database could not be made in ${parent}: ${reason}`);
   }
 }
