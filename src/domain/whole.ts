@@ -27,11 +27,6 @@ export function subtract(a: Whole, b: Whole): Whole {
   return add(a, typeof b === 'number' ? 0 - b : -b);
 }
 
-export function multiply(a: Whole, b: number): Whole {
-  if (typeof a === 'number' && Number.isSafeInteger(a * b)) return a * b + 0;
-  return narrow(BigInt(a) * BigInt(b));
-}
-
 export const abs = (value: bigint): bigint => (value < 0n ? -value : value);
 
 export const powerOfTen = (exponent: number): bigint => 10n ** BigInt(exponent);
