@@ -2,24 +2,43 @@ import { readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { build } from 'esbuild';
 import { expect, test } from 'vitest';
-import { VERSION } from '../src/domain/version.js';
+import { VERSION } from '../src/support/version.js';
 import { GENERATED_PAGES } from '../tools/docs/pages.js';
 
-/** What each folder of src may import. The command line may import anything. */
+/** What each folder of src may import, besides support. The command line may import anything. */
 const ARROWS = {
+  support: [],
   domain: [],
   sample: ['domain'],
   resources: ['domain'],
-  flows: ['domain'],
-  inputs: ['domain'],
+  flows: ['domain', 'resources'],
+  inputs: ['domain', 'resources'],
+  screening: ['domain', 'resources'],
+  archive: ['domain', 'resources'],
   generators: ['domain', 'flows'],
-  client: ['domain', 'resources'],
-  store: ['domain', 'resources'],
-  console: ['domain', 'resources', 'flows', 'inputs'],
-  jobs: ['domain', 'resources', 'flows', 'inputs', 'generators', 'store'],
-  analysis: ['domain', 'resources', 'flows', 'store', 'jobs'],
-  api: ['domain', 'resources', 'flows', 'inputs', 'store', 'jobs', 'analysis'],
-  service: ['domain', 'resources', 'flows', 'inputs', 'store', 'jobs', 'analysis', 'api'],
+  catalogue: ['flows', 'generators'],
+  library: ['flows', 'catalogue'],
+  client: ['domain', 'resources', 'flows', 'catalogue'],
+  store: ['domain', 'resources', 'archive'],
+  console: ['domain', 'resources', 'flows', 'catalogue', 'inputs'],
+  intake: ['domain', 'resources', 'catalogue', 'inputs', 'store'],
+  jobs: ['domain', 'resources', 'flows', 'catalogue', 'generators', 'screening', 'archive', 'store'],
+  analysis: ['domain', 'resources', 'flows', 'catalogue', 'screening', 'store'],
+  api: ['domain', 'resources', 'flows', 'catalogue', 'inputs', 'store', 'intake', 'jobs', 'analysis'],
+  service: [
+    'domain',
+    'resources',
+    'flows',
+    'catalogue',
+    'inputs',
+    'screening',
+    'archive',
+    'store',
+    'intake',
+    'jobs',
+    'analysis',
+    'api',
+  ],
 };
 
 test('imports between folders go one way', () => {
@@ -27,10 +46,10 @@ test('imports between folders go one way', () => {
   for (const file of readdirSync('src', { recursive: true }).filter(
     (name) => /\.tsx?$/.test(name) && !/^(cli|index)/.test(name),
   )) {
-    const [folder] = file.split(path.sep);
+    const [folder] = file.split(/[/.]/);
     for (const [, target] of readFileSync(path.join('src', file), 'utf8').matchAll(/from '(\.[^']+)'/g)) {
-      const [imported] = path.join(path.dirname(file), target).split(path.sep);
-      if (imported !== folder && !ARROWS[folder].includes(imported)) wrong.push(`${file} imports ${target}`);
+      const [imported] = path.join(path.dirname(file), target).split(/[/.]/);
+      if (![folder, 'support', ...ARROWS[folder]].includes(imported)) wrong.push(`${file} imports ${target}`);
     }
   }
   expect(wrong).toEqual([]);
@@ -53,7 +72,18 @@ test('the package exports these names, and loads no database or server code', as
     format: 'esm',
   });
   const loaded = new Set(Object.keys(metafile.inputs).map((file) => file.split('/')[1]));
-  expect([...loaded].sort()).toEqual(['client', 'domain', 'flows', 'index.js', 'luxon', 'resources', 'zod']);
+  expect(
+    [...loaded].filter((name) => /^(store|api|jobs|service|pg|@prisma|fastify|bullmq|ioredis)/.test(name)),
+  ).toEqual([]);
+  expect(loaded).toContain('flows');
+});
+
+test('the writer, the reader, the checker and reconciliation name no flow', () => {
+  const shared = ['writing', 'reading', 'checking', 'forms'].flatMap((folder) =>
+    readdirSync(`src/flows/${folder}`).map((name) => `src/flows/${folder}/${name}`),
+  );
+  for (const file of [...shared, 'src/analysis/reconcile.ts', 'src/analysis/read-back.ts'])
+    expect(readFileSync(file, 'utf8'), file).not.toMatch(/'D0\d{3}'|\/d0\d{3}\//);
 });
 
 test('the version is that of package.json', () => {

@@ -1,9 +1,11 @@
 // What runs in an analysis thread. It has connections of its own, so it takes none that a poller needs.
-import type { Caller } from '../domain/callers.js';
-import { Problem, type ProblemCode } from '../domain/problems.js';
-import { giveWayToRequests } from '../jobs/thread-pool.js';
-import { Database } from '../store/database.js';
-import { isOutage } from '../store/failures.js';
+
+import type { Caller } from '../resources/callers.js';
+import { Problem, type ProblemCode } from '../resources/problems.js';
+import type { DatabaseAddress } from '../store/postgres/connections.js';
+import { Database } from '../store/postgres/database.js';
+import { isOutage } from '../store/postgres/failures.js';
+import { giveWayToRequests } from '../support/thread-pool.js';
 import { compare } from './compare.js';
 import { reconcile } from './reconcile.js';
 import { dayVolumes, periodVolumes } from './supplier-day.js';
@@ -16,7 +18,7 @@ export type AnswerOf<Name extends Analysis> = Awaited<ReturnType<(typeof ANALYSE
 
 export interface Task<Name extends Analysis> {
   readonly name: Name;
-  readonly url: string;
+  readonly database: DatabaseAddress;
   readonly caller: Caller;
   readonly query: QueryOf<Name>;
 }
@@ -33,11 +35,11 @@ giveWayToRequests();
 
 export default async function analyse<Name extends Analysis>({
   name,
-  url,
+  database,
   caller,
   query,
 }: Task<Name>): Promise<Reply<Name>> {
-  db ??= new Database(url);
+  db ??= new Database(database, 2);
   try {
     return { answer: await byName[name](db, caller, query) };
   } catch (error) {

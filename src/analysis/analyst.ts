@@ -1,8 +1,9 @@
 import pLimit from 'p-limit';
-import type { Caller } from '../domain/callers.js';
-import { LIMITS } from '../domain/limits.js';
-import { Problem } from '../domain/problems.js';
-import { threadPool } from '../jobs/thread-pool.js';
+import type { Caller } from '../resources/callers.js';
+import { LIMITS } from '../resources/limits.js';
+import { Problem } from '../resources/problems.js';
+import type { DatabaseAddress } from '../store/postgres/connections.js';
+import { threadPool } from '../support/thread-pool.js';
 import type { Analysis, AnswerOf, QueryOf, Reply, Task } from './analysis-thread.js';
 
 /** Runs the longer analyses in threads, which start when they are first needed and end when they are idle. */
@@ -12,7 +13,7 @@ export class Analyst {
   readonly #reconciliations = pLimit(1);
   readonly #inHand: Caller[] = [];
 
-  constructor(private readonly databaseUrl: string) {}
+  constructor(private readonly database: DatabaseAddress) {}
 
   async ask<Name extends Analysis>(name: Name, caller: Caller, query: QueryOf<Name>): Promise<AnswerOf<Name>> {
     const own = this.#inHand.filter(({ keyId }) => keyId === caller.keyId);
@@ -22,7 +23,7 @@ export class Analyst {
         `The limit is ${LIMITS.analysesAtOnce} analyses at one time, and ${LIMITS.analysesPerKey} for one key.`,
       );
     }
-    const task: Task<Name> = { name, url: this.databaseUrl, caller, query };
+    const task: Task<Name> = { name, database: this.database, caller, query };
     const run = (): Promise<Reply<Name>> => this.#pool.run(task);
     this.#inHand.push(caller);
     try {

@@ -1,14 +1,14 @@
-import type { Caller } from '../domain/callers.js';
-import { entryOf, groupBy, sortedBy } from '../domain/collections.js';
-import { Problem } from '../domain/problems.js';
+import { abs } from '../domain/numbers/whole.js';
 import type { ClassVolumes } from '../domain/settlement.js';
 import { settlementDay } from '../domain/settlement-day.js';
 import type { BmUnit } from '../domain/standing-data.js';
-import { abs } from '../domain/whole.js';
 import { type Change, type Comparison, DIMENSIONS, type Dimension } from '../resources/analysis.js';
-import type { Database } from '../store/database.js';
-import type { RunFrame } from '../store/load-run.js';
-import { loadVisibleFrame } from '../store/visibility.js';
+import type { Caller } from '../resources/callers.js';
+import { Problem } from '../resources/problems.js';
+import { loadVisibleFrame } from '../store/access/visibility.js';
+import type { Database } from '../store/postgres/database.js';
+import type { RunFrame } from '../store/runs/outline.js';
+import { getOrAdd, groupBy, sortedBy } from '../support/collections.js';
 import { Largest } from './largest.js';
 import { Movement } from './movement.js';
 import { type Filters, settlementFor, unitsInScope, volumesOf } from './scope.js';
@@ -50,7 +50,7 @@ async function pairsOf(
     for (const unit of units[side] ?? []) {
       for (const series of volumesOf(run, unit, cccId).classes) {
         const keys = { supplier: unit.supplierId, gspGroup: unit.gspGroupId, bmUnit: unit.id, ccc: series.ccc.id };
-        entryOf(pairs, `${unit.gspGroupId} ${unit.id} ${String(keys.ccc).padStart(3)}`, () => ({
+        getOrAdd(pairs, `${unit.gspGroupId} ${unit.id} ${String(keys.ccc).padStart(3)}`, () => ({
           keys,
           sides: [],
         })).sides[side] = series;
@@ -113,7 +113,7 @@ export async function compare(db: Database, caller: Caller, query: CompareQuery)
     )) {
       const [earlier, later] = pair.sides;
       const keys: Keys = Object.fromEntries(keyNames.map((name) => [name, pair.keys[name]]));
-      const rows = entryOf(open, Object.values(keys).join(' '), () => ({
+      const rows = getOrAdd(open, Object.values(keys).join(' '), () => ({
         keys,
         movements: new Map(),
         inEarlier: false,
@@ -123,7 +123,7 @@ export async function compare(db: Database, caller: Caller, query: CompareQuery)
       rows.inLater ||= later !== undefined;
       for (const { id } of periods) {
         total.add(earlier, later, id - 1, true);
-        entryOf(rows.movements, byPeriod ? id : undefined, () => new Movement()).add(earlier, later, id - 1, isNet);
+        getOrAdd(rows.movements, byPeriod ? id : undefined, () => new Movement()).add(earlier, later, id - 1, isNet);
       }
       if (by.includes('bmUnit') && by.includes('ccc')) closeRows();
     }

@@ -1,19 +1,19 @@
-import type { Caller } from '../domain/callers.js';
-import { present } from '../domain/collections.js';
+import { FLOWS } from '../catalogue.js';
 import { directionName, EXACT_PLACES, exactlyCorrected, factorFor, WEIGHTED_PLACES } from '../domain/correction.js';
+import { FACTOR_PLACES, formatExact, formatScaled, VOLUME_PLACES, WEIGHT_PLACES } from '../domain/numbers/whole.js';
 import { printedClass } from '../domain/printed-volumes.js';
-import { Problem } from '../domain/problems.js';
 import type { BmUnit } from '../domain/standing-data.js';
-import { FACTOR_PLACES, formatExact, formatScaled, VOLUME_PLACES, WEIGHT_PLACES } from '../domain/whole.js';
-import { layoutToWrite } from '../flows/catalogue.js';
+import { BM1, D0400, MCC } from '../flows/d0400/layout.js';
 import { idOf, type Layout } from '../flows/layout.js';
-import { layoutCorrectionsSchema } from '../flows/layout-file.js';
-import { BM1, MCC } from '../flows/layouts/d0400.js';
+import { asRecorded } from '../flows/layout-file.js';
 import type { Explanation } from '../resources/analysis.js';
-import { damaged, describeContent, verifiedBytes } from '../store/content.js';
-import type { Database } from '../store/database.js';
-import { latestFiles } from '../store/files.js';
-import { loadVisibleFrame } from '../store/visibility.js';
+import type { Caller } from '../resources/callers.js';
+import { Problem } from '../resources/problems.js';
+import { loadVisibleFrame } from '../store/access/visibility.js';
+import { damaged, describeContent, verifiedBytes } from '../store/delivery/content.js';
+import { latestFiles } from '../store/delivery/files.js';
+import type { Database } from '../store/postgres/database.js';
+import { present } from '../support/collections.js';
 import { settlementFor, unitsInScope, volumesOf } from './scope.js';
 
 export interface Figure {
@@ -51,9 +51,9 @@ async function placeInFile(
     flow: 'D0400',
     recipient: { role: 'X', id: unit.supplierId },
   });
-  if (!file) return { layout: layoutToWrite('D0400', 'X', {}), file: null };
+  if (!file) return { layout: D0400, file: null };
   const stored = await describeContent(db, file);
-  const layout = layoutToWrite('D0400', 'X', layoutCorrectionsSchema.parse(stored.layouts));
+  const layout = asRecorded(FLOWS, stored.layouts).layoutToWrite(D0400.flow, D0400.role);
   const starts = [`${idOf(layout, BM1)}|${unit.id}|`, `${idOf(layout, MCC)}|${figure.ccc}|`];
   const found = await findLine(verifiedBytes(db, file, stored), starts, figure.period);
   if (!found) throw damaged(file);

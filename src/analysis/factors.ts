@@ -1,8 +1,8 @@
+import { FACTOR_PLACES, formatScaled } from '../domain/numbers/whole.js';
 import { settlementDay } from '../domain/settlement-day.js';
-import { FACTOR_PLACES, formatScaled } from '../domain/whole.js';
 import type { RunFactors } from '../resources/runs.js';
-import type { Session } from '../store/database.js';
-import { loadFrame } from '../store/load-run.js';
+import type { Session } from '../store/postgres/database.js';
+import { loadFrame } from '../store/runs/outline.js';
 
 export async function factorsOfRun(db: Session, runNumber: number): Promise<RunFactors> {
   const { details, gspGroups } = await loadFrame(db, runNumber);

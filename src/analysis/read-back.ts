@@ -1,14 +1,15 @@
 import { createHash } from 'node:crypto';
-import { Problem } from '../domain/problems.js';
-import { type CheckedFile, checkFile } from '../flows/checking/check-file.js';
-import { layoutCorrectionsSchema } from '../flows/layout-file.js';
+import { FLOWS } from '../catalogue.js';
+import type { CheckedFile } from '../flows/checking/check-file.js';
+import { checkFile } from '../flows/checking/check-file.js';
+import { asRecorded } from '../flows/layout-file.js';
 import type { FlowFile } from '../resources/files.js';
-import { describeContent, type StoredContent, storedBytes } from '../store/content.js';
-import type { Database } from '../store/database.js';
+import { Problem } from '../resources/problems.js';
+import type { StoredContent } from '../store/delivery/content.js';
+import { describeContent, storedBytes } from '../store/delivery/content.js';
+import type { Database } from '../store/postgres/database.js';
 
-export type OnDamage = (file: FlowFile, message: string) => void;
-
-const NOT_AS_MADE = 'the stored content does not match its SHA-256';
+export type OnDamage = (message: string) => void;
 
 async function* hashed(
   db: Database,
@@ -23,30 +24,13 @@ async function* hashed(
       yield piece;
     }
   } catch (error) {
-    if (!(error instanceof Problem)) throw error;
+    if (!(error instanceof Problem && error.code === 'content-damaged')) throw error;
   }
-  if (hash.digest('hex') !== file.sha256) onDamage(file, NOT_AS_MADE);
+  if (hash.digest('hex') !== file.sha256) onDamage('the stored content does not match its SHA-256');
 }
 
-/** Reads stored files back as a recipient would. Damaged content is reported and read all the same, to show what it changes. */
-export class ReadBack {
-  readonly #bodiesRead = new Set<string>();
-
-  constructor(
-    private readonly db: Database,
-    private readonly onDamage: OnDamage,
-  ) {}
-
-  /** Undefined for a file whose figures are those of one read before, as with D0399: its digest alone is checked. */
-  async check(file: FlowFile): Promise<CheckedFile | undefined> {
-    const stored = await describeContent(this.db, file);
-    const bytes = hashed(this.db, file, stored, this.onDamage);
-    const sharedBody = file.flow === 'D0399' ? stored.sectionDigests.slice(1).join() : undefined;
-    if (sharedBody && this.#bodiesRead.has(sharedBody)) {
-      while (!(await bytes.next()).done);
-      return undefined;
-    }
-    if (sharedBody) this.#bodiesRead.add(sharedBody);
-    return checkFile(file.name, bytes, layoutCorrectionsSchema.parse(stored.layouts));
-  }
+/** Checks a stored file as a recipient would. Damaged content is reported and read all the same, to show what it changes. */
+export async function readBack(db: Database, file: FlowFile, onDamage: OnDamage): Promise<CheckedFile> {
+  const stored = await describeContent(db, file);
+  return checkFile(file.name, hashed(db, file, stored, onDamage), asRecorded(FLOWS, stored.layouts));
 }

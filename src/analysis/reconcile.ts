@@ -1,60 +1,62 @@
-import type { Caller } from '../domain/callers.js';
-import { groupBy } from '../domain/collections.js';
-import { WEIGHTED_PLACES } from '../domain/correction.js';
-import { recipientLabel } from '../domain/delivery.js';
-import { Problem } from '../domain/problems.js';
-import type { RunGspGroup } from '../domain/run.js';
-import { abs, FACTOR_PLACES, narrow, powerOfTen, VOLUME_PLACES } from '../domain/whole.js';
-import { FaultList } from '../flows/checking/check-file.js';
-import { addTallies, describeDisagreement, disagreements, type Tallies, Tally } from '../flows/checking/tallies.js';
+import { FLOWS } from '../catalogue.js';
+import { recipientLabel } from '../domain/addressee.js';
+import { asReadFile, deliveryChecksOf, FaultList } from '../flows/checking/check-file.js';
+import type { Outcome, ReadFile } from '../flows/checking/checks.js';
+import { reportTestFile, testFilesAmongLive } from '../flows/checking/facts.js';
+import type { FlowFault, Report } from '../flows/reading/record.js';
 import { describeFlowFault } from '../flows/reading/record.js';
-import { RECONCILIATION_CHECKS, type Reconciliation } from '../resources/analysis.js';
-import type { Database } from '../store/database.js';
-import { latestFiles } from '../store/files.js';
-import { loadFrame } from '../store/load-run.js';
-import { requireKnownRun } from '../store/visibility.js';
-import { ReadBack } from './read-back.js';
+import type { Reconciliation } from '../resources/analysis.js';
+import type { Caller } from '../resources/callers.js';
+import type { FlowFile } from '../resources/files.js';
+import { Problem } from '../resources/problems.js';
+import { requireKnownRun } from '../store/access/visibility.js';
+import { latestFiles } from '../store/delivery/files.js';
+import type { Database } from '../store/postgres/database.js';
+import { loadFrame } from '../store/runs/outline.js';
+import { groupBy, sortedBy } from '../support/collections.js';
+import { readBack } from './read-back.js';
 
 type Check = Reconciliation['checks'][number];
 
-class Outcome extends FaultList<Check['disagreements'][number]> {
+/** The first release listed these, and a program may count on their places. */
+const FIRST_LISTED = ['files', 'd0400-d0397', 'd0397-d0399', 'takes', 'd0401'];
+
+class Disagreements extends FaultList<Check['disagreements'][number]> implements Outcome {
   compared = 0;
 
-  constructor(readonly description: string) {
+  constructor(private readonly of: Pick<Check, 'name' | 'description'>) {
     super();
   }
 
-  /** `file` is where `ours` were read, if that is one file. */
-  compare(file: string | null, ours: Tallies, ourName: string, theirs: Tallies, theirName: string): void {
-    for (const { sums } of ours.values()) this.compared += sums.filter((sum) => sum !== undefined).length;
-    for (const each of disagreements(ours, theirs)) {
-      this.add({
-        file,
-        line: (file && each.at?.line) || null,
-        message: describeDisagreement(each, ourName, theirName),
-      });
-    }
+  in(file: Pick<ReadFile, 'name'> | null): Report {
+    return (at, message) => this.add({ file: file?.name ?? null, line: (file && at?.line) || null, message });
+  }
+
+  addFault(fault: FlowFault): void {
+    this.add({
+      file: fault.file,
+      line: fault.line,
+      message: describeFlowFault({ ...fault, file: '', line: null }).slice(2),
+    });
+  }
+
+  get check(): Check {
+    const { name, description } = this.of;
+    return { name, description, compared: this.compared, disagreementCount: this.count, disagreements: this.listed };
   }
 }
 
-/** Corrected volumes add up to the take only where the factors were computed and W is not 0. */
-function againstTakes(groups: readonly RunGspGroup[], printed: Tallies): [Tallies, Tallies] {
-  const [corrected, takes]: [Tallies, Tallies] = [new Map(), new Map()];
-  for (const { id, corrections } of groups) {
-    const subject = `GSP Group ${id}`;
-    const net = printed.get(subject);
-    const [ours, theirs] = [new Tally(['corrected'], net?.recordId ?? ''), new Tally(['corrected'], '')];
-    for (const [i, { take, balance }] of corrections.entries()) {
-      if (take === null || !balance || balance.weighted === 0n) continue;
-      // The factor was rounded, which moves the sum by up to W times half a unit in its last place.
-      const slack = abs(balance.weighted) / powerOfTen(WEIGHTED_PLACES + FACTOR_PLACES - VOLUME_PLACES);
-      theirs.add(i + 1, 0, narrow(take), Number(slack));
-      ours.add(i + 1, 0, net?.sums[2 * i + 1] ?? 0, net?.slack[2 * i + 1] ?? 0);
-    }
-    corrected.set(subject, ours);
-    takes.set(subject, theirs);
+async function readDelivery(db: Database, files: readonly FlowFile[], findings: Disagreements): Promise<ReadFile[]> {
+  const read: ReadFile[] = [];
+  for (const file of files) {
+    const checked = await readBack(db, file, (message) => findings.in(file)(null, message));
+    findings.compared++;
+    for (const fault of checked.faults.listed) findings.addFault(fault);
+    findings.count += checked.faults.count - checked.faults.listed.length;
+    const whole = asReadFile(checked);
+    if (whole) read.push(whole);
   }
-  return [corrected, takes];
+  return read;
 }
 
 /** Whether a run's stored files agree with each other and with the takes. Of a reissued file, the latest is read. */
@@ -66,51 +68,28 @@ export async function reconcile(db: Database, caller: Caller, runNumber: number)
       'wrong-state',
       `Run ${runNumber} is ${state}; only a held, published or withdrawn run has files.`,
     );
-  const outcomes = {
-    files: new Outcome('Each file matches its digest, its layout and its own totals'),
-    'd0400-d0397': new Outcome("Each supplier's D0400 adds up to its D0397"),
-    'd0397-d0399': new Outcome('All the D0397s add up to D0399'),
-    takes: new Outcome('Corrected volumes add up to the takes, where the factors were computed'),
-    d0401: new Outcome("The suppliers' D0401s agree with the distributors'"),
-  };
-  const reader = new ReadBack(db, (file, message) => outcomes.files.add({ file: file.name, line: null, message }));
-  const allSuppliers: Tallies = new Map();
-  const markets: { name: string; classes: Tallies; groups: Tallies }[] = [];
-  const disconnections: Record<'X' | 'R', Tallies> = { X: new Map(), R: new Map() };
-  for (const own of groupBy(files, (file) => recipientLabel(file.recipient)).values()) {
-    const classes = new Map<string, { name: string; tallies: Tallies }>();
-    for (const file of own) {
-      const { name } = file;
-      const { faults, figures } = (await reader.check(file)) ?? {};
-      outcomes.files.compared++;
-      for (const fault of faults?.listed ?? []) {
-        outcomes.files.add({
-          file: name,
-          line: fault.line,
-          message: describeFlowFault({ ...fault, file: '', line: null }).slice(2),
-        });
-      }
-      outcomes.files.count += (faults?.count ?? 0) - (faults?.listed.length ?? 0);
-      if (!figures) continue;
-      classes.set(file.flow, { name, tallies: figures.classes });
-      addTallies(disconnections[file.recipient.role], figures.disconnections);
-      if (file.flow === 'D0397') addTallies(allSuppliers, figures.classes);
-      if (file.flow === 'D0399') markets.push({ name, classes: figures.classes, groups: figures.groups });
-    }
-    const [demand, units] = [classes.get('D0397'), classes.get('D0400')];
-    if (demand && units)
-      outcomes['d0400-d0397'].compare(demand.name, demand.tallies, 'D0397', units.tallies, units.name);
-  }
   const { gspGroups } = await loadFrame(db, runNumber);
-  for (const { name, classes, groups } of markets) {
-    outcomes['d0397-d0399'].compare(name, classes, 'D0399', allSuppliers, 'the sum of the D0397s');
-    const [corrected, takes] = againstTakes(gspGroups, groups);
-    outcomes.takes.compare(name, corrected, 'D0399', takes, 'the take');
-  }
-  outcomes.d0401.compare(null, disconnections.X, "the supplier's file", disconnections.R, "the distributor's");
-  const checks = RECONCILIATION_CHECKS.map((name): Check => {
-    const { description, compared, count, listed } = outcomes[name];
-    return { name, description, compared, disagreementCount: count, disagreements: listed };
+  const alone = new Disagreements({
+    name: 'files',
+    description: 'Each file matches its digest, its layout and its own totals',
   });
+  const inDelivery = deliveryChecksOf(FLOWS).map((each) => ({ ...each, findings: new Disagreements(each) }));
+  const inRun = FLOWS.flows
+    .flatMap(({ checks }) => checks.inRun ?? [])
+    .map((each) => {
+      const findings = new Disagreements(each);
+      return { findings, ...each.start(findings, gspGroups) };
+    });
+  const headers: Pick<ReadFile, 'name' | 'header'>[] = [];
+  for (const own of groupBy(files, (file) => recipientLabel(file.recipient)).values()) {
+    const delivery = await readDelivery(db, own, alone);
+    for (const { check, findings } of inDelivery) check(delivery, findings);
+    for (const file of delivery) for (const { add } of inRun) add(file);
+    headers.push(...delivery.map(({ name, header }) => ({ name, header })));
+  }
+  for (const { end } of inRun) end?.();
+  for (const file of testFilesAmongLive(headers)) reportTestFile(file.header, alone.in(file));
+  const all = [alone, ...[...inDelivery, ...inRun].map(({ findings }) => findings)].map(({ check }) => check);
+  const checks = sortedBy(all, ({ name }) => (FIRST_LISTED.includes(name) ? FIRST_LISTED.indexOf(name) : all.length));
   return { runNumber, ok: checks.every((check) => check.disagreementCount === 0), checks };
 }

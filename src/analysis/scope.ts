@@ -1,11 +1,11 @@
-import type { Caller } from '../domain/callers.js';
-import { Problem } from '../domain/problems.js';
 import type { Settlement, UnitVolumes } from '../domain/settlement.js';
 import type { BmUnit } from '../domain/standing-data.js';
-import type { Database } from '../store/database.js';
-import { loadUnits, type RunFrame } from '../store/load-run.js';
-import { loadSettlement } from '../store/run-slice.js';
-import { visibleSuppliers } from '../store/visibility.js';
+import type { Caller } from '../resources/callers.js';
+import { Problem } from '../resources/problems.js';
+import { visibleSuppliers } from '../store/access/visibility.js';
+import type { Database } from '../store/postgres/database.js';
+import { loadSettlement } from '../store/runs/bulk.js';
+import { loadUnits, type RunFrame } from '../store/runs/outline.js';
 
 export interface Filters {
   readonly supplier?: string;
@@ -54,7 +54,7 @@ export async function unitsInScope(
 }
 
 export function settlementFor(db: Database, frame: RunFrame, units: readonly BmUnit[]): Promise<Settlement> {
-  return loadSettlement(db.pool, { ...frame, bmUnits: units }, units.length > 0 ? ['unitSeries'] : []);
+  return loadSettlement(db, { ...frame, bmUnits: units }, units.length > 0 ? ['unitSeries'] : []);
 }
 
 export function volumesOf(run: Settlement, unit: BmUnit, cccId: number | undefined): UnitVolumes {

@@ -1,15 +1,15 @@
-import type { Caller } from '../domain/callers.js';
-import { sortedBy } from '../domain/collections.js';
 import { directionName } from '../domain/correction.js';
+import { abs, formatScaled, type Whole } from '../domain/numbers/whole.js';
 import { printedClass, printedNet } from '../domain/printed-volumes.js';
-import { Problem } from '../domain/problems.js';
 import type { UnitVolumes } from '../domain/settlement.js';
 import type { SettlementDay } from '../domain/settlement-day.js';
-import { abs, formatScaled, type Whole } from '../domain/whole.js';
-import { D0400 } from '../flows/layouts/d0400.js';
+import { D0400 } from '../flows/d0400/layout.js';
 import type { DayVolumes, PeriodVolumes } from '../resources/analysis.js';
-import type { Database } from '../store/database.js';
-import { loadVisibleFrame } from '../store/visibility.js';
+import type { Caller } from '../resources/callers.js';
+import { Problem } from '../resources/problems.js';
+import { loadVisibleFrame } from '../store/access/visibility.js';
+import type { Database } from '../store/postgres/database.js';
+import { sortedBy } from '../support/collections.js';
 import { Largest } from './largest.js';
 import { type Filters, settlementFor, unitsInScope, volumesOf } from './scope.js';
 

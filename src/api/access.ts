@@ -1,10 +1,10 @@
 import { timingSafeEqual } from 'node:crypto';
 import rateLimit from '@fastify/rate-limit';
 import type { FastifyRequest, RouteOptions } from 'fastify';
-import { administrator, type Caller, type KeyKind } from '../domain/callers.js';
-import { Problem } from '../domain/problems.js';
-import { listed, withCommas } from '../domain/wording.js';
-import { findCaller, hashOfKey } from '../store/api-keys.js';
+import { administrator, type Caller, type KeyKind } from '../resources/callers.js';
+import { Problem } from '../resources/problems.js';
+import { findCaller, hashOfKey } from '../store/access/api-keys.js';
+import { listed, withCommas } from '../support/wording.js';
 import type { Api, Services } from './context.js';
 
 export type Access = 'public' | readonly KeyKind[];

@@ -1,8 +1,8 @@
 import type { FastifyRequest } from 'fastify';
-import { LIMITS } from '../domain/limits.js';
-import { Problem, refused } from '../domain/problems.js';
-import { messageOf } from '../domain/wording.js';
 import { jsonDepth, TOO_DEEP } from '../inputs/json.js';
+import { LIMITS } from '../resources/limits.js';
+import { Problem, refused } from '../resources/problems.js';
+import { messageOf } from '../support/errors.js';
 import type { Api } from './context.js';
 
 function parseJson(text: string): unknown {

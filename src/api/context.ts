@@ -7,10 +7,10 @@ import type {
 } from 'fastify';
 import type { ZodTypeProvider } from 'fastify-type-provider-zod';
 import type { Analyst } from '../analysis/analyst.js';
-import type { Intake } from '../jobs/intake.js';
-import type { JobQueue } from '../jobs/queue.js';
-import type { Database } from '../store/database.js';
-import type { FeedListener } from '../store/feed-listener.js';
+import type { Intake } from '../intake/intake.js';
+import type { JobQueue } from '../jobs/queue/queue.js';
+import type { FeedListener } from '../store/delivery/feed-listener.js';
+import type { Database } from '../store/postgres/database.js';
 
 export type Api = FastifyInstance<
   RawServerDefault,

@@ -2,9 +2,9 @@ import swagger from '@fastify/swagger';
 import swaggerUi from '@fastify/swagger-ui';
 import { jsonSchemaTransform } from 'fastify-type-provider-zod';
 import { z } from 'zod';
-import { VERSION } from '../domain/version.js';
-import { listed } from '../domain/wording.js';
 import { problem } from '../resources/common.js';
+import { VERSION } from '../support/version.js';
+import { listed } from '../support/wording.js';
 import { ANYONE } from './access.js';
 import type { Api } from './context.js';
 

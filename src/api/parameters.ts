@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Recipient } from '../domain/delivery.js';
+import type { Recipient } from '../domain/addressee.js';
 import { LAST_RUN_NUMBER } from '../domain/run.js';
 import { MOST_PERIODS } from '../domain/settlement-day.js';
 
@@ -25,7 +25,7 @@ export const cursor = z
   .transform((text) => (text ? BigInt(text) : undefined));
 export const noQuery = z.strictObject({});
 
-export const recipientLabel = z
+export const labelledRecipient = z
   .string()
   .regex(/^[XR]:[A-Z0-9]{4}$/, 'must be a role and an id, as X:ALFA')
   .meta({ examples: ['X:ALFA'] })

@@ -1,10 +1,11 @@
 import type { IncomingMessage } from 'node:http';
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
-import { MOST_FAULTS_LISTED } from '../domain/faults.js';
-import { formatBytes, LIMITS } from '../domain/limits.js';
-import { PROBLEMS, Problem, type ProblemCode, refused } from '../domain/problems.js';
 import type { ProblemDetails } from '../resources/common.js';
-import { isDiskFull, isOutage } from '../store/failures.js';
+import { MOST_FAULTS_LISTED } from '../resources/faults.js';
+import { LIMITS } from '../resources/limits.js';
+import { PROBLEMS, Problem, type ProblemCode, refused } from '../resources/problems.js';
+import { isDiskFull, isOutage } from '../store/postgres/failures.js';
+import { formatBytes } from '../support/bytes.js';
 
 const RETRY_AFTER_SECONDS = 2;
 const LINGER_MS = 10_000;

@@ -1,11 +1,12 @@
 import multipart, { type MultipartFile } from '@fastify/multipart';
 import type { FastifyRequest } from 'fastify';
-import { formatBytes, KIB, LIMITS } from '../domain/limits.js';
-import { Problem } from '../domain/problems.js';
-import { messageOf } from '../domain/wording.js';
-import type { HashedFile } from '../jobs/intake.js';
+import type { HashedFile } from '../inputs/source.js';
+import { Spool } from '../inputs/spool.js';
+import { LIMITS } from '../resources/limits.js';
+import { Problem } from '../resources/problems.js';
+import { formatBytes, KIB } from '../support/bytes.js';
+import { messageOf } from '../support/errors.js';
 import type { Api } from './context.js';
-import { Spool } from './spool.js';
 
 const MOST_PARTS = 16;
 /** Room for the boundaries and the parts' headers. */

@@ -1,9 +1,9 @@
 import { CommanderError } from 'commander';
 import { DigestError, ServiceError } from '../client/errors.js';
-import { describeRefusal } from '../domain/faults.js';
-import { ConfigurationError, PROBLEMS, Problem } from '../domain/problems.js';
-import { messageOf } from '../domain/wording.js';
 import { FlowError } from '../flows/reading/record.js';
+import { describeRefusal } from '../resources/faults.js';
+import { PROBLEMS, Problem } from '../resources/problems.js';
+import { ConfigurationError, messageOf } from '../support/errors.js';
 import { note } from './terminal.js';
 
 const REFUSED = 1;

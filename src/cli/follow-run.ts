@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Problem } from '../domain/problems.js';
 import { isUnderWay } from '../domain/run-states.js';
+import { Problem } from '../resources/problems.js';
 import type { Run } from '../resources/runs.js';
 import { showProgress } from './terminal.js';
 

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { Command, Option } from 'commander';
-import { VERSION } from '../domain/version.js';
+import { VERSION } from '../support/version.js';
 import type { ConvertOptions } from './commands/convert.js';
 import { exitStatusOf } from './exit-status.js';
 

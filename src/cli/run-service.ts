@@ -1,8 +1,8 @@
 import type { Logger } from 'pino';
-import { WorkThreads } from '../jobs/threads.js';
 import { type Config, readConfig } from '../service/config.js';
 import { createLog } from '../service/log.js';
 import { openRuntime, type Runtime } from '../service/runtime.js';
+import { WorkThreads } from '../service/threads.js';
 import { stopSignal, untilAborted } from './signals.js';
 
 type Start = (runtime: Runtime, config: Config, log: Logger) => Promise<{ close(): Promise<void> } | undefined>;

@@ -1,4 +1,4 @@
-import { describeFinding, type Finding } from '../domain/faults.js';
+import { describeFinding, type Finding } from '../resources/faults.js';
 
 const BAR_WIDTH = 24;
 const ERASE_LINE = '\r\x1b[K';

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import pRetry from 'p-retry';
 import type { z } from 'zod';
-import { ConfigurationError } from '../domain/problems.js';
-import { codeOf, messageOf } from '../domain/wording.js';
 import { problem } from '../resources/common.js';
+import { ConfigurationError, codeOf, messageOf } from '../support/errors.js';
 import { ServiceError, TransferError } from './errors.js';
 
 const FIRST_DELAY_MS = 250;
@@ -51,21 +51,24 @@ export class Connection {
     beforeRetry?: (failures: number) => Promise<void>,
   ): Promise<Result> {
     const { patienceMs = 60_000, signal, onRetry } = this.options;
-    for (let tries = 0, waitedMs = 0; ; tries++) {
-      try {
-        return await this.#attempt(path, init, read);
-      } catch (error) {
-        signal?.throwIfAborted();
-        const answer = error instanceof ServiceError ? error : undefined;
-        const mayPass = answer ? answer.status >= 500 || answer.status === 408 : error instanceof TransferError;
-        if (answer?.status !== 429 && (!mayPass || waitedMs >= patienceMs)) throw error;
-        if (mayPass) await beforeRetry?.(tries + 1);
-        const delayMs = answer?.retryAfterMs ?? Math.min(FIRST_DELAY_MS * 2 ** tries, LONGEST_DELAY_MS);
-        onRetry?.(messageOf(error), delayMs);
-        await sleep(delayMs, null, { signal });
-        if (mayPass) waitedMs += delayMs;
-      }
-    }
+    let waitedMs = 0;
+    // The wait is ours and not the library's, since the service may name it, and the caller is told of it.
+    const waitOrGiveUp = async (error: unknown, failures: number): Promise<void> => {
+      signal?.throwIfAborted();
+      const answer = error instanceof ServiceError ? error : undefined;
+      const mayPass = answer ? answer.status >= 500 || answer.status === 408 : error instanceof TransferError;
+      if (answer?.status !== 429 && (!mayPass || waitedMs >= patienceMs)) throw error;
+      if (mayPass) await beforeRetry?.(failures);
+      const delayMs = answer?.retryAfterMs ?? Math.min(FIRST_DELAY_MS * 2 ** (failures - 1), LONGEST_DELAY_MS);
+      onRetry?.(messageOf(error), delayMs);
+      await sleep(delayMs, null, { signal });
+      if (mayPass) waitedMs += delayMs;
+    };
+    return pRetry(() => this.#attempt(path, init, read), {
+      retries: Number.POSITIVE_INFINITY,
+      minTimeout: 0,
+      onFailedAttempt: ({ error, attemptNumber }) => waitOrGiveUp(error, attemptNumber),
+    });
   }
 
   json<Schema extends z.ZodType>(path: string, schema: Schema, init: RequestInit = {}): Promise<z.infer<Schema>> {

@@ -1,4 +1,4 @@
-import type { Refusal } from '../domain/faults.js';
+import type { Refusal } from '../resources/faults.js';
 
 /** The service's answer was a failure. `code` is the stable code of its problem details. */
 export class ServiceError extends Error {

@@ -1,18 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { mkdir, open, readdir, rename, rm, writeFile } from 'node:fs/promises';
 import path from 'node:path';
-import { ConfigurationError } from '../domain/problems.js';
-import { codeOf, messageOf } from '../domain/wording.js';
+import { ConfigurationError, codeOf, messageOf } from '../support/errors.js';
+import { isAlive } from '../support/processes.js';
 
 const PARTIAL = /^\.svaa-(\d+)-[\w-]+\.partial$/;
-
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return codeOf(error) === 'EPERM';
-  }
-}
 
 /** A folder in which a file is whole or absent, whatever happens while it is written. */
 export class OutFolder {
@@ -28,7 +20,7 @@ export class OutFolder {
       await mkdir(location, { recursive: true });
       for (const name of await readdir(location)) {
         const writer = PARTIAL.exec(name)?.[1];
-        if (writer && !isRunning(Number(writer))) await rm(folder.pathOf(name), { force: true });
+        if (writer && !isAlive(Number(writer))) await rm(folder.pathOf(name), { force: true });
       }
       const trial = folder.#partialPath();
       await writeFile(trial, '');

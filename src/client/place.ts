@@ -7,7 +7,7 @@ import type { OutFolder } from './out-folder.js';
 const PLACE_FILE = '.svaa-pull.json';
 const places = z.record(z.string(), z.object({ after: z.string().regex(/^[\w-]*$/), done: z.array(z.string()) }));
 
-const entryOf = (file: FlowFile): string => (file.withdrawnAt ? `${file.id} withdrawn` : file.id);
+const doneMark = (file: FlowFile): string => (file.withdrawnAt ? `${file.id} withdrawn` : file.id);
 
 /** A reader's place in the feed, kept in its folder: the cursor of a page, and what of that page is done. */
 export class Place {
@@ -39,11 +39,11 @@ export class Place {
   }
 
   isPast(file: FlowFile): boolean {
-    return this.#done.includes(entryOf(file));
+    return this.#done.includes(doneMark(file));
   }
 
   pass(file: FlowFile): Promise<void> {
-    return this.#save(this.after, [...this.#done, entryOf(file)]);
+    return this.#save(this.after, [...this.#done, doneMark(file)]);
   }
 
   async turnPage(next: string): Promise<void> {

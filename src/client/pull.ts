@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { createReadStream, existsSync } from 'node:fs';
 import { rename } from 'node:fs/promises';
-import { recipientLabel } from '../domain/delivery.js';
+import { recipientLabel } from '../domain/addressee.js';
 import { whoami } from '../resources/access.js';
 import { type FlowFile, fileList, filePage, flowFile } from '../resources/files.js';
 import { Connection, type ConnectionOptions } from './connection.js';

@@ -1,7 +1,7 @@
 import { type JSX, render } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
-import type { KeyKind } from '../domain/callers.js';
 import type { Identity } from '../resources/access.js';
+import type { KeyKind } from '../resources/callers.js';
 import { call, SIGNED_OUT, signOut, storedKey } from './api.js';
 import { useRoute } from './hooks.js';
 import { Audit } from './operator/audit.js';

@@ -1,5 +1,5 @@
+import { divideRounded, FACTOR_PLACES, powerOfTen, VOLUME_PLACES, WEIGHT_PLACES, type Whole } from './numbers/whole.js';
 import type { Ccc } from './standing-data.js';
-import { divideRounded, FACTOR_PLACES, powerOfTen, VOLUME_PLACES, WEIGHT_PLACES, type Whole } from './whole.js';
 
 /** A volume times a weight. */
 export const WEIGHTED_PLACES = VOLUME_PLACES + WEIGHT_PLACES;

@@ -1,9 +1,9 @@
-import { ascendingGroups } from './collections.js';
-import { roundVolumes } from './fast-rounding.js';
-import { sumOf } from './period-values.js';
+import { ascendingGroups } from '../support/collections.js';
+import { roundVolumes } from './numbers/fast-rounding.js';
+import { sumOf } from './numbers/period-values.js';
+import type { Whole } from './numbers/whole.js';
 import type { Printed } from './printed-volumes.js';
 import type { Disconnection } from './run.js';
-import type { Whole } from './whole.js';
 
 /** Advanced volume and losses, then smart and unmetered volume and losses. */
 type DisconnectionFields = readonly [Whole, Whole, Whole, Whole];

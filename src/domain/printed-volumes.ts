@@ -1,9 +1,9 @@
-import { ascendingGroups, present } from './collections.js';
+import { ascendingGroups, present } from '../support/collections.js';
 import { directionOf } from './correction.js';
-import { roundCorrectedSums, roundVolumes } from './fast-rounding.js';
-import { addInto, type PeriodValues, sumOf, zeros } from './period-values.js';
+import { roundCorrectedSums, roundVolumes } from './numbers/fast-rounding.js';
+import { addInto, type PeriodValues, sumOf, zeros } from './numbers/period-values.js';
+import type { Whole } from './numbers/whole.js';
 import type { ClassVolumes, UnitVolumes } from './settlement.js';
-import type { Whole } from './whole.js';
 
 /** Consumption, losses, corrected consumption, corrected losses. A class fills two and leaves two empty. */
 export type FourFields<Value> = readonly [Value | null, Value | null, Value | null, Value | null];

@@ -1,4 +1,4 @@
-import { listed } from './wording.js';
+import { listed } from '../support/wording.js';
 
 export const RUN_STATES = ['queued', 'generating', 'held', 'published', 'failed', 'withdrawn'] as const;
 export type RunState = (typeof RUN_STATES)[number];

@@ -1,7 +1,7 @@
 import type { IsoDate } from './calendar.js';
 import type { PeriodCorrection } from './correction.js';
-import type { PackedValues } from './packed-values.js';
-import type { PeriodValues } from './period-values.js';
+import type { PackedValues } from './numbers/packed-values.js';
+import type { PeriodValues } from './numbers/period-values.js';
 import type { BmUnit, Ccc, Distributor, GspGroup, MarketSegment, Supplier } from './standing-data.js';
 
 export const LAST_RUN_NUMBER = 9_999_999;

@@ -1,8 +1,10 @@
-import { byId, entryOf, groupBy, present, sortedBy } from './collections.js';
+import { byId, getOrAdd, groupBy, present, sortedBy } from '../support/collections.js';
+import type { Recipient, Role } from './addressee.js';
+import { ROLES } from './addressee.js';
 import { multiplierFor } from './correction.js';
-import { type Multipliers, splitMultipliers } from './fast-rounding.js';
-import { type PackedValues, unpack } from './packed-values.js';
-import type { PeriodValues } from './period-values.js';
+import { type Multipliers, splitMultipliers } from './numbers/fast-rounding.js';
+import { type PackedValues, unpack } from './numbers/packed-values.js';
+import type { PeriodValues } from './numbers/period-values.js';
 import type { Disconnection, RunDetails, RunGspGroup, RunOutline, RunTables, Series } from './run.js';
 import { type SettlementDay, settlementDay } from './settlement-day.js';
 import type { BmUnit, Ccc, Distributor, Supplier } from './standing-data.js';
@@ -24,12 +26,14 @@ export interface SupplierGroup {
   readonly units: readonly UnitVolumes[];
 }
 
+export const partyOf = (row: Disconnection, role: Role): string => (role === 'X' ? row.supplierId : row.distributorId);
+
 /** A run's data, or a slice of it, arranged as the flows walk it: everything ascends by id. */
 export class Settlement {
   readonly details: RunDetails;
   readonly day: SettlementDay;
   readonly gspGroups: readonly RunGspGroup[];
-  readonly disconnections: readonly Disconnection[];
+  readonly #disconnectionsByFile: Map<string, Disconnection[]>;
   readonly #suppliers: Map<string, Supplier>;
   readonly #distributors: Map<string, Distributor>;
   readonly #cccs: Map<number, Ccc>;
@@ -42,7 +46,11 @@ export class Settlement {
     this.details = outline.details;
     this.day = settlementDay(outline.details.settlementDate);
     this.gspGroups = sortedBy(outline.gspGroups, (group) => group.id);
-    this.disconnections = tables.disconnections;
+    this.#disconnectionsByFile = new Map(
+      ROLES.flatMap((role) => [
+        ...groupBy(tables.disconnections, (row) => `${role} ${partyOf(row, role)} ${row.eventId}`),
+      ]),
+    );
     this.#suppliers = byId(outline.suppliers);
     this.#distributors = byId(outline.distributors);
     this.#cccs = byId(outline.cccs);
@@ -67,6 +75,10 @@ export class Settlement {
       this.gspGroups.find((group) => group.id === id),
       `GSP Group ${id}`,
     );
+  }
+
+  disconnectionsOf({ role, id }: Recipient, eventId: string): readonly Disconnection[] {
+    return this.#disconnectionsByFile.get(`${role} ${id} ${eventId}`) ?? [];
   }
 
   /** The run's groups where the supplier has a BM Unit. They are unpacked one at a time, to bound memory. */
@@ -101,9 +113,11 @@ export class Settlement {
   }
 
   #multipliersOf(group: RunGspGroup, ccc: Ccc): Multipliers {
-    const known = entryOf(this.#multipliers, group, () => new Map<number, Multipliers>());
+    const known = getOrAdd(this.#multipliers, group, () => new Map<number, Multipliers>());
     // Classes of one weight and direction share their multipliers.
     const key = ccc.scalingWeight * 2 + (ccc.measurementQuantity === 'AI' ? 0 : 1);
-    return entryOf(known, key, () => splitMultipliers(group.corrections.map((factors) => multiplierFor(ccc, factors))));
+    return getOrAdd(known, key, () =>
+      splitMultipliers(group.corrections.map((factors) => multiplierFor(ccc, factors))),
+    );
   }
 }

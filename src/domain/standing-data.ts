@@ -1,6 +1,6 @@
+import { byId, sortedBy } from '../support/collections.js';
 import type { IsoDate } from './calendar.js';
-import { byId, sortedBy } from './collections.js';
-import { formatScaled, WEIGHT_PLACES } from './whole.js';
+import { formatScaled, WEIGHT_PLACES } from './numbers/whole.js';
 
 export const MARKET_SEGMENTS = ['A', 'S', 'U'] as const;
 export const CONNECTION_TYPES = ['W', 'L', 'H', 'E', 'U'] as const;

@@ -1,20 +1,15 @@
-import { present } from '../domain/collections.js';
-import type { Flow, Role } from '../domain/delivery.js';
+import type { Role } from '../domain/addressee.js';
+import { getOrAdd, present } from '../support/collections.js';
+import type { FlowChecks } from './checking/checks.js';
 import type { Layout } from './layout.js';
-import { D0397 } from './layouts/d0397.js';
-import { D0398 } from './layouts/d0398.js';
-import { D0399 } from './layouts/d0399.js';
-import { D0400 } from './layouts/d0400.js';
-import { D0401_TO_DISTRIBUTOR, D0401_TO_SUPPLIER } from './layouts/d0401.js';
+import { allGroups, idOf } from './layout.js';
 
-export const BUILT_IN_LAYOUTS: readonly Layout[] = [
-  D0397,
-  D0398,
-  D0399,
-  D0400,
-  D0401_TO_SUPPLIER,
-  D0401_TO_DISTRIBUTOR,
-];
+export interface Flow {
+  readonly name: string;
+  /** One for each role that it is sent to. */
+  readonly layouts: readonly Layout[];
+  readonly checks: FlowChecks;
+}
 
 /** An operator's corrections to one flow's layout. */
 export type LayoutCorrection = {
@@ -23,25 +18,61 @@ export type LayoutCorrection = {
   readonly volumeDecimalPlaces?: number;
 };
 
-/** The content of `SVAA_LAYOUT_FILE`. */
-export type LayoutCorrections = { readonly [Key in Flow]?: LayoutCorrection };
+/** The corrections that are in force at one time, by flow. */
+export type Edition = { readonly [flow: string]: LayoutCorrection | undefined };
 
-function corrected(layout: Layout, corrections: LayoutCorrections): Layout {
-  const correction = corrections[layout.flow];
+function corrected(layout: Layout, edition: Edition): Layout {
+  const correction = edition[layout.flow];
   if (!correction) return layout;
   const { version = layout.version, groupIds = {}, volumeDecimalPlaces = layout.volumePlaces } = correction;
   return { ...layout, version, groupIds, volumePlaces: volumeDecimalPlaces };
 }
 
-const builtIn = (flow: string, role: string): Layout | undefined =>
-  BUILT_IN_LAYOUTS.find((layout) => layout.flow === flow && layout.role === role);
+/** The flows that are known, with each edition of their layouts that has been in force. */
+export class Catalogue<Entry extends Flow = Flow> {
+  readonly names: readonly string[];
+  readonly #readable = new Map<string, Layout[]>();
 
-export function layoutToWrite(flow: Flow, role: Role, corrections: LayoutCorrections): Layout {
-  return corrected(present(builtIn(flow, role), `the layout of ${flow} for role ${role}`), corrections);
-}
+  /** The editions come oldest first. */
+  constructor(
+    readonly flows: readonly Entry[],
+    private readonly editions: readonly Edition[] = [],
+  ) {
+    this.names = flows.map(({ name }) => name);
+  }
 
-/** The layouts that a file of this flow may have, the corrected one first. Files issued before a correction still open. */
-export function layoutsToRead(flow: string, corrections: LayoutCorrections): Layout[] {
-  const layouts = BUILT_IN_LAYOUTS.filter((layout) => layout.flow === flow);
-  return [...layouts.map((layout) => corrected(layout, corrections)), ...layouts];
+  withEditions(editions: Edition | readonly Edition[]): Catalogue<Entry> {
+    return new Catalogue(this.flows, [editions].flat());
+  }
+
+  find(name: string): Entry | undefined {
+    return this.flows.find((flow) => flow.name === name);
+  }
+
+  get(name: string): Entry {
+    return present(this.find(name), `the flow ${name}`);
+  }
+
+  layoutToWrite(name: string, role: Role): Layout {
+    const layout = this.get(name).layouts.find((each) => each.role === role);
+    return corrected(present(layout, `the layout of ${name} for role ${role}`), this.editions.at(-1) ?? {});
+  }
+
+  /** Each distinct layout that a file of this flow may have, from the latest edition back to the built-in one. */
+  layoutsToRead(name: string): Layout[] {
+    return getOrAdd(this.#readable, name, () => {
+      const builtIn = this.find(name)?.layouts ?? [];
+      const all = [{}, ...this.editions]
+        .reverse()
+        .flatMap((edition) => builtIn.map((layout) => corrected(layout, edition)));
+      const keyOf = (layout: Layout): string =>
+        [
+          layout.role,
+          layout.version,
+          layout.volumePlaces,
+          ...allGroups(layout.groups).map((group) => idOf(layout, group)),
+        ].join();
+      return [...new Map(all.map((layout) => [keyOf(layout), layout])).values()];
+    });
+  }
 }

@@ -36,8 +36,8 @@ export function poolTrailer(bodyRecords: number, checksum: number): string {
   return `ZPT|${bodyRecords + 2}|${checksum >>> 0}`;
 }
 
-export function zhvTrailer(header: FlowHeader, bodyRecords: number): string {
-  return `ZPT|${header.fileId}|${bodyRecords}||1|${compact(header.created)}|`;
+export function zhvTrailer(header: FlowHeader, bodyRecords: number, flowCount = '1'): string {
+  return `ZPT|${header.fileId}|${bodyRecords}||${flowCount}|${compact(header.created)}|`;
 }
 
 /** The XOR of a record's big-endian 32-bit words. A file's checksum is the XOR of its records'. */

@@ -1,7 +1,6 @@
 import { z } from 'zod';
-import { FLOWS, type Flow } from '../domain/delivery.js';
-import { VOLUME_PLACES } from '../domain/whole.js';
-import { BUILT_IN_LAYOUTS, type LayoutCorrection, type LayoutCorrections } from './catalogue.js';
+import { VOLUME_PLACES } from '../domain/numbers/whole.js';
+import type { Catalogue, Edition, Flow, LayoutCorrection } from './catalogue.js';
 import { allGroups } from './layout.js';
 
 const ENVELOPE_IDS = ['ZHD', 'ZHV', 'ZPT'];
@@ -18,9 +17,7 @@ const correctionSchema = z.strictObject({
 });
 
 function* faultsOf(flow: Flow, { groupIds = {}, volumeDecimalPlaces }: LayoutCorrection): Generator<string> {
-  const groups = allGroups(
-    BUILT_IN_LAYOUTS.filter((layout) => layout.flow === flow).flatMap((layout) => layout.groups),
-  );
+  const groups = allGroups(flow.layouts.flatMap((layout) => layout.groups));
   const ids = [...new Set(groups.map((group) => group.id))];
   const taken = new Set(ENVELOPE_IDS);
   for (const id of Object.keys(groupIds)) {
@@ -34,11 +31,18 @@ function* faultsOf(flow: Flow, { groupIds = {}, volumeDecimalPlaces }: LayoutCor
   if (volumeDecimalPlaces !== undefined && !hasVolumes) yield 'it has no volumes, so remove volumeDecimalPlaces';
 }
 
-export const layoutCorrectionsSchema: z.ZodType<LayoutCorrections> = z
-  .partialRecord(z.enum(FLOWS), correctionSchema)
-  .superRefine((corrections, context) => {
-    for (const flow of FLOWS) {
-      for (const message of faultsOf(flow, corrections[flow] ?? {}))
-        context.addIssue({ code: 'custom', path: [flow], message });
+/** What one edition in a layout file may hold. */
+export function editionSchema({ flows, names }: Catalogue): z.ZodType<Edition> {
+  return z.partialRecord(z.enum(names), correctionSchema).superRefine((edition, context) => {
+    for (const flow of flows) {
+      for (const message of faultsOf(flow, edition[flow.name] ?? {}))
+        context.addIssue({ code: 'custom', path: [flow.name], message });
     }
   });
+}
+
+const storedEdition = z.record(z.string(), correctionSchema);
+
+/** The catalogue as it stood when a file was made, from what its job recorded. */
+export const asRecorded = <Entry extends Flow>(catalogue: Catalogue<Entry>, recorded: unknown): Catalogue<Entry> =>
+  catalogue.withEditions(storedEdition.parse(recorded));

@@ -1,5 +1,5 @@
-import type { Flow, Role } from '../domain/delivery.js';
-import type { Whole } from '../domain/whole.js';
+import type { Role } from '../domain/addressee.js';
+import type { Whole } from '../domain/numbers/whole.js';
 
 /** What a generator gives for a field of each kind. Dates are ISO 8601; numbers are counted in their last place. */
 interface ValueOfKind {
@@ -15,7 +15,7 @@ interface ValueOfKind {
 }
 
 export type FieldKind = keyof ValueOfKind;
-export type FieldValue = ValueOfKind[FieldKind];
+export type GivenValue = ValueOfKind[FieldKind];
 
 export interface Field<Kind extends FieldKind = FieldKind, Optional extends boolean = boolean> {
   readonly name: string;
@@ -46,12 +46,14 @@ export interface Group<Fields extends readonly Field[] = readonly Field[]> {
   readonly everyPeriod?: boolean;
   /** Its volumes are the sums of this earlier sibling's. */
   readonly dailyTotalOf?: Group;
+  /** It comes once in a file, but a recipient's other files of the run may each have another. */
+  readonly oneOfSeveral?: boolean;
   /** No published source confirms its id. */
   readonly provisional?: boolean;
 }
 
 export interface Layout {
-  readonly flow: Flow;
+  readonly flow: string;
   readonly role: Role;
   readonly title: string;
   readonly version: string;
@@ -68,7 +70,7 @@ export function group<const Fields extends readonly Field[]>(
   name: string,
   range: Range,
   fields: Fields,
-  more: Partial<Pick<Group, 'children' | 'everyPeriod' | 'dailyTotalOf' | 'provisional'>> = {},
+  more: Partial<Pick<Group, 'children' | 'everyPeriod' | 'dailyTotalOf' | 'oneOfSeveral' | 'provisional'>> = {},
 ): Group<Fields> {
   return { id, name, range, fields, children: [], ...more };
 }

@@ -1,9 +1,9 @@
+import type { Addressee } from '../domain/addressee.js';
 import { compact } from '../domain/calendar.js';
-import type { Addressee } from '../domain/delivery.js';
 import type { RunDetails } from '../domain/run.js';
 import type { Ccc } from '../domain/standing-data.js';
+import type { CLASS_KIND, RUN_DESCRIPTION, RUN_IDENTITY } from '../flows/fields.js';
 import type { ValuesOf } from '../flows/layout.js';
-import type { CLASS_KIND, RUN_DESCRIPTION, RUN_IDENTITY } from '../flows/layouts/fields.js';
 
 export function runIdentity(run: RunDetails): ValuesOf<typeof RUN_IDENTITY> {
   return [run.settlementDate, run.settlementCode, run.runType, run.runNumber];

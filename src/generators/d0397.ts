@@ -1,10 +1,14 @@
-import { largestOf } from '../domain/period-values.js';
+import { largestOf } from '../domain/numbers/period-values.js';
 import { printedClass, summedByClass } from '../domain/printed-volumes.js';
-import { GSP, HDR, MCC, RDD, SET, SUP, TOT, ZPD } from '../flows/layouts/d0397.js';
+import { D0397_CHECKS } from '../flows/d0397/checks.js';
+import { D0397, GSP, HDR, MCC, RDD, SET, SUP, TOT, ZPD } from '../flows/d0397/layout.js';
 import { classKind, reportParameters, runIdentity } from './common-fields.js';
 import { eachSupplier, type FlowGenerator } from './generator.js';
 
-export const supplierHalfHourlyDemand: FlowGenerator = {
+export const supplierHalfHourlyDemand: FlowGenerator<'D0397'> = {
+  name: 'D0397',
+  layouts: [D0397],
+  checks: D0397_CHECKS,
   reads: 'unitSeries',
   addressees: eachSupplier,
   write(out, run, to) {

@@ -1,8 +1,12 @@
-import { GSP, HDR, IDS, MDS, RDD, SAA, SSR, SUT, ZPD } from '../flows/layouts/d0398.js';
+import { D0398_CHECKS } from '../flows/d0398/checks.js';
+import { D0398, GSP, HDR, IDS, MDS, RDD, SAA, SSR, SUT, ZPD } from '../flows/d0398/layout.js';
 import { reportParameters, runIdentity } from './common-fields.js';
 import { eachSupplier, type FlowGenerator } from './generator.js';
 
-export const supplierSettlementHeader: FlowGenerator = {
+export const supplierSettlementHeader: FlowGenerator<'D0398'> = {
+  name: 'D0398',
+  layouts: [D0398],
+  checks: D0398_CHECKS,
   reads: null,
   addressees: eachSupplier,
   write(out, run, to) {

@@ -1,9 +1,13 @@
 import { printedClass } from '../domain/printed-volumes.js';
-import { GSP, HDR, MCC, RDT, SPX, SUP, ZPD } from '../flows/layouts/d0399.js';
+import { D0399_CHECKS } from '../flows/d0399/checks.js';
+import { D0399, GSP, HDR, MCC, RDT, SPX, SUP, ZPD } from '../flows/d0399/layout.js';
 import { classKind, reportParameters, runDescription, runIdentity } from './common-fields.js';
 import { eachSupplier, type FlowGenerator } from './generator.js';
 
-export const gspGroupConsumptionTotals: FlowGenerator = {
+export const gspGroupConsumptionTotals: FlowGenerator<'D0399'> = {
+  name: 'D0399',
+  layouts: [D0399],
+  checks: D0399_CHECKS,
   reads: 'classTotals',
   addressees: eachSupplier,
   write(out, run, to) {

@@ -1,9 +1,27 @@
 import { hasEnergy, printedClass, printedNet } from '../domain/printed-volumes.js';
-import { BM1, BM2, GSP, HDR, MCC, RDT, SEZ, SUP, TLD, UNIT_DAILY, UNIT_PERIOD, ZPD } from '../flows/layouts/d0400.js';
+import { D0400_CHECKS } from '../flows/d0400/checks.js';
+import {
+  BM1,
+  BM2,
+  D0400,
+  GSP,
+  HDR,
+  MCC,
+  RDT,
+  SEZ,
+  SUP,
+  TLD,
+  UNIT_DAILY,
+  UNIT_PERIOD,
+  ZPD,
+} from '../flows/d0400/layout.js';
 import { classKind, reportParameters, runDescription, runIdentity } from './common-fields.js';
 import { eachSupplier, type FlowGenerator } from './generator.js';
 
-export const supplierBmUnit: FlowGenerator = {
+export const supplierBmUnit: FlowGenerator<'D0400'> = {
+  name: 'D0400',
+  layouts: [D0400],
+  checks: D0400_CHECKS,
   reads: 'unitSeries',
   addressees: eachSupplier,
   write(out, run, to) {

@@ -1,18 +1,21 @@
-import { ascendingGroups, groupBy, present } from '../domain/collections.js';
-import { ROLES, type Role } from '../domain/delivery.js';
+import { ROLES } from '../domain/addressee.js';
 import { printedTariff } from '../domain/printed-disconnections.js';
 import type { Disconnection } from '../domain/run.js';
 import type { Settlement } from '../domain/settlement.js';
-import * as D0401 from '../flows/layouts/d0401.js';
-import type { Records } from '../flows/writer.js';
+import { partyOf } from '../domain/settlement.js';
+import { D0401_CHECKS } from '../flows/d0401/checks.js';
+import * as D0401 from '../flows/d0401/layout.js';
+import type { Records } from '../flows/writing/writer.js';
+import { ascendingGroups, groupBy, present } from '../support/collections.js';
 import { reportParameters, runDescription, runIdentity } from './common-fields.js';
 import type { FlowGenerator } from './generator.js';
 
 type Rows = readonly Disconnection[];
 
-const partyOf = (row: Disconnection, role: Role): string => (role === 'X' ? row.supplierId : row.distributorId);
-
-export const aggregatedDisconnectedDuos: FlowGenerator = {
+export const aggregatedDisconnectedDuos: FlowGenerator<'D0401'> = {
+  name: 'D0401',
+  layouts: [D0401.D0401_TO_SUPPLIER, D0401.D0401_TO_DISTRIBUTOR],
+  checks: D0401_CHECKS,
   reads: 'disconnections',
   addressees: (_outline, disconnections) =>
     [...groupBy(disconnections, (row) => row.eventId)].flatMap(([eventId, rows]) =>
@@ -26,7 +29,7 @@ export const aggregatedDisconnectedDuos: FlowGenerator = {
       run.details.demandControlEvents.find((each) => each.id === to.eventId),
       `event ${to.eventId}`,
     );
-    const rows = run.disconnections.filter((row) => partyOf(row, role) === id && row.eventId === event.id);
+    const rows = run.disconnectionsOf(to.recipient, event.id);
     out.record(D0401.RUN, ...runIdentity(run.details));
     out.record(D0401.PARAMETERS, run.details.userName, reportParameters(run.details, to));
     out.record(D0401.EVENT, event.id, event.start, event.end);
@@ -56,7 +59,7 @@ function writeToDistributor(out: Records, run: Settlement, id: string, rows: Row
   writeFactors(out, run, D0401.DISTRIBUTOR_SIDE, rows);
 }
 
-function writeVolumes(out: Records, run: Settlement, side: D0401.Side, rows: Rows): void {
+function writeVolumes(out: Records, run: Settlement, side: D0401.PartyGroups, rows: Rows): void {
   for (const [groupId, groupRows] of ascendingGroups(rows, (row) => row.gspGroupId)) {
     out.record(side.gspGroup, groupId, run.gspGroup(groupId).name);
     for (const [tariffId, tariffRows] of ascendingGroups(groupRows, (row) => row.tariffId)) {
@@ -68,7 +71,7 @@ function writeVolumes(out: Records, run: Settlement, side: D0401.Side, rows: Row
   }
 }
 
-function writeFactors(out: Records, run: Settlement, side: D0401.Side, rows: Rows): void {
+function writeFactors(out: Records, run: Settlement, side: D0401.PartyGroups, rows: Rows): void {
   const groupIds = new Set(rows.map((row) => row.gspGroupId));
   for (const group of run.gspGroups.filter(({ id }) => groupIds.has(id))) {
     for (const [index, { importFactor, exportFactor }] of group.corrections.entries()) {

@@ -1,16 +1,17 @@
-import type { Addressee, Flow } from '../domain/delivery.js';
+import type { Addressee } from '../domain/addressee.js';
 import type { Disconnection, RunOutline, RunTable } from '../domain/run.js';
 import type { Settlement } from '../domain/settlement.js';
-import type { Records } from '../flows/writer.js';
+import type { Flow } from '../flows/catalogue.js';
+import type { Records } from '../flows/writing/writer.js';
 
-export interface FlowGenerator {
+/** A flow, with what writes it. */
+export interface FlowGenerator<Name extends string = string> extends Flow {
+  readonly name: Name;
   /** The table that it reads besides the run's outline. A job loads no more than its generators read. */
   readonly reads: RunTable | null;
   addressees(outline: RunOutline, disconnections: readonly Disconnection[]): Omit<Addressee, 'flow'>[];
   write(out: Records, run: Settlement, to: Addressee): void;
 }
-
-export type Generators = Readonly<Record<Flow, FlowGenerator>>;
 
 export const eachSupplier: FlowGenerator['addressees'] = ({ suppliers }) =>
   suppliers.map(({ id }) => ({ recipient: { role: 'X', id }, eventId: null }));

@@ -1,11 +1,11 @@
 import { fstatSync, openSync, readdirSync, statSync } from 'node:fs';
 import path from 'node:path';
-import { groupBy } from '../domain/collections.js';
-import type { Checked } from '../domain/faults.js';
-import { formatBytes, LIMITS } from '../domain/limits.js';
-import { ConfigurationError } from '../domain/problems.js';
 import { partFileName, RUN_PARTS, type RunPart } from '../domain/run.js';
-import { messageOf } from '../domain/wording.js';
+import type { Checked } from '../resources/faults.js';
+import { LIMITS } from '../resources/limits.js';
+import { formatBytes } from '../support/bytes.js';
+import { groupBy } from '../support/collections.js';
+import { ConfigurationError, messageOf } from '../support/errors.js';
 import { Findings, wholeFile } from './findings.js';
 import type { OpenFile, RunFiles } from './source.js';
 import { standingFileOf } from './standing/file-names.js';

@@ -1,4 +1,3 @@
-import { sortedBy } from '../domain/collections.js';
 import {
   type Checked,
   type Fault,
@@ -8,8 +7,9 @@ import {
   type Refusal,
   type Warning,
   type WarningCode,
-} from '../domain/faults.js';
-import { counted } from '../domain/wording.js';
+} from '../resources/faults.js';
+import { sortedBy } from '../support/collections.js';
+import { counted } from '../support/wording.js';
 
 const MOST_WARNINGS_OF_A_KIND = 100;
 

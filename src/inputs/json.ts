@@ -1,7 +1,8 @@
 import { createScanner, findNodeAtLocation, type ParseError, parseTree, visit } from 'jsonc-parser';
-import type { Place } from '../domain/faults.js';
-import { formatBytes, LIMITS } from '../domain/limits.js';
-import { quoted } from '../domain/wording.js';
+import type { Place } from '../resources/faults.js';
+import { LIMITS } from '../resources/limits.js';
+import { formatBytes } from '../support/bytes.js';
+import { quoted } from '../support/wording.js';
 import { asText, decode } from './encoding.js';
 import { type Findings, wholeFile } from './findings.js';
 import { headOf, type Source } from './source.js';

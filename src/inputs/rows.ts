@@ -1,4 +1,4 @@
-import type { FaultCode, Place, WarningCode } from '../domain/faults.js';
+import type { FaultCode, Place, WarningCode } from '../resources/faults.js';
 import type { NumberMarks } from './csv/number-marks.js';
 import type { Findings } from './findings.js';
 

@@ -1,6 +1,6 @@
 import { readSync } from 'node:fs';
-import { KIB } from '../domain/limits.js';
 import { RUN_PARTS, type RunPart } from '../domain/run.js';
+import { KIB } from '../support/bytes.js';
 
 const CHUNK_BYTES = 256 * KIB;
 
@@ -50,4 +50,8 @@ export function mapParts<From, To>(parts: RunFiles<From>, convert: (file: From) 
     if (file) converted[part] = convert(file);
   }
   return converted;
+}
+
+export interface HashedFile extends OpenFile {
+  readonly sha256: string;
 }

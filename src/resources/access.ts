@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { KEY_KINDS } from '../domain/callers.js';
+import { KEY_KINDS } from './callers.js';
 import { instant, recipient, runNumber } from './common.js';
 
 export const identity = z.object({

@@ -63,14 +63,12 @@ export const comparison = z.object({
 });
 export type Comparison = z.infer<typeof comparison>;
 
-export const RECONCILIATION_CHECKS = ['files', 'd0400-d0397', 'd0397-d0399', 'takes', 'd0401'] as const;
-
 export const reconciliation = z.object({
   runNumber,
   ok: z.boolean(),
   checks: z.array(
     z.object({
-      name: z.enum(RECONCILIATION_CHECKS),
+      name: z.string().meta({ examples: ['takes'] }),
       description: z.string(),
       compared: count.describe('Files for the first check, figures for the others'),
       disagreementCount: count,

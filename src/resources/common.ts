@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import { ROLES } from '../domain/addressee.js';
 import { isIsoDate } from '../domain/calendar.js';
-import { ROLES } from '../domain/delivery.js';
 import { LAST_RUN_NUMBER } from '../domain/run.js';
 
 export const date = z

@@ -1,6 +1,6 @@
-import { csvLine } from '../domain/csv-text.js';
+import { formatScaled, VOLUME_PLACES } from '../domain/numbers/whole.js';
 import { settlementDay } from '../domain/settlement-day.js';
-import { formatScaled, VOLUME_PLACES } from '../domain/whole.js';
+import { csvLine } from '../support/csv-text.js';
 
 const DATE = '2025-01-15';
 const SINCE = ['2024-01-01', ''];

@@ -2,10 +2,9 @@ import type { Logger } from 'pino';
 import { Analyst } from '../analysis/analyst.js';
 import { buildApi } from '../api/app.js';
 import type { Api } from '../api/context.js';
-import { ConfigurationError } from '../domain/problems.js';
-import { codeOf, messageOf } from '../domain/wording.js';
-import { ensureAdminKey } from '../store/api-keys.js';
-import { FeedListener } from '../store/feed-listener.js';
+import { ensureAdminKey } from '../store/access/api-keys.js';
+import { FeedListener } from '../store/delivery/feed-listener.js';
+import { ConfigurationError, codeOf, messageOf } from '../support/errors.js';
 import type { Config } from './config.js';
 import type { Runtime } from './runtime.js';
 
@@ -34,7 +33,7 @@ export async function startApi(
   showKey: (key: string) => void,
 ): Promise<RunningApi> {
   const { db, queue, intake } = runtime;
-  const [feed, analyst] = [new FeedListener(db.url), new Analyst(db.url)];
+  const [feed, analyst] = [new FeedListener(db.address.url), new Analyst(db.address)];
   const app = await buildApi(
     { db, queue, intake, feed, analyst, adminKey: config.SVAA_ADMIN_KEY, rateLimit: config.SVAA_RATE_LIMIT },
     log,

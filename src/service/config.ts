@@ -1,13 +1,14 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { z } from 'zod';
-import { ConfigurationError } from '../domain/problems.js';
-import { listed, messageOf } from '../domain/wording.js';
-import type { LayoutCorrections } from '../flows/catalogue.js';
+import { FLOWS } from '../catalogue.js';
+import type { Edition } from '../flows/catalogue.js';
 import { TEST_FLAGS } from '../flows/envelope.js';
-import { layoutCorrectionsSchema } from '../flows/layout-file.js';
+import { editionSchema } from '../flows/layout-file.js';
 import { decode } from '../inputs/encoding.js';
 import { participantId } from '../resources/common.js';
+import { ConfigurationError, messageOf } from '../support/errors.js';
+import { listed } from '../support/wording.js';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
@@ -64,22 +65,24 @@ function parse<Schema extends z.ZodType>(schema: Schema, value: unknown, prefix 
 /** A variable that is empty is not set. */
 const given = (env: Environment): Environment => Object.fromEntries(Object.entries(env).filter(([, value]) => value));
 
-export function readLayouts({ SVAA_LAYOUT_FILE: file }: Environment): LayoutCorrections {
-  if (!file) return {};
+/** The editions in the layout file, which holds one, or a list of them with the one in force last. */
+export function readLayouts({ SVAA_LAYOUT_FILE: file }: Environment): Edition[] {
+  if (!file) return [];
   let content: unknown;
   try {
     content = JSON.parse(decode(readFileSync(file)).trim());
   } catch (error) {
     throw new ConfigurationError(`SVAA_LAYOUT_FILE: ${messageOf(error)}`);
   }
-  return parse(layoutCorrectionsSchema, content, 'SVAA_LAYOUT_FILE: ');
+  const edition = editionSchema(FLOWS);
+  return [parse(Array.isArray(content) ? z.array(edition) : edition, content, 'SVAA_LAYOUT_FILE: ')].flat();
 }
 
-export type Config = z.infer<typeof serviceVariables> & { readonly layouts: LayoutCorrections };
+export type Config = z.infer<typeof serviceVariables> & { readonly layouts: Edition };
 
 export const readConfig = (env: Environment): Config => ({
   ...parse(serviceVariables, given(env)),
-  layouts: readLayouts(env),
+  layouts: readLayouts(env).at(-1) ?? {},
 });
 
 export function readClientConfig(env: Environment): { url: string; key: string } {

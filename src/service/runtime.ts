@@ -1,15 +1,15 @@
 import type { Logger } from 'pino';
-import { within } from '../domain/deadline.js';
-import { messageOf } from '../domain/wording.js';
-import { Intake } from '../jobs/intake.js';
-import { JobQueue } from '../jobs/queue.js';
-import { runJob } from '../jobs/run-job.js';
-import { JOBS_PER_THREAD, type WorkThreads } from '../jobs/threads.js';
-import type { Database } from '../store/database.js';
+import { Intake } from '../intake/intake.js';
+import { JobQueue } from '../jobs/queue/queue.js';
+import { perform } from '../jobs/tasks.js';
 import { EmbeddedPostgres } from '../store/embedded/server.js';
 import { discardFolder, throwAwayFolder } from '../store/embedded/throw-away.js';
-import { openDatabase } from '../store/open.js';
+import type { Database } from '../store/postgres/database.js';
+import { openDatabase } from '../store/postgres/open.js';
+import { within } from '../support/deadline.js';
+import { messageOf } from '../support/errors.js';
 import type { Config } from './config.js';
+import { JOBS_PER_THREAD, type WorkThreads } from './threads.js';
 
 const DEFAULT_DATA_FOLDER = '.svaa';
 const CLOSE_TIMEOUT_MS = 5000;
@@ -59,14 +59,14 @@ export async function openRuntime(options: RuntimeOptions): Promise<Runtime> {
     const settings = { senderId: config.SVAA_SENDER_ID, testFlag: config.SVAA_TEST_FLAG, layouts: config.layouts };
     const work = {
       concurrency: JOBS_PER_THREAD * threads.count,
-      run: (id: bigint) =>
-        runJob({ db, threads, settings, log }, id).catch((error) =>
-          log.warn(`job ${id} is left to the sweep: ${messageOf(error)}`),
+      run: (task: string) =>
+        perform({ db, threads, settings, log }, task).catch((error) =>
+          log.warn(`${task} is left to the sweep: ${messageOf(error)}`),
         ),
     };
     const queue = new JobQueue(db, { redisUrl: config.REDIS_URL, work: withWorker ? work : undefined }, log);
     undo.push(() => queue.close());
-    return { db, queue, intake: new Intake(db, threads, queue, log), close };
+    return { db, queue, intake: new Intake(db, threads, log, () => queue.prompt()), close };
   } catch (error) {
     await close();
     throw error;

@@ -1,8 +1,8 @@
-import { present } from '../domain/collections.js';
 import { RUN_STATES, type RunState } from '../domain/run-states.js';
-import { type Database, sql } from './database.js';
-import { AWAITING_ACKNOWLEDGEMENT } from './deliveries.js';
-import { pendingJobIds } from './jobs.js';
+import { present } from '../support/collections.js';
+import { AWAITING_ACKNOWLEDGEMENT } from './delivery/deliveries.js';
+import { type Database, sql } from './postgres/database.js';
+import { pendingJobIds } from './runs/jobs.js';
 
 export interface Statistics {
   readonly pendingJobs: number;

@@ -162,7 +162,7 @@ test.each([
   const runNumber = await heldRun(name);
   await alterStoredFile(service, runNumber, prefix, (text) => text.replace(from, to));
   const found = await disagreeing(runNumber);
-  expect(Object.keys(found)).toEqual(['files', ...checks]);
+  expect(Object.keys(found)).toEqual(['files', ...checks, ...(name === 'worked-example' ? ['factors'] : [])]);
   for (const check of checks)
     expect(found[check]).toMatchObject([
       {

@@ -113,7 +113,7 @@ test('an acknowledgement can be repeated, and the operator sees what still lacks
 });
 
 test('long polls hold no connection each, and are woken by a publication in another service', async () => {
-  const other = await ownService({ DATABASE_URL: service.db.url }, false);
+  const other = await ownService({ DATABASE_URL: service.db.address.url }, false);
   await service.api.load(sampleBundle({ runNumber: 2 }), '?hold=true');
   const after = await head();
   const polls = Array.from({ length: 100 }, () =>

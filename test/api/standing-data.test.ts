@@ -33,7 +33,7 @@ test.each([
 });
 
 test('of two changes that conflict, sent at once to two services, one is refused', async () => {
-  const other = await ownService({ DATABASE_URL: service.db.url });
+  const other = await ownService({ DATABASE_URL: service.db.address.url });
   const answers = await Promise.all([
     send('POST', 'BRVO,One,BRVO,2025-01-01,'),
     send('POST', 'BRVO,Two,BRVO,2025-02-01,', other.api),

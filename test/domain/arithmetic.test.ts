@@ -2,8 +2,8 @@ import { Decimal } from 'decimal.js';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { balanceOf, factorsFrom, multiplierFor } from '../../src/domain/correction.js';
-import { roundCorrectedSums, roundVolumes, splitMultipliers } from '../../src/domain/fast-rounding.js';
-import { add, formatExact, formatScaled, narrow, parseScaled } from '../../src/domain/whole.js';
+import { roundCorrectedSums, roundVolumes, splitMultipliers } from '../../src/domain/numbers/fast-rounding.js';
+import { add, formatExact, formatScaled, narrow, parseScaled } from '../../src/domain/numbers/whole.js';
 
 const Exact = Decimal.clone({ precision: 120, rounding: Decimal.ROUND_HALF_UP });
 const exact = (whole, places) => new Exact(`${whole}e-${places}`);

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { packedWidth, packInto, unpack } from '../../src/domain/packed-values.js';
-import { narrow } from '../../src/domain/whole.js';
+import { packedWidth, packInto, unpack } from '../../src/domain/numbers/packed-values.js';
+import { narrow } from '../../src/domain/numbers/whole.js';
 
 const nearAByteBoundary = fc
   .tuple(fc.bigInt(0n, 8n), fc.bigInt(-2n, 2n), fc.constantFrom(1n, -1n))

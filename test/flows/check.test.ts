@@ -103,7 +103,7 @@ test.each([
   [
     "finds a supplier's volume above the market's",
     D0399,
-    [['600.000', '599.000']],
+    [['600.000||616.304', '599.000||615.277']],
     [{ line: 8, field: 'consumption' }],
   ],
 ])("between one recipient's flows, %s", async (_, name, changes, expected) => {

@@ -1,6 +1,7 @@
 import { text } from 'node:stream/consumers';
 import { parse } from 'csv-parse/sync';
 import { expect, test } from 'vitest';
+import { FLOWS } from '../../src/catalogue.js';
 import { convert } from '../../src/flows/forms/convert.js';
 import { expectedOf, readFolder, resealed } from '../support/bundles.js';
 
@@ -11,7 +12,7 @@ const FILES = {
 };
 const D0400 = FILES['D0400_X_ALFA_20250115_SF_1.txt'];
 
-const as = (form, file, options) => text(convert('file', [Buffer.from(file)], {}, form, options));
+const as = (form, file, options) => text(convert('file', [Buffer.from(file)], FLOWS, form, options));
 const rowsOf = async (file, options) => parse(await as('csv', file, options), { columns: true });
 const count = (value) =>
   (Array.isArray(value) ? 0 : 1) +

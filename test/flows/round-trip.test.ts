@@ -1,12 +1,13 @@
 import { Decimal } from 'decimal.js';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { FLOWS } from '../../src/catalogue.js';
+import { narrow } from '../../src/domain/numbers/whole.js';
 import { settlementDay } from '../../src/domain/settlement-day.js';
-import { narrow } from '../../src/domain/whole.js';
-import { BUILT_IN_LAYOUTS } from '../../src/flows/catalogue.js';
+
 import { checkFile } from '../../src/flows/checking/check-file.js';
-import { D0400, SEZ, TLD } from '../../src/flows/layouts/d0400.js';
-import { FlowWriter } from '../../src/flows/writer.js';
+import { D0400, SEZ, TLD } from '../../src/flows/d0400/layout.js';
+import { FlowWriter } from '../../src/flows/writing/writer.js';
 import { readFlow } from '../../src/index.js';
 import { checksum, expectedOf, readFolder, source } from '../support/bundles.js';
 
@@ -72,38 +73,41 @@ const plainly = (lines) => ({
   checksum: Number(checksum(lines)),
 });
 
-test.each(BUILT_IN_LAYOUTS)('what the writer writes of $flow to $role, the reader reads back', async (layout) => {
-  await fc.assert(
-    fc.asyncProperty(
-      recordsOf(layout.groups, layout),
-      fc.boolean(),
-      fc.constantFrom('\n', '\r\n'),
-      fc.integer({ min: 1, max: 200 }),
-      async (records, asUserFile, end, chunkSize) => {
-        const lines = records.map(({ group, values }) => [group.id, ...values.map(({ text }) => text)].join('|'));
-        const body = written(layout, (out) => {
-          for (const { group, values } of records) out.record(group, ...values.map(({ given }) => given));
-        });
-        expect(body).toEqual(plainly(lines));
+test.each(FLOWS.flows.flatMap((flow) => flow.layouts))(
+  'what the writer writes of $flow to $role, the reader reads back',
+  async (layout) => {
+    await fc.assert(
+      fc.asyncProperty(
+        recordsOf(layout.groups, layout),
+        fc.boolean(),
+        fc.constantFrom('\n', '\r\n'),
+        fc.integer({ min: 1, max: 200 }),
+        async (records, asUserFile, end, chunkSize) => {
+          const lines = records.map(({ group, values }) => [group.id, ...values.map(({ text }) => text)].join('|'));
+          const body = written(layout, (out) => {
+            for (const { group, values } of records) out.record(group, ...values.map(({ given }) => given));
+          });
+          expect(body).toEqual(plainly(lines));
 
-        const fields = `0000000001|${layout.flow}${layout.version}|G|EVAS|${layout.role}|ALFA|20250206093000||||OPER`;
-        const file = asUserFile
-          ? [`ZHV|${fields}`, ...lines, `ZPT|0000000001|${lines.length}||1|20250206093000`].map((line) => `${line}|`)
-          : [`ZHD|${fields}`, ...lines, `ZPT|${lines.length + 2}|${checksum([`ZHD|${fields}`, ...lines])}`];
-        const read = [];
-        for await (const record of readFlow(source('', file.join(end) + end, chunkSize).chunks()))
-          read.push([record.id, Object.values(record.fields)]);
-        expect(read).toEqual(
-          records.map(({ group, values }) => [
-            group.id,
-            values.filter((_, i) => group.fields[i].kind !== 'empty').map((value) => value.read),
-          ]),
-        );
-      },
-    ),
-    { numRuns: 60 },
-  );
-});
+          const fields = `0000000001|${layout.flow}${layout.version}|G|EVAS|${layout.role}|ALFA|20250206093000||||OPER`;
+          const file = asUserFile
+            ? [`ZHV|${fields}`, ...lines, `ZPT|0000000001|${lines.length}||1|20250206093000`].map((line) => `${line}|`)
+            : [`ZHD|${fields}`, ...lines, `ZPT|${lines.length + 2}|${checksum([`ZHD|${fields}`, ...lines])}`];
+          const read = [];
+          for await (const record of readFlow(source('', file.join(end) + end, chunkSize).chunks()))
+            read.push([record.id, Object.values(record.fields)]);
+          expect(read).toEqual(
+            records.map(({ group, values }) => [
+              group.id,
+              values.filter((_, i) => group.fields[i].kind !== 'empty').map((value) => value.read),
+            ]),
+          );
+        },
+      ),
+      { numRuns: 60 },
+    );
+  },
+);
 
 test('a whole day of periods is written as joined strings would be', () => {
   const days = fc.nat(6).chain((volumePlaces) => {
@@ -151,8 +155,9 @@ test('any damage to a file is answered with faults, and never with a crash', asy
           (text, [at, cut, added]) => text.slice(0, at) + added + text.slice(at + cut),
           file,
         );
-        const { faults } = await checkFile('file', [Buffer.from(damaged, 'latin1')], {});
-        expect(faults.count > 0).toBe(damaged.trimEnd() !== file.trimEnd() || damaged.length > file.length);
+        const { faults } = await checkFile('file', [Buffer.from(damaged, 'latin1')], FLOWS);
+                const linesOf = (text) => text.replace(/\r\n?/g, '\n').replace(/\n+$/, '');
+        expect(faults.count > 0).toBe(linesOf(damaged) !== linesOf(file));
       },
     ),
     { numRuns: 1000 },

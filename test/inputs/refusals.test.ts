@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { describeFinding } from '../../src/domain/faults.js';
+import { describeFinding } from '../../src/resources/faults.js';
 import { sampleBundle } from '../../src/sample/bundle.js';
 import { check, places, scenario, withDetails } from '../support/bundles.js';
 

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { formatScaled } from '../../src/domain/numbers/whole.js';
 import { noStandingData } from '../../src/domain/standing-data.js';
-import { formatScaled } from '../../src/domain/whole.js';
 import { Findings } from '../../src/inputs/findings.js';
 import { References } from '../../src/inputs/run/references.js';
 import { readVolumes } from '../../src/inputs/run/volumes.js';

@@ -36,8 +36,8 @@ test('a job that always fails ends its run with the cause, holds up no other, an
 test('jobs that wait for Postgres hold up no upload', async () => {
   const { api, db, sql } = service;
   await api.sendStandingData(sampleBundle());
-  await db.bulkTransaction(async (tx) => {
-    await tx.script('LOCK sections IN SHARE MODE');
+  await db.transaction(async (tx) => {
+    await tx.client.query('LOCK sections IN SHARE MODE');
     await api.sendRun(sampleBundle({ runNumber: 11 }));
     await until(
       'two jobs to wait',
@@ -87,7 +87,7 @@ test('a job that keeps killing its worker fails its run', async () => {
   await idle.api.sendStandingData(sampleBundle());
   await idle.api.sendRun(sampleBundle());
   await idle.sql('UPDATE jobs SET starts = 20');
-  await ownService({ DATABASE_URL: idle.db.url });
+  await ownService({ DATABASE_URL: idle.db.address.url });
   expect(await idle.api.settled(1)).toMatchObject({
     state: 'failed',
     error: expect.stringContaining('started 20 times'),

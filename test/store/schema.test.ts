@@ -2,7 +2,7 @@ import { beforeAll, expect, test } from 'vitest';
 import { noStandingData, withBuiltInGroups } from '../../src/domain/standing-data.js';
 import { sampleBundle } from '../../src/sample/bundle.js';
 import { Prisma } from '../../src/store/prisma/client.js';
-import { loadStandingData } from '../../src/store/standing-data.js';
+import { loadStandingData } from '../../src/store/standing/standing-data.js';
 import { sharedService } from '../support/service.js';
 
 const service = sharedService();

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
-import { Database } from '../../src/store/database.js';
-import { migrate, shippedMigrations } from '../../src/store/migrate.js';
+import { Database } from '../../src/store/postgres/database.js';
+import { migrate, shippedMigrations } from '../../src/store/postgres/migrate.js';
 import { query } from '../../tools/harness/scratch.js';
 import { snapshotOf } from '../../tools/harness/snapshot.js';
 import { command, freshDatabase, ownService, read } from '../support/service.js';
@@ -10,12 +10,12 @@ const RELEASES = new URL('../releases/', import.meta.url);
 const LATER = { name: '29990101000000_later', text: 'CREATE TABLE later ()' };
 
 async function emptyDatabase() {
-  const db = new Database(await freshDatabase());
+  const db = new Database({ url: await freshDatabase(), schema: 'public', isOnSearchPath: true }, 5);
   onTestFinished(() => db.close());
   return db;
 }
 
-const tablesOf = async ({ url }) =>
+const tablesOf = async ({ address: { url } }) =>
   (await query(url, `SELECT tablename FROM pg_tables WHERE schemaname IN ('public', 'bullmq') ORDER BY 1`)).map(
     (row) => row.tablename,
   );
@@ -44,7 +44,7 @@ test('a database made by a newer release is refused, untouched', async () => {
   const db = await emptyDatabase();
   await migrate(db, [...shippedMigrations(), LATER]);
   const before = await tablesOf(db);
-  expect(await command(['serve'], { DATABASE_URL: db.url, PORT: '0' })).toMatchObject({
+  expect(await command(['serve'], { DATABASE_URL: db.address.url, PORT: '0' })).toMatchObject({
     status: 2,
     stderr: expect.stringMatching(/newer release.*29990101000000_later/),
   });
@@ -55,7 +55,7 @@ test('several starts at once apply each migration once', async () => {
   const db = await emptyDatabase();
   await Promise.all([1, 2, 3, 4].map(() => migrate(db)));
   await Promise.all([1, 2, 3, 4].map(() => migrate(db, [...shippedMigrations(), LATER])));
-  expect(await query(db.url, 'SELECT FROM _prisma_migrations')).toHaveLength(shippedMigrations().length + 1);
+  expect(await query(db.address.url, 'SELECT FROM _prisma_migrations')).toHaveLength(shippedMigrations().length + 1);
 });
 
 test('a migration that fails leaves nothing behind', async () => {

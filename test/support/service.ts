@@ -2,10 +2,10 @@ import { randomUUID } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import { pino } from 'pino';
 import { afterAll, beforeAll, inject, onTestFinished } from 'vitest';
-import { WorkThreads } from '../../src/jobs/threads.js';
 import { startApi } from '../../src/service/api-server.js';
 import { readConfig } from '../../src/service/config.js';
 import { openRuntime } from '../../src/service/runtime.js';
+import { WorkThreads } from '../../src/service/threads.js';
 import { ApiClient } from '../../tools/harness/api-client.js';
 import { query, scratchFolder } from '../../tools/harness/scratch.js';
 import { SERVICE_DEFAULTS, svaa } from '../../tools/harness/svaa-process.js';
@@ -25,7 +25,7 @@ export async function startService(env = {}, withWorker = true) {
   return {
     api: new ApiClient(server.url),
     db: runtime.db,
-    sql: (text, values) => query(runtime.db.url, text, values),
+    sql: (text, values) => query(runtime.db.address.url, text, values),
     async close() {
       await server.close();
       await runtime.close();

@@ -7,7 +7,7 @@ const FILES_IN_A_RUN = 3 * 4 + 3;
 
 export async function expectEachFileOnce(env) {
   const { api, db } = await ownService(env, false);
-  const workers = [1, 2].map(() => background(['worker'], { ...env, DATABASE_URL: db.url, SVAA_THREADS: '1' }));
+  const workers = [1, 2].map(() => background(['worker'], { ...env, DATABASE_URL: db.address.url, SVAA_THREADS: '1' }));
   await Promise.all(workers.map((worker) => worker.printed(/started/)));
   await api.sendStandingData(sampleBundle());
   const sending = Promise.all(

@@ -100,7 +100,7 @@ test('an operator uploads, reads faults, checks, releases, reissues and withdraw
   await looks('upload-refused');
 
   // The jobs cannot store their files until the page has shown the run under way.
-  await service.db.bulkTransaction(async (tx) => {
+  await service.db.transaction(async (tx) => {
     await tx.script('LOCK sections IN SHARE MODE');
     await upload(user, { ...bundle, 'takes.csv': bundle['takes.csv'].replace(/_C,7,.*/, '_C,7,6') });
     await sees('0 of 15');

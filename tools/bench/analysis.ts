@@ -1,5 +1,5 @@
-import { sortedBy } from '../../src/domain/collections.js';
 import { comparison, explanation, periodVolumes, reconciliation } from '../../src/resources/analysis.js';
+import { sortedBy } from '../../src/support/collections.js';
 import type { Setup } from './against-peer.js';
 import { feedDuring } from './feed.js';
 import { median, millisecondsOf, report, seconds } from './measures.js';

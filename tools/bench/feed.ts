@@ -1,8 +1,8 @@
 import { Agent, get } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { byId } from '../../src/domain/collections.js';
-import { withCommas } from '../../src/domain/wording.js';
+import { byId } from '../../src/support/collections.js';
+import { withCommas } from '../../src/support/wording.js';
 import type { ApiClient } from '../harness/api-client.js';
 import { seededRandom } from '../harness/random.js';
 import { millisecondsOf, percentile, report } from './measures.js';

@@ -2,7 +2,7 @@ import { rmSync } from 'node:fs';
 import { cpus, totalmem } from 'node:os';
 import path from 'node:path';
 import { Command, Option } from 'commander';
-import { GIB } from '../../src/domain/limits.js';
+import { GIB } from '../../src/support/bytes.js';
 import { scratchFolder } from '../harness/scratch.js';
 import { againstPeer } from './against-peer.js';
 import { analysisTimes } from './analysis.js';

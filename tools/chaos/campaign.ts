@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isUnderWay } from '../../src/domain/run-states.js';
-import { counted } from '../../src/domain/wording.js';
 import type { FlowFile } from '../../src/resources/files.js';
 import { type Run, runPage } from '../../src/resources/runs.js';
+import { counted } from '../../src/support/wording.js';
 import type { ApiClient } from '../harness/api-client.js';
 import { type Random, seededRandom } from '../harness/random.js';
 import { until } from '../harness/svaa-process.js';

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { filePage } from '../../src/resources/files.js';
-import { QuietClient } from '../../src/store/connections.js';
+import { QuietClient } from '../../src/store/postgres/connections.js';
 import type { Random } from '../harness/random.js';
 import { query } from '../harness/scratch.js';
 import { until } from '../harness/svaa-process.js';

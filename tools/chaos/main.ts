@@ -1,5 +1,5 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
-import { messageOf } from '../../src/domain/wording.js';
+import { messageOf } from '../../src/support/errors.js';
 import { campaign } from './campaign.js';
 import { SHAPES, type Shape } from './deployment.js';
 import { Reference } from './reference.js';

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { messageOf } from '../../src/domain/wording.js';
 import { type FlowFile, filePage } from '../../src/resources/files.js';
+import { messageOf } from '../../src/support/errors.js';
 import type { ApiClient } from '../harness/api-client.js';
 import { FIRST_RUN, type Reference } from './reference.js';
 

@@ -1,5 +1,5 @@
-import { FAULT_CODES, WARNING_CODES } from '../../src/domain/faults.js';
-import { PROBLEMS } from '../../src/domain/problems.js';
+import { FAULT_CODES, WARNING_CODES } from '../../src/resources/faults.js';
+import { PROBLEMS } from '../../src/resources/problems.js';
 import { code, page, table } from './markdown.js';
 
 const rowsOf = (codes: Record<string, string>): string[][] =>

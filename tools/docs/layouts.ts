@@ -1,9 +1,11 @@
-import { entryOf, sortedBy } from '../../src/domain/collections.js';
-import { listed } from '../../src/domain/wording.js';
-import { BUILT_IN_LAYOUTS } from '../../src/flows/catalogue.js';
+import { FLOWS } from '../../src/catalogue.js';
 import { allGroups, type Group, type Layout, lineages } from '../../src/flows/layout.js';
 import { formatOf } from '../../src/flows/reading/formats.js';
+import { getOrAdd, sortedBy } from '../../src/support/collections.js';
+import { listed } from '../../src/support/wording.js';
 import { code, page, table } from './markdown.js';
+
+const LAYOUTS = FLOWS.flows.flatMap((flow) => flow.layouts);
 
 function recordRow(lineage: readonly Group[]): string[] {
   const [group, parent] = lineage.toReversed();
@@ -33,11 +35,11 @@ function layoutSection(layout: Layout): string[] {
 
 function fieldRows(): string[][] {
   const formats = new Map<string, Map<string, Set<string>>>();
-  for (const layout of BUILT_IN_LAYOUTS) {
+  for (const layout of LAYOUTS) {
     for (const field of allGroups(layout.groups).flatMap((group) => group.fields)) {
       const text = formatOf(layout, field).description + (field.optional ? ', or empty' : '');
-      entryOf(
-        entryOf(formats, field.name, () => new Map()),
+      getOrAdd(
+        getOrAdd(formats, field.name, () => new Map()),
         text,
         () => new Set(),
       ).add(layout.flow);
@@ -54,7 +56,7 @@ export function layoutsPage(): string {
     '# Layouts',
     "The records of each flow's body, in the order of a file. [Flow files](flows.md) has the envelope and the rules that all share.",
     '**Provisional** or **chosen** marks what no published source confirms. The names are those of the JSON form.',
-    ...BUILT_IN_LAYOUTS.flatMap(layoutSection),
+    ...LAYOUTS.flatMap(layoutSection),
     '## Fields',
     'Volumes are in MWh.',
     table(['Field', 'Format'], fieldRows()),

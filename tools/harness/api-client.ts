@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import type { Recipient } from '../../src/domain/delivery.js';
+import type { Recipient } from '../../src/domain/addressee.js';
 import { partFileName, RUN_PARTS } from '../../src/domain/run.js';
 import { isUnderWay } from '../../src/domain/run-states.js';
 import { standingFileOf } from '../../src/inputs/standing/file-names.js';

@@ -1,7 +1,5 @@
 import { z } from 'zod';
 import { explain } from '../../analysis/explain.js';
-import { csvLine, guarded, snakeCase } from '../../domain/csv-text.js';
-import { listed } from '../../domain/wording.js';
 import {
   type Comparison,
   comparison,
@@ -12,6 +10,8 @@ import {
   reconciliation,
 } from '../../resources/analysis.js';
 import { participantId } from '../../resources/common.js';
+import { csvLine, guarded, snakeCase } from '../../support/csv-text.js';
+import { listed } from '../../support/wording.js';
 import { ADMIN, callerOf, RECIPIENT } from '../access.js';
 import type { Api, Services } from '../context.js';
 import { sendCsv, wantsCsv } from '../csv-replies.js';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { AUDIT_ACTIONS, auditPage } from '../../resources/access.js';
-import { listAudit } from '../../store/audit.js';
+import { listAudit } from '../../store/access/audit.js';
 import { ADMIN } from '../access.js';
 import type { Api, Services } from '../context.js';
 import { cursor, limit, runNumber } from '../parameters.js';

@@ -5,14 +5,15 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import Negotiator from 'negotiator';
 import parseRange from 'range-parser';
 import { z } from 'zod';
-import { KIB } from '../../domain/limits.js';
-import { Problem } from '../../domain/problems.js';
+import { FLOWS } from '../../catalogue.js';
 import { convert, FORMS, type Form } from '../../flows/forms/convert.js';
-import { layoutCorrectionsSchema } from '../../flows/layout-file.js';
+import { asRecorded } from '../../flows/layout-file.js';
 import type { FlowFile } from '../../resources/files.js';
-import { audit } from '../../store/audit.js';
-import { describeContent, verifiedBytes } from '../../store/content.js';
-import { getCurrentFile } from '../../store/files.js';
+import { Problem } from '../../resources/problems.js';
+import { audit } from '../../store/access/audit.js';
+import { describeContent, verifiedBytes } from '../../store/delivery/content.js';
+import { getCurrentFile } from '../../store/delivery/files.js';
+import { KIB } from '../../support/bytes.js';
 import { callerOf, RECIPIENT } from '../access.js';
 import type { Api, Services } from '../context.js';
 import { attachment, CSV_TYPE } from '../csv-replies.js';
@@ -97,11 +98,12 @@ export function contentRoutes(app: Api, { db }: Services): void {
 
     const stored = await describeContent(db, file);
     const bytes = verifiedBytes(db, file, stored, range);
-    const corrections = layoutCorrectionsSchema.parse(stored.layouts);
+    const catalogue = asRecorded(FLOWS, stored.layouts);
     const body = await started(
-      format === 'pool' ? bytes : inTurns(convert(file.name, bytes, corrections, format, { rows, plain })),
+      format === 'pool' ? bytes : inTurns(convert(file.name, bytes, catalogue, format, { rows, plain })),
     );
-    if (request.method === 'GET') await audit(db, callerOf(request), 'file.downloaded', file.name, file.runNumber);
+    if (request.method === 'GET')
+      await db.transaction((tx) => audit(tx, callerOf(request), 'file.downloaded', file.name, file.runNumber));
     reply
       .type(AS[format].type)
       .header('content-disposition', attachment(file.name.replace(/\.txt$/, AS[format].extension)));

@@ -1,15 +1,15 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import { FLOWS } from '../../domain/delivery.js';
-import { LIMITS } from '../../domain/limits.js';
-import { Problem } from '../../domain/problems.js';
+import { FLOWS } from '../../catalogue.js';
 import { date } from '../../resources/common.js';
 import { filePage } from '../../resources/files.js';
-import { type FeedPage, type FeedQuery, readFeed } from '../../store/feed.js';
+import { LIMITS } from '../../resources/limits.js';
+import { Problem } from '../../resources/problems.js';
+import { type FeedPage, type FeedQuery, readFeed } from '../../store/delivery/feed.js';
 import { authenticate, callerOf, RECIPIENT } from '../access.js';
 import type { Api, Services } from '../context.js';
 import { jsonSchemaOf } from '../openapi.js';
-import { cursor, flag, limit, recipientLabel, runNumber, wholeNumber } from '../parameters.js';
+import { cursor, flag, labelledRecipient, limit, runNumber, wholeNumber } from '../parameters.js';
 
 const schema = {
   tags: ['Files'],
@@ -19,10 +19,10 @@ const schema = {
     after: cursor.optional(),
     limit,
     wait: wholeNumber(0, 60, 30).default(0).describe('Seconds to wait, up to 60, while there is nothing new'),
-    flow: z.enum(FLOWS).optional(),
+    flow: z.enum(FLOWS.names).optional(),
     run: runNumber.optional(),
     settlementDate: date.optional(),
-    recipient: recipientLabel.optional(),
+    recipient: labelledRecipient.optional(),
     acknowledged: flag.optional(),
   }),
   otherForms: { 'application/json': jsonSchemaOf(filePage) },

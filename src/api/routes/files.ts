@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { date } from '../../resources/common.js';
 import { deliveryPage, fileList, flowFile, unacknowledged } from '../../resources/files.js';
-import { listDeliveries, listUnacknowledged } from '../../store/deliveries.js';
-import { acknowledgeFile, filesOfRun, getFile } from '../../store/files.js';
-import { requireKnownRun } from '../../store/visibility.js';
+import { requireKnownRun } from '../../store/access/visibility.js';
+import { listDeliveries, listUnacknowledged } from '../../store/delivery/deliveries.js';
+import { acknowledgeFile, filesOfRun, getFile } from '../../store/delivery/files.js';
 import { ADMIN, callerOf, RECIPIENT } from '../access.js';
 import type { Api, Services } from '../context.js';
 import { limit, fileParams as params, runNumber, runParams } from '../parameters.js';

@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { within } from '../../domain/deadline.js';
-import { Problem } from '../../domain/problems.js';
-import { listed } from '../../domain/wording.js';
-import { sql } from '../../store/database.js';
+import { Problem } from '../../resources/problems.js';
+import { sql } from '../../store/postgres/database.js';
+import { within } from '../../support/deadline.js';
+import { listed } from '../../support/wording.js';
 import { ANYONE } from '../access.js';
 import type { Api, Services } from '../context.js';
 

@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { KEY_KINDS } from '../../domain/callers.js';
 import { apiKeyList, newApiKey, whoami } from '../../resources/access.js';
+import { KEY_KINDS } from '../../resources/callers.js';
 import { recipient } from '../../resources/common.js';
-import { createKey, listKeys, revokeKey } from '../../store/api-keys.js';
-import { installationId } from '../../store/installation.js';
+import { createKey, listKeys, revokeKey } from '../../store/access/api-keys.js';
+import { installationId } from '../../store/postgres/installation.js';
 import { ADMIN, ANY_KEY, callerOf } from '../access.js';
 import type { Api, Services } from '../context.js';
 

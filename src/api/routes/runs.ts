@@ -1,14 +1,14 @@
 import { z } from 'zod';
 import { factorsOfRun } from '../../analysis/factors.js';
-import { FLOWS } from '../../domain/delivery.js';
+import { FLOWS } from '../../catalogue.js';
 import { RUN_STATES } from '../../domain/run-states.js';
 import { date, recipient } from '../../resources/common.js';
 import { run, runFactors, runPage } from '../../resources/runs.js';
-import { deleteRun, reissueRun, releaseRun, retryRun, withdrawRun } from '../../store/run-actions.js';
-import { getRun, listRuns } from '../../store/runs.js';
+import { getRun, listRuns } from '../../store/runs/listing.js';
+import { deleteRun, reissueRun, releaseRun, retryRun, withdrawRun } from '../../store/runs/operator-actions.js';
 import { ADMIN, callerOf, SUBMITTER } from '../access.js';
 import type { Api, Services } from '../context.js';
-import { limit, noQuery, runParams as params, recipientLabel, runNumber } from '../parameters.js';
+import { labelledRecipient, limit, noQuery, runParams as params, runNumber } from '../parameters.js';
 
 const tags = ['Runs'];
 
@@ -21,9 +21,9 @@ const listQuery = z.strictObject({
 
 const reissueBody = z
   .strictObject({
-    flows: z.array(z.enum(FLOWS)).min(1).optional(),
+    flows: z.array(z.enum(FLOWS.names)).min(1).optional(),
     recipients: z
-      .array(z.union([recipient, recipientLabel], 'must be { role, id }, or as X:ALFA'))
+      .array(z.union([recipient, labelledRecipient], 'must be { role, id }, or as X:ALFA'))
       .min(1)
       .optional(),
   })

@@ -1,14 +1,14 @@
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import { csvLine, guarded } from '../../domain/csv-text.js';
-import { LIMITS } from '../../domain/limits.js';
-import { Problem } from '../../domain/problems.js';
 import { type Columns, columnsOf, effectiveOn, STANDING_KINDS, type StandingKind } from '../../domain/standing-data.js';
 import { tableFileName } from '../../inputs/standing/file-names.js';
 import { columnNames } from '../../inputs/standing/shapes.js';
 import { date } from '../../resources/common.js';
+import { LIMITS } from '../../resources/limits.js';
+import { Problem } from '../../resources/problems.js';
 import { standingOutcome, standingRows } from '../../resources/standing-data.js';
-import { loadStandingData } from '../../store/standing-data.js';
+import { loadStandingData } from '../../store/standing/standing-data.js';
+import { csvLine, guarded } from '../../support/csv-text.js';
 import { ADMIN, callerOf, SUBMITTER } from '../access.js';
 import type { Api, Services } from '../context.js';
 import { sendCsv, wantsCsv } from '../csv-replies.js';

@@ -1,12 +1,12 @@
 import { z } from 'zod';
-import type { FaultCode } from '../../domain/faults.js';
-import { LIMITS } from '../../domain/limits.js';
-import { type Problem, refused } from '../../domain/problems.js';
 import { partFileName, RUN_PARTS } from '../../domain/run.js';
-import { listed, quoted } from '../../domain/wording.js';
-import { HOLD_CHOICES, type RunRequest } from '../../jobs/intake.js';
+import { HOLD_CHOICES, type RunRequest } from '../../intake/intake.js';
+import type { FaultCode } from '../../resources/faults.js';
+import { LIMITS } from '../../resources/limits.js';
+import { type Problem, refused } from '../../resources/problems.js';
 import { run } from '../../resources/runs.js';
-import { getRun } from '../../store/runs.js';
+import { getRun } from '../../store/runs/listing.js';
+import { listed, quoted } from '../../support/wording.js';
 import { callerOf, SUBMITTER } from '../access.js';
 import type { Api, Services } from '../context.js';
 import { multipartForm } from '../openapi.js';

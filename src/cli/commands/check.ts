@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
-import { ConfigurationError } from '../../domain/problems.js';
-import { counted, withCommas } from '../../domain/wording.js';
-import { checkFlows } from '../../flows/checking/check-flows.js';
 import { describeFlowFault } from '../../flows/reading/record.js';
+import { checkFlows } from '../../library/check-flows.js';
 import { readLayouts } from '../../service/config.js';
+import { ConfigurationError } from '../../support/errors.js';
+import { counted, withCommas } from '../../support/wording.js';
 import { CheckFailed } from '../exit-status.js';
 import { note, result } from '../terminal.js';
 

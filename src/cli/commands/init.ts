@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { OutFolder } from '../../client/out-folder.js';
-import { ConfigurationError } from '../../domain/problems.js';
 import { sampleBundle } from '../../sample/bundle.js';
+import { ConfigurationError } from '../../support/errors.js';
 import { result } from '../terminal.js';
 
 export async function init(location: string): Promise<void> {

@@ -1,6 +1,6 @@
 import { pull } from '../../client/pull.js';
-import { counted } from '../../domain/wording.js';
 import { readClientConfig } from '../../service/config.js';
+import { counted } from '../../support/wording.js';
 import { stopSignal } from '../signals.js';
 import { note, noteRetry, result } from '../terminal.js';
 

@@ -1,9 +1,9 @@
 import { Connection } from '../../client/connection.js';
 import { mergeStandingData, readRun, sendRun } from '../../client/submit.js';
-import { passed } from '../../domain/problems.js';
-import { counted } from '../../domain/wording.js';
 import { type Bundle, openBundle } from '../../inputs/bundle.js';
+import { passed } from '../../resources/problems.js';
 import { readClientConfig } from '../../service/config.js';
+import { counted } from '../../support/wording.js';
 import { describeRun, followRun } from '../follow-run.js';
 import { note, noteRetry, result, showProgress, warn } from '../terminal.js';
 

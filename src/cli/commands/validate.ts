@@ -1,8 +1,8 @@
-import { passed } from '../../domain/problems.js';
-import { counted } from '../../domain/wording.js';
 import { openBundle } from '../../inputs/bundle.js';
 import { checkBundle } from '../../inputs/run/check.js';
 import { fileSource, mapParts } from '../../inputs/source.js';
+import { passed } from '../../resources/problems.js';
+import { counted } from '../../support/wording.js';
 import { describeRun } from '../follow-run.js';
 import { result, warn } from '../terminal.js';
 

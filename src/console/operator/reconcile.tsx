@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { withCommas } from '../../domain/wording.js';
 import type { Reconciliation } from '../../resources/analysis.js';
+import { withCommas } from '../../support/wording.js';
 import { call } from '../api.js';
 import { useAction } from '../hooks.js';
 import { Form } from '../parts/controls.js';

@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { FLOWS } from '../../domain/delivery.js';
+import { FLOWS } from '../../catalogue.js';
 import { allows } from '../../domain/run-states.js';
 import type { Run } from '../../resources/runs.js';
 import { call, remove } from '../api.js';
@@ -26,7 +26,7 @@ function Reissue({ runNumber, onReissue }: { runNumber: number; onReissue(body: 
         <Select
           label="Flow"
           value={flow}
-          options={[['', 'All flows'], ...FLOWS.map((each) => [each, each] as const)]}
+          options={[['', 'All flows'], ...FLOWS.names.map((each) => [each, each] as const)]}
           onChange={setFlow}
         />
         <label>

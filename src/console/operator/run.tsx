@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
-import { withCommas } from '../../domain/wording.js';
 import type { Run, RunPage as Runs } from '../../resources/runs.js';
+import { withCommas } from '../../support/wording.js';
 import { runTitle, when } from '../format.js';
 import { useResource } from '../hooks.js';
 import { Compare } from '../parts/compare.js';

@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { recipientLabel } from '../../domain/delivery.js';
+import { recipientLabel } from '../../domain/addressee.js';
 import type { FilePage, Unacknowledged as Outstanding } from '../../resources/files.js';
 import { withQuery } from '../api.js';
 import { when } from '../format.js';

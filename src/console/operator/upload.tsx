@@ -1,11 +1,11 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Finding } from '../../domain/faults.js';
 import { partFileName, RUN_PARTS } from '../../domain/run.js';
-import { listed } from '../../domain/wording.js';
 import { standingFileOf } from '../../inputs/standing/file-names.js';
+import type { Finding } from '../../resources/faults.js';
 import type { Run } from '../../resources/runs.js';
 import type { StandingOutcome } from '../../resources/standing-data.js';
+import { listed } from '../../support/wording.js';
 import { call } from '../api.js';
 import { useAction } from '../hooks.js';
 import { Form, Select } from '../parts/controls.js';

@@ -1,8 +1,8 @@
 import { Decimal } from 'decimal.js';
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { counted } from '../../domain/wording.js';
 import type { Amounts, Change, Comparison } from '../../resources/analysis.js';
+import { counted } from '../../support/wording.js';
 import { download, withQuery } from '../api.js';
 import { runTitle } from '../format.js';
 import { useAction, useResource } from '../hooks.js';

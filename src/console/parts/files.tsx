@@ -1,9 +1,9 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { counted } from '../../domain/wording.js';
-import { layoutsToRead } from '../../flows/catalogue.js';
+import { FLOWS } from '../../catalogue.js';
 import { rowKinds } from '../../flows/layout.js';
 import type { FlowFile } from '../../resources/files.js';
+import { counted } from '../../support/wording.js';
 import { call, download } from '../api.js';
 import { size, when } from '../format.js';
 import { useAction, useResource } from '../hooks.js';
@@ -15,7 +15,7 @@ const PAGE_SIZE = 50;
 
 function Download({ file, onChosen }: { file: FlowFile; onChosen(path: string): void }): JSX.Element {
   const [form, setForm] = useState('pool');
-  const [layout] = layoutsToRead(file.flow, {});
+  const [layout] = FLOWS.layoutsToRead(file.flow);
   return (
     <span class="together">
       <select aria-label={`Form of ${file.name}`} value={form} onChange={(event) => setForm(event.currentTarget.value)}>

@@ -1,6 +1,7 @@
 import type { ComponentChildren, JSX } from 'preact';
-import type { Finding } from '../../domain/faults.js';
-import { messageOf, withCommas } from '../../domain/wording.js';
+import type { Finding } from '../../resources/faults.js';
+import { messageOf } from '../../support/errors.js';
+import { withCommas } from '../../support/wording.js';
 import { ApiError } from '../api.js';
 import type { Resource } from '../hooks.js';
 import { Table } from './table.js';

@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import type { Role } from '../../domain/delivery.js';
+import type { Role } from '../../domain/addressee.js';
 import { LAST_RUN_NUMBER } from '../../domain/run.js';
 import type { DeliveryPage } from '../../resources/files.js';
 import { withQuery } from '../api.js';

@@ -1,10 +1,18 @@
-import { MOST_FAULTS_LISTED } from '../../domain/faults.js';
-import type { LayoutCorrections } from '../catalogue.js';
+import path from 'node:path';
+import { MOST_FAULTS_LISTED } from '../../resources/faults.js';
+import type { Catalogue } from '../catalogue.js';
 import type { FlowHeader } from '../envelope.js';
 import type { FlowInput } from '../reading/lines.js';
+import type { PeriodSeries } from '../reading/period-series.js';
+import { addToSeries, emptySeries, isPeriodGroup } from '../reading/period-series.js';
 import { readWhole, type Visitor } from '../reading/reader.js';
+import type { Report } from '../reading/record.js';
 import { type FlowFault, reporter } from '../reading/record.js';
-import { DailyTotalsCheck } from './daily-totals.js';
+import type { DeliveryCheck, FileChecks, ReadFile } from './checks.js';
+import { dailyTotalChecks } from './daily-totals.js';
+import { ONE_FACTOR } from './factor-ranges.js';
+import { factChecks, SAME_FACTS } from './facts.js';
+
 import { Figures } from './figures.js';
 import { SequenceCheck } from './sequence.js';
 
@@ -25,41 +33,66 @@ export interface CheckedFile {
   readonly faults: FaultList<FlowFault>;
   /** Undefined if the layout is not known, so that only the envelope was checked. */
   readonly figures: Figures | undefined;
-  readonly corrections: LayoutCorrections;
 }
 
-/** Everything that can be checked of one file alone. */
-export async function checkFile(file: string, input: FlowInput, corrections: LayoutCorrections): Promise<CheckedFile> {
+/** Passes records on to the checks, with the period records gathered into series. */
+function visitorOf(checks: readonly FileChecks[], figures: Figures, report: Report): Visitor {
+  const sequence = new SequenceCheck(report);
+  let open: PeriodSeries | undefined;
+  const day = (series: PeriodSeries): void => {
+    for (const each of checks) each.series?.(series);
+  };
+  const closeSeries = (): void => {
+    if (open) day(open);
+    open = undefined;
+  };
+  return {
+    day,
+    placed(record) {
+      if (open?.group !== record.group) closeSeries();
+      sequence.placed(record);
+      if (isPeriodGroup(record.group)) {
+        if (open?.parent !== record.parent) closeSeries();
+        open ??= emptySeries(record);
+        addToSeries(open, record);
+      } else for (const each of checks) each.record?.(record);
+    },
+    end() {
+      closeSeries();
+      sequence.end();
+      figures.isWhole = true;
+      for (const each of checks) each.end?.();
+    },
+  };
+}
+
+/** Everything that can be checked of one file alone. `isScanned` is false only to hold the fast path to the general one. */
+export async function checkFile(
+  file: string,
+  input: FlowInput,
+  catalogue: Catalogue,
+  isScanned = true,
+): Promise<CheckedFile> {
   const faults = new FaultList<FlowFault>();
   const report = reporter(file, faults.add);
   let figures: Figures | undefined;
-  const { header, records } = await readWhole(input, corrections, report, (opened, layout): Visitor => {
-    if (!layout) return {};
-    const [sequence, totals, gathered] = [
-      new SequenceCheck(report),
-      new DailyTotalsCheck(layout, report),
-      new Figures(opened, layout, report),
-    ];
-    figures = gathered;
-    return {
-      placed(record) {
-        sequence.placed(record);
-        totals.placed(record);
-        gathered.placed(record);
-      },
-      end() {
-        sequence.end();
-        gathered.end();
-      },
-    };
+  const { header, records } = await readWhole(input, catalogue, report, (opened, editions): Visitor => {
+    if (editions.length === 0) return {};
+    figures = new Figures(report);
+    const own = catalogue.get(opened.flow).checks.inFile?.(figures, report) ?? [];
+    const visitor = visitorOf([factChecks(opened, figures, report), ...own, dailyTotalChecks(report)], figures, report);
+    return isScanned ? visitor : { ...visitor, day: undefined };
   });
-  return { file, header, records, faults, figures, corrections };
+  return { file, header, records, faults, figures };
 }
 
-/** A file that was issued before its layout was corrected is still right. */
-export async function checkFileAt(path: string, corrections: LayoutCorrections): Promise<CheckedFile> {
-  const checked = await checkFile(path, path, corrections);
-  if (checked.faults.count === 0 || !Object.hasOwn(corrections, checked.header?.flow ?? '')) return checked;
-  const asBuiltIn = await checkFile(path, path, {});
-  return asBuiltIn.figures && asBuiltIn.faults.count < checked.faults.count ? asBuiltIn : checked;
+/** Undefined unless the file is of a known flow, and was read to its end. */
+export function asReadFile({ file, header, figures }: CheckedFile): ReadFile | undefined {
+  return header && figures?.isWhole ? { name: path.basename(file), header, figures } : undefined;
 }
+
+export const deliveryChecksOf = ({ flows }: Catalogue): DeliveryCheck[] => [
+  SAME_FACTS,
+  ...flows.flatMap(({ checks }) => checks.inDelivery ?? []),
+  ONE_FACTOR,
+];

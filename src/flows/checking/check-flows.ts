@@ -1,12 +1,18 @@
+import { createReadStream } from 'node:fs';
 import { readdir, stat } from 'node:fs/promises';
 import path from 'node:path';
-import { entryOf } from '../../domain/collections.js';
+import { text } from 'node:stream/consumers';
+import { MOST_FAULTS_LISTED } from '../../resources/faults.js';
+import { KIB } from '../../support/bytes.js';
+import { getOrAdd, present } from '../../support/collections.js';
+import type { Catalogue } from '../catalogue.js';
 import type { FlowHeader } from '../envelope.js';
-import { lineBatches } from '../reading/lines.js';
-import type { ReadOptions } from '../reading/read-flow.js';
-import type { FlowFault } from '../reading/record.js';
-import { checkAgreement } from './agreement.js';
-import { type CheckedFile, checkFileAt } from './check-file.js';
+import type { FlowFault, Report } from '../reading/record.js';
+import { reporter } from '../reading/record.js';
+import type { CheckedFile } from './check-file.js';
+import { asReadFile, checkFile, deliveryChecksOf } from './check-file.js';
+import type { Outcome, ReadFile } from './checks.js';
+import { reportTestFile, testFilesAmongLive } from './facts.js';
 
 export interface FileReport {
   readonly file: string;
@@ -26,46 +32,63 @@ export interface CheckReport {
 }
 
 /** A folder's own files, less the hidden and the withdrawn. */
-async function filesAt(location: string): Promise<string[]> {
+export async function filesAt(location: string): Promise<string[]> {
   if (!(await stat(location)).isDirectory()) return [location];
   const entries = await readdir(location, { withFileTypes: true });
   const names = entries
-    .filter((entry) => !entry.isDirectory() && !/^\.|\.withdrawn$/.test(entry.name))
+    .filter((entry) => !entry.isDirectory() && !/^\.|\.withdrawn$|^SHA256SUMS$/.test(entry.name))
     .map(({ name }) => name);
   return names.sort().map((name) => path.join(location, name));
 }
 
 /** The sender, recipient and run number, which every flow has in the same places in its first two lines. */
 async function deliveryOf(file: string): Promise<string> {
-  for await (const [header = '', run = ''] of lineBatches(file))
-    return [...header.split('|').slice(4, 7), run.split('|')[4]].join('|');
-  return '';
+  const start = await text(createReadStream(file, { end: KIB }));
+  const [header = '', run = ''] = start.split(/\r\n?|\n/);
+  return [...header.split('|').slice(4, 7), run.split('|')[4]].join('|');
 }
 
-/** Checks flow files and folders of them: each file alone, then one recipient's files of one run against each other. */
-export async function checkFlows(
-  paths: string | readonly string[],
-  { layouts = {} }: ReadOptions = {},
-): Promise<CheckReport> {
-  const deliveries = new Map<string, string[]>();
-  for (const location of [paths].flat()) {
-    for (const file of await filesAt(location)) entryOf(deliveries, await deliveryOf(file), () => []).push(file);
+/** The files at these paths, with one recipient's files of one run together. */
+export async function deliveriesAt(paths: readonly string[]): Promise<string[][]> {
+  const byDelivery = new Map<string, string[]>();
+  for (const location of paths) {
+    for (const file of await filesAt(location)) getOrAdd(byDelivery, await deliveryOf(file), () => []).push(file);
   }
-  const files: FileReport[] = [];
-  for (const delivery of deliveries.values()) {
-    const checked: CheckedFile[] = [];
-    for (const file of delivery) checked.push(await checkFileAt(file, layouts));
-    checkAgreement(checked);
-    for (const { file, header, records, figures, faults } of checked) {
-      files.push({
-        file,
-        header,
-        records,
-        known: figures !== undefined,
-        faults: faults.listed,
-        faultCount: faults.count,
-      });
-    }
+  return [...byDelivery.values()];
+}
+
+/** Checks each file alone, and then all against each other. */
+export async function checkDelivery(paths: readonly string[], catalogue: Catalogue): Promise<FileReport[]> {
+  const checked: CheckedFile[] = [];
+  for (const file of paths) checked.push(await checkFile(file, file, catalogue));
+  const reports = new Map<ReadFile, Report>();
+  for (const each of checked) {
+    const read = asReadFile(each);
+    if (read) reports.set(read, reporter(each.file, each.faults.add));
   }
+  const outcome: Outcome = { compared: 0, in: (file) => present(file && reports.get(file), 'the file at fault') };
+  for (const { check } of deliveryChecksOf(catalogue)) check([...reports.keys()], outcome);
+  return checked.map(({ file, header, records, figures, faults }) => ({
+    file,
+    header,
+    records,
+    known: figures !== undefined,
+    faults: faults.listed,
+    faultCount: faults.count,
+  }));
+}
+
+/** Adds what only all the files together can show. */
+export function concludeCheck(reports: readonly FileReport[]): CheckReport {
+  const strays = new Set(testFilesAmongLive(reports));
+  const files = reports.map((each) => {
+    if (!strays.has(each)) return each;
+    const faults = [...each.faults];
+    reportTestFile(
+      each.header,
+      reporter(each.file, (fault) => faults.unshift(fault)),
+    );
+    return { ...each, faults: faults.slice(0, MOST_FAULTS_LISTED), faultCount: each.faultCount + 1 };
+  });
   return { ok: files.every((file) => file.faultCount === 0), files };
 }

@@ -1,57 +1,32 @@
-import { add, formatScaled, parseScaled, type Whole } from '../../domain/whole.js';
-import { allGroups, type Group, type Layout } from '../layout.js';
-import type { Visitor } from '../reading/reader.js';
-import { fieldText, type PlacedRecord, type Report } from '../reading/record.js';
+import { sumOf } from '../../domain/numbers/period-values.js';
+import { formatScaled, parseScaled } from '../../domain/numbers/whole.js';
+import type { Group } from '../layout.js';
+import type { PeriodSeries } from '../reading/period-series.js';
+import type { Report } from '../reading/record.js';
+import type { FileChecks } from './checks.js';
 
-/** A daily total is the sum of the period values as printed, and a class fills only its own two of the four fields. */
-export class DailyTotalsCheck implements Visitor {
-  readonly #totalled: Set<Group | undefined>;
-  #owner: PlacedRecord | undefined;
-  #sums: Whole[] = [];
-  #isLosses = false;
-  /** A period record that was malformed is not in the sums, and has been reported already. */
-  #whole = true;
-  #lastLine = 0;
+const volumeIndexes = ({ fields }: Group): number[] =>
+  fields.flatMap((field, index) => (field.kind === 'volume' ? [index] : []));
 
-  constructor(
-    private readonly layout: Layout,
-    private readonly report: Report,
-  ) {
-    this.#totalled = new Set(allGroups(layout.groups).map((group) => group.dailyTotalOf));
-  }
-
-  placed(record: PlacedRecord): void {
-    const { group, parent } = record;
-    if (!parent || group.children.length > 0) return;
-    if (parent !== this.#owner) {
-      this.#owner = parent;
-      this.#sums = [];
-      this.#isLosses = fieldText(parent, 'componentIndicator') === 'L';
-      this.#whole = true;
-      this.#lastLine = parent.line;
-    }
-    this.#whole &&= record.line === ++this.#lastLine;
-    const places = this.layout.volumePlaces;
-    const isSummed = this.#totalled.has(group);
-    for (let i = 0, column = 0, field = group.fields[0]; field !== undefined; field = group.fields[++i]) {
-      if (field.kind !== 'volume') continue;
-      const text = record.values[i] ?? '';
-      // The four fields are consumption and losses by turns.
-      if (field.optional && parent.values.length > 0 && (text !== '') !== ((column % 2 === 1) === this.#isLosses)) {
-        this.report(
-          record,
-          `in a class of ${this.#isLosses ? 'losses' : 'consumption'} it should be ${text ? 'empty' : 'filled'}`,
-          field.name,
-          text,
-        );
-      } else if (text !== '') {
-        const sum = this.#sums[column] ?? 0;
-        if (isSummed) this.#sums[column] = add(sum, parseScaled(text, places));
-        else if (group.dailyTotalOf && this.#whole && parseScaled(text, places) !== sum) {
-          this.report(record, `the periods add up to ${formatScaled(sum, places)}`, field.name, text);
-        }
+/** A daily total is the sum of the period values as printed. */
+export function dailyTotalChecks(report: Report): FileChecks {
+  let latest: PeriodSeries | undefined;
+  return {
+    series(series) {
+      latest = series;
+    },
+    record(record) {
+      const { group, parent, line, values, volumePlaces } = record;
+      if (!latest || latest.group !== group.dailyTotalOf || !parent || latest.parent !== parent) return;
+      // A period record that was malformed is not in the series, and has been reported already.
+      if (parent.line + latest.lines.length + 1 !== line) return;
+      const summed = volumeIndexes(latest.group);
+      for (const [column, index] of volumeIndexes(group).entries()) {
+        const text = values[index];
+        const sum = sumOf(latest.columns[summed[column] ?? 0] ?? []);
+        if (text && parseScaled(text, volumePlaces) !== sum)
+          report(record, `the periods add up to ${formatScaled(sum, volumePlaces)}`, group.fields[index]?.name, text);
       }
-      column++;
-    }
-  }
+    },
+  };
 }

@@ -1,12 +1,11 @@
-import { expanded } from '../../domain/calendar.js';
-import { type SettlementDay, settlementDay } from '../../domain/settlement-day.js';
+import type { SettlementDay } from '../../domain/settlement-day.js';
+import { PERIOD } from '../fields.js';
 import type { Group } from '../layout.js';
-import { PERIOD } from '../layouts/fields.js';
-import type { Visitor } from '../reading/reader.js';
-import { fieldText, type PlacedRecord, type Report } from '../reading/record.js';
+import { dayOf } from '../reading/reader.js';
+import type { PlacedRecord, Report } from '../reading/record.js';
 
 /** Repeating groups ascend by id, and periods belong to the day: all of them, where the layout says so. */
-export class SequenceCheck implements Visitor {
+export class SequenceCheck {
   #day: SettlementDay | undefined;
   /** The latest record of each repeating group that is keyed by an id. */
   readonly #latest = new Map<Group, PlacedRecord>();
@@ -18,7 +17,7 @@ export class SequenceCheck implements Visitor {
 
   placed(record: PlacedRecord): void {
     const { group, values } = record;
-    if (group.name === 'run') this.#day = settlementDay(expanded(fieldText(record, 'settlementDate')));
+    this.#day ??= dayOf(record);
     const periodIndex = group.fields.indexOf(PERIOD);
     const open = this.#open;
     const continues =

@@ -1,30 +1,71 @@
-import { entryOf } from '../../domain/collections.js';
-import { abs, add, formatScaled, VOLUME_PLACES, type Whole } from '../../domain/whole.js';
+import { addInto, zeros } from '../../domain/numbers/period-values.js';
+import type { Whole } from '../../domain/numbers/whole.js';
+import { add, formatScaled, multiply, subtract, VOLUME_PLACES } from '../../domain/numbers/whole.js';
+import { MOST_PERIODS } from '../../domain/settlement-day.js';
+import { getOrAdd } from '../../support/collections.js';
+import type { PeriodSeries } from '../reading/period-series.js';
+import type { At, Report } from '../reading/record.js';
 
-/** Printed values added up by period and column. */
+export const BEFORE_AND_AFTER = ['uncorrected', 'corrected'];
+
+/** A unit in the last place of a volume, in millionths. */
+export const lastPlace = (places: number): number => 10 ** (VOLUME_PLACES - places);
+
+/** Printed values added up by column and period. Period 1 comes first. */
 export class Tally {
   /** In millionths. */
-  readonly sums: Whole[] = [];
-  /** A whole unit in the last place of each value that went in, in millionths. Half of it is the tolerance. */
-  readonly slack: number[] = [];
-  /** For each period, the first line that gave it. */
-  readonly lines: number[] = [];
+  readonly sums: Whole[][];
+  /** A whole unit in the last place of each volume that went in, in millionths. Half of it is the tolerance. */
+  readonly slack = zeros(MOST_PERIODS);
+  /** The first line that gave each period; 0 for a period that has no figure. */
+  readonly lines = new Int32Array(MOST_PERIODS);
 
+  /** The first `countColumns` hold counts, which have no tolerance. */
   constructor(
     readonly columns: readonly string[],
     readonly recordId: string,
-  ) {}
-
-  add(period: number, column: number, value: Whole, slack: number): void {
-    const at = (period - 1) * this.columns.length + column;
-    this.sums[at] = add(this.sums[at] ?? 0, value);
-    this.slack[at] = (this.slack[at] ?? 0) + slack;
+    readonly countColumns = 0,
+  ) {
+    this.sums = columns.map(() => zeros(MOST_PERIODS));
   }
 
-  addAll(other: Tally): void {
-    const width = this.columns.length;
-    for (const [at, sum] of other.sums.entries())
-      this.add(Math.floor(at / width) + 1, at % width, sum ?? 0, other.slack[at] ?? 0);
+  /** `fields` are the indexes of the series' fields that go into the columns. */
+  addSeries(
+    { periods, lines, columns, volumePlaces }: PeriodSeries,
+    fields: readonly number[],
+    sign: 1 | -1 = 1,
+  ): void {
+    const unit = lastPlace(volumePlaces);
+    for (const [column, sums] of this.sums.entries()) {
+      const values = columns[fields[column] ?? 0] ?? [];
+      const scale = sign * (column < this.countColumns ? lastPlace(0) : unit);
+      for (let i = 0; i < periods.length; i++) {
+        const at = (periods[i] ?? 0) - 1;
+        if (at >= 0 && at < MOST_PERIODS) sums[at] = add(sums[at] ?? 0, multiply(values[i] ?? 0, scale));
+      }
+    }
+    for (let i = 0; i < periods.length; i++) {
+      const at = (periods[i] ?? 0) - 1;
+      if (at < 0 || at >= MOST_PERIODS) continue;
+      this.slack[at] = add(this.slack[at] ?? 0, unit);
+      this.lines[at] ||= lines[i] ?? 0;
+    }
+  }
+
+  addTally(other: Tally, sign: 1 | -1 = 1): void {
+    for (const [column, sums] of this.sums.entries()) addInto(sums, other.sums[column] ?? [], sign);
+    addInto(this.slack, other.slack);
+    for (const [at, line] of other.lines.entries()) this.lines[at] ||= line;
+  }
+
+  set(at: number, sums: readonly Whole[], slack: Whole, line: number): void {
+    for (const [column, own] of this.sums.entries()) own[at] = sums[column] ?? 0;
+    this.slack[at] = slack;
+    this.lines[at] = line;
+  }
+
+  placeOf(at: number): At {
+    return { line: this.lines[at] ?? 0, id: this.recordId };
   }
 }
 
@@ -33,54 +74,47 @@ export type Tallies = Map<string, Tally>;
 
 export function addTallies(into: Tallies, more: Tallies): void {
   for (const [subject, tally] of more)
-    entryOf(into, subject, () => new Tally(tally.columns, tally.recordId)).addAll(tally);
+    getOrAdd(into, subject, () => new Tally(tally.columns, tally.recordId, tally.countColumns)).addTally(tally);
 }
 
-export interface Disagreement {
-  readonly subject: string;
-  readonly period: number;
-  readonly column: string;
-  /** Null where that side has no figure. */
-  readonly value: string | null;
-  readonly other: string | null;
-  readonly tolerance: string;
-  /** Where the first side has it. */
-  readonly at: { readonly line: number; readonly id: string } | null;
+export const inMwh = (millionths: Whole): string => formatScaled(millionths, VOLUME_PLACES);
+
+/** By how much `a` is more than `b` and half the slack together, doubled. */
+export const excess = (a: Whole, b: Whole, slack: Whole): Whole => subtract(multiply(subtract(a, b), 2), slack);
+
+export interface Side {
+  readonly name: string;
+  readonly tallies: Tallies;
 }
 
-const shown = (millionths: Whole | undefined): string | null =>
-  millionths === undefined ? null : formatScaled(millionths, VOLUME_PLACES);
-
-/** Two figures agree within half a unit in the last place for each printed value that went into them. */
-export function* disagreements(ours: Tallies, theirs: Tallies): Generator<Disagreement> {
-  for (const [subject, { columns }] of new Map([...theirs, ...ours])) {
-    const [one, other] = [ours.get(subject), theirs.get(subject)];
-    for (let at = 0; at < Math.max(one?.sums.length ?? 0, other?.sums.length ?? 0); at++) {
-      const [a, b] = [one?.sums[at], other?.sums[at]];
-      const slack = (one?.slack[at] ?? 0) + (other?.slack[at] ?? 0);
-      if (a === b || (a !== undefined && b !== undefined && 2n * abs(BigInt(a) - BigInt(b)) <= slack)) continue;
-      const period = Math.floor(at / columns.length) + 1;
-      const line = one?.lines[period];
-      yield {
-        subject,
-        period,
-        column: columns[at % columns.length] ?? '',
-        value: shown(a),
-        other: shown(b),
-        tolerance: formatScaled(5n * BigInt(slack), VOLUME_PLACES + 1),
-        at: one && line ? { line, id: one.recordId } : null,
-      };
-      // A series that one side lacks altogether is one disagreement, not one for each period.
-      if (!one || !other) break;
+/**
+ * Reports where two sides differ by more than half a unit in the last place for each printed value that went into them.
+ * It gives the number of figures that it compared.
+ */
+export function compareTallies(ours: Side, theirs: Side, report: Report): number {
+  let compared = 0;
+  for (const [subject, { columns, countColumns }] of new Map([...theirs.tallies, ...ours.tallies])) {
+    const [one, other] = [ours.tallies.get(subject), theirs.tallies.get(subject)];
+    series: for (let at = 0; at < MOST_PERIODS; at++) {
+      for (let column = 0; column < columns.length; column++) {
+        const a = one?.lines[at] ? one.sums[column]?.[at] : undefined;
+        const b = other?.lines[at] ? other.sums[column]?.[at] : undefined;
+        if (a !== undefined) compared++;
+        if (a === b) continue;
+        const slack = column < countColumns ? 0 : add(one?.slack[at] ?? 0, other?.slack[at] ?? 0);
+        if (a !== undefined && b !== undefined && excess(a, b, slack) <= 0 && excess(b, a, slack) <= 0) continue;
+        const shown = (value: Whole | undefined): string => (value === undefined ? 'nothing' : inMwh(value));
+        const tolerance = formatScaled(multiply(slack, 5), VOLUME_PLACES + 1);
+        report(
+          one?.lines[at] ? one.placeOf(at) : null,
+          `${subject}, period ${at + 1}, ${columns[column]}: ${ours.name} gives ${shown(a)} and ${theirs.name} gives ${shown(b)}; the tolerance is ${tolerance}`,
+          columns[column],
+          a === undefined ? undefined : inMwh(a),
+        );
+        // A series that one side lacks altogether is one disagreement, not one for each period.
+        if (!one || !other) break series;
+      }
     }
   }
-}
-
-export function describeDisagreement(
-  { subject, period, column, value, other, tolerance }: Disagreement,
-  ours: string,
-  theirs: string,
-): string {
-  const figures = `${ours} gives ${value ?? 'nothing'} and ${theirs} gives ${other ?? 'nothing'}`;
-  return `${subject}, period ${period}, ${column}: ${figures}; the tolerance is ${tolerance}`;
+  return compared;
 }

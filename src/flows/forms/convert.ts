@@ -1,8 +1,8 @@
-import type { LayoutCorrections } from '../catalogue.js';
+import type { Catalogue } from '../catalogue.js';
 import { checksumOf, type Envelope, type FlowHeader, headerRecord, poolTrailer, zhvTrailer } from '../envelope.js';
 import type { FlowInput } from '../reading/lines.js';
 import { readEmitting, requireLayout, type Visitor } from '../reading/reader.js';
-import { type CsvOptions, csvForm } from './csv-form.js';
+import { type CsvOptions, csvForm, rowKind } from './csv-form.js';
 import { jsonForm } from './json-form.js';
 
 export const FORMS = ['pool', 'zhv', 'json', 'csv'] as const;
@@ -19,7 +19,8 @@ function inEnvelope(header: FlowHeader, envelope: Envelope, emit: (text: string)
       if (envelope === 'pool') checksum ^= checksumOf(text);
       emit(envelope === 'pool' ? `${text}\n` : `${text}|\n`);
     },
-    end: () => emit(`${envelope === 'pool' ? poolTrailer(records, checksum) : zhvTrailer(header, records)}\n`),
+    end: ({ flowCount }) =>
+      emit(`${envelope === 'pool' ? poolTrailer(records, checksum) : zhvTrailer(header, records, flowCount)}\n`),
   };
 }
 
@@ -27,14 +28,16 @@ function inEnvelope(header: FlowHeader, envelope: Envelope, emit: (text: string)
 export async function* convert(
   file: string,
   input: FlowInput,
-  corrections: LayoutCorrections,
+  catalogue: Catalogue,
   form: Form,
   options: CsvOptions = {},
 ): AsyncGenerator<Buffer> {
-  const batches = readEmitting<string>(file, input, corrections, (header, layout, emit) => {
+  const batches = readEmitting<string>(file, input, catalogue, (header, editions, emit) => {
     if (form === 'pool' || form === 'zhv') return inEnvelope(header, form, emit);
-    const known = requireLayout(file, header, layout);
-    return form === 'json' ? jsonForm(header, known, emit) : csvForm(known, options, emit);
+    const layout = requireLayout(file, header, editions);
+    return form === 'json'
+      ? jsonForm(header, layout, emit)
+      : csvForm(layout, rowKind(editions, options.rows), options, emit);
   });
   for await (const batch of batches) yield Buffer.from(batch.join(''), 'latin1');
 }

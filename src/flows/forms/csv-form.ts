@@ -1,13 +1,14 @@
-import { expanded } from '../../domain/calendar.js';
-import { csvCell, csvLine, guarded, snakeCase } from '../../domain/csv-text.js';
-import { Problem } from '../../domain/problems.js';
-import { type SettlementDay, settlementDay } from '../../domain/settlement-day.js';
-import { listed, quoted } from '../../domain/wording.js';
+import type { SettlementDay } from '../../domain/settlement-day.js';
+import { Problem } from '../../resources/problems.js';
+import { present } from '../../support/collections.js';
+import { csvCell, csvLine, guarded, snakeCase } from '../../support/csv-text.js';
+import { listed, quoted } from '../../support/wording.js';
+import { PERIOD } from '../fields.js';
 import { allGroups, type Field, type Group, idOf, type Layout, lineages, rowKinds } from '../layout.js';
-import { PERIOD } from '../layouts/fields.js';
 import { plainValue } from '../reading/named-fields.js';
 import type { Visitor } from '../reading/reader.js';
-import { fieldText, type PlacedRecord } from '../reading/record.js';
+import { dayOf } from '../reading/reader.js';
+import type { PlacedRecord } from '../reading/record.js';
 
 /** Of the records at the top of a file, the fields that every row repeats. */
 const FILE_KEYS = ['settlementDate', 'settlementCode', 'runNumber', 'eventId', 'supplierId', 'distributorId'];
@@ -19,12 +20,13 @@ export interface CsvOptions {
   readonly plain?: boolean;
 }
 
-function rowKind(layout: Layout, wanted: string | undefined): Group {
+/** An id may be that of any edition. */
+export function rowKind(editions: readonly Layout[], wanted: string | undefined): Group {
+  const layout = present(editions[0], 'a layout');
   const kinds = rowKinds(layout);
-  const kind =
-    wanted === undefined
-      ? kinds[0]
-      : allGroups(layout.groups).find((group) => group.name === wanted || idOf(layout, group) === wanted);
+  const isWanted = (group: Group): boolean =>
+    group.name === wanted || editions.some((each) => idOf(each, group) === wanted);
+  const kind = wanted === undefined ? kinds[0] : allGroups(layout.groups).find(isWanted);
   if (kind) return kind;
   const names = listed(
     kinds.map((group) => group.name),
@@ -34,8 +36,7 @@ function rowKind(layout: Layout, wanted: string | undefined): Group {
 }
 
 /** One row for each record of one kind, with the fields of the records above it. */
-export function csvForm(layout: Layout, { rows, plain }: CsvOptions, emit: (text: string) => void): Visitor {
-  const kind = rowKind(layout, rows);
+export function csvForm(layout: Layout, kind: Group, { plain }: CsvOptions, emit: (text: string) => void): Visitor {
   const lineage = lineages(layout.groups).find((each) => each.at(-1) === kind) ?? [];
   const shown = (group: Group): Field[] => group.fields.filter((field) => field.kind !== 'empty');
   const names = lineage.flatMap(shown).map(({ name }) => name);
@@ -63,7 +64,7 @@ export function csvForm(layout: Layout, { rows, plain }: CsvOptions, emit: (text
   return {
     placed(record) {
       const { group, parent, values } = record;
-      if (group.name === 'run') day = settlementDay(expanded(fieldText(record, 'settlementDate')));
+      day ??= dayOf(record);
       if (group !== kind) {
         for (const [i, field] of parent ? [] : group.fields.entries())
           keyCells.set(field.name, cell(field, values[i] ?? ''));

@@ -1,5 +1,5 @@
 import { expanded } from '../../domain/calendar.js';
-import { formatBytes } from '../../domain/limits.js';
+import { formatBytes } from '../../support/bytes.js';
 import { checksumOf, type Envelope, type FlowHeader, shortHeaderRecord, zhvTrailer } from '../envelope.js';
 import { isDateTime } from './formats.js';
 import { LONGEST_RECORD } from './lines.js';
@@ -27,8 +27,14 @@ const HEADER_FIELDS = [
   ['testFlag', matching(/^(OPER|T[RE]\d\d)?$/), 'OPER, or a test flag such as TR01'],
 ] as const;
 
+const SHORT_HEADER_FIELDS = 6;
+const ZIP_SIGNATURE = 'PK\x03\x04';
+const GZIP_SIGNATURE = '\x1f\x8b';
+
 function parseHeader(record: RawRecord, report: Report): FlowHeader | undefined {
-  const values = record.text.split('|').slice(1);
+  const given = record.text.split('|').slice(1);
+  // The Pool's own flows have no file id, routing or test flag.
+  const values = record.id === 'ZHD' && given.length === SHORT_HEADER_FIELDS ? ['', ...given, '', '', '', ''] : given;
   if (values.length !== HEADER_FIELDS.length) {
     report(record, `the header has ${values.length} fields, but should have ${HEADER_FIELDS.length}`);
     return undefined;
@@ -57,6 +63,8 @@ export class EnvelopeReader {
   records = 0;
   /** Set at a fault after which the lines mean nothing. */
   abandoned = false;
+  /** The instances of its flow that a user file says it holds. */
+  flowCount = '1';
   #headerText = '';
   #bodyChecksum = 0;
   #closed = false;
@@ -64,7 +72,15 @@ export class EnvelopeReader {
   constructor(private readonly report: Report) {}
 
   take(line: string): RawRecord | undefined {
-    if (this.abandoned) return undefined;
+    if (this.abandoned || (this.#closed && line === '')) return undefined;
+    if (this.records === 0 && (line.startsWith(ZIP_SIGNATURE) || line.startsWith(GZIP_SIGNATURE))) {
+      this.records++;
+      const kind = line.startsWith(ZIP_SIGNATURE) ? 'a zip archive' : 'compressed with gzip';
+      return this.#abandon(
+        { line: 1, id: '' },
+        `the file is ${kind}; unpack it, and give the flow files that it holds`,
+      );
+    }
     const bar = line.indexOf('|');
     const id = line.slice(0, bar < 0 ? 20 : Math.min(bar, 20));
     const at = { line: ++this.records, id };
@@ -79,6 +95,12 @@ export class EnvelopeReader {
     if (id === 'ZPT') return this.#close(this.header, record);
     this.#bodyChecksum ^= checksumOf(record.text);
     return record;
+  }
+
+  /** Counts records of the body that were read another way. */
+  pass(records: number, checksum: number): void {
+    this.records += records;
+    this.#bodyChecksum ^= checksum;
   }
 
   end(): void {
@@ -132,7 +154,8 @@ export class EnvelopeReader {
       expect(1, 'records', right.slice(1, 2), 'the number of body records is');
       if (!/^\d*$/.test(values[2] ?? ''))
         this.report(trailer, 'it should be empty, or a number', 'checksum', values[2]);
-      expect(3, 'flows', right.slice(3, 4), 'the number of flows is');
+      this.flowCount = values[3] ?? '';
+      if (!/^\d+$/.test(this.flowCount)) this.report(trailer, 'it should be a number', 'flows', this.flowCount);
       if (!isDateTime(values[4] ?? ''))
         this.report(trailer, 'it should be a time, as YYYYMMDDHHMMSS', 'completed', values[4]);
     }

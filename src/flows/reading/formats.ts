@@ -1,9 +1,8 @@
 import { expanded, isIsoDate } from '../../domain/calendar.js';
-import { listed } from '../../domain/wording.js';
+import { FLOW_CHARACTERS } from '../../domain/flow-text.js';
+import { counted, listed } from '../../support/wording.js';
 import { type Field, type Group, idOf, type Layout, placesOf } from '../layout.js';
 import type { RawRecord, Report } from './record.js';
-
-const TEXT_CHARACTER = '[A-Za-z0-9 .,\\-()/\'+:=?!"%&*;<>_]';
 
 export const isDate = (text: string): boolean => /^\d{8}$/.test(text) && isIsoDate(expanded(text));
 export const isDateTime = (text: string): boolean =>
@@ -33,7 +32,10 @@ export function formatOf(layout: Layout, field: Field): Format {
       return { pattern: whole, description: `an integer of up to ${width} digits` };
     case 'text':
       if (codes) return { pattern: codes.join('|'), description: listed(codes, 'or') };
-      return { pattern: `${TEXT_CHARACTER}{1,${width}}`, description: `text of up to ${width} characters` };
+      return {
+        pattern: `[${FLOW_CHARACTERS}]{1,${width}}`,
+        description: `text of up to ${counted(width, 'character')}`,
+      };
     default:
       return {
         // Zero has no sign.

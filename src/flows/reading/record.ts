@@ -1,4 +1,4 @@
-import { quoted } from '../../domain/wording.js';
+import { quoted } from '../../support/wording.js';
 import type { Group } from '../layout.js';
 
 /** A record of a file's body, as it stands. */
@@ -12,6 +12,8 @@ export interface RawRecord {
 /** A record that has its place in a layout, and whose fields are well formed. */
 export interface PlacedRecord extends RawRecord {
   readonly group: Group;
+  /** The decimal places of its volumes. */
+  readonly volumePlaces: number;
   readonly values: readonly string[];
   readonly parent: PlacedRecord | undefined;
 }
@@ -26,12 +28,10 @@ export interface FlowFault {
   readonly message: string;
 }
 
-export type Report = (
-  at: Pick<RawRecord, 'line' | 'id'> | null,
-  message: string,
-  field?: string,
-  value?: string,
-) => void;
+/** Where a record stands. */
+export type At = Pick<RawRecord, 'line' | 'id'>;
+
+export type Report = (at: At | null, message: string, field?: string, value?: string) => void;
 
 export function reporter(file: string, onFault: (fault: FlowFault) => void): Report {
   return (at, message, field, value) =>

@@ -1,6 +1,7 @@
 // Hand-written because csv-parse needs 30 s for the market's volumes. Held to it by test/inputs/csv-records.test.ts.
-import type { FaultCode } from '../../domain/faults.js';
-import { formatBytes, KIB, LIMITS } from '../../domain/limits.js';
+import type { FaultCode } from '../../resources/faults.js';
+import { LIMITS } from '../../resources/limits.js';
+import { formatBytes, KIB } from '../../support/bytes.js';
 import { decode } from '../encoding.js';
 
 export const TAB = 9;

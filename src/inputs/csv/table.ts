@@ -1,5 +1,5 @@
-import { unguarded } from '../../domain/csv-text.js';
-import { counted, listed, quoted } from '../../domain/wording.js';
+import { unguarded } from '../../support/csv-text.js';
+import { counted, listed, quoted } from '../../support/wording.js';
 import { asText } from '../encoding.js';
 import { Findings, wholeFile } from '../findings.js';
 import { columnsOf, type OnRow, RowReader, type RowShape } from '../rows.js';

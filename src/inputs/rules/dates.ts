@@ -1,5 +1,5 @@
 import { calendarDate, type IsoDate } from '../../domain/calendar.js';
-import { quoted } from '../../domain/wording.js';
+import { quoted } from '../../support/wording.js';
 import { type Rule, Wrong } from '../rows.js';
 
 const MONTHS = 'january february march april may june july august september october november december'.split(' ');

@@ -6,8 +6,8 @@ import {
   VOLUME_PLACES,
   WEIGHT_PLACES,
   type Whole,
-} from '../../domain/whole.js';
-import { quoted, withCommas } from '../../domain/wording.js';
+} from '../../domain/numbers/whole.js';
+import { quoted, withCommas } from '../../support/wording.js';
 import { type NumberMarks, OPEN_TO_BOTH_READINGS, THOUSANDS_COMMAS, THOUSANDS_POINTS } from '../csv/number-marks.js';
 import { type Rule, Wrong } from '../rows.js';
 

@@ -1,7 +1,8 @@
-import { listed, quoted } from '../../domain/wording.js';
+import { FLOW_CHARACTERS } from '../../domain/flow-text.js';
+import { counted, listed, quoted } from '../../support/wording.js';
 import { type Rule, Wrong } from '../rows.js';
 
-const OUTSIDE_THE_SET = /[^A-Za-z0-9 .,\-()/'+:=?!"%&*;<>_]/u;
+const OUTSIDE_THE_SET = new RegExp(`[^${FLOW_CHARACTERS}]`, 'u');
 
 function characterFault(text: string, character: string, allowed: string): Wrong {
   const codePoint = (character.codePointAt(0) ?? 0).toString(16).toUpperCase().padStart(4, '0');
@@ -11,7 +12,10 @@ function characterFault(text: string, character: string, allowed: string): Wrong
 function lengthFault(text: string, least: number, most: number): Wrong | undefined {
   if (text.length >= least && text.length <= most) return undefined;
   const allowed = least === most ? `exactly ${most}` : `at most ${most}`;
-  return new Wrong('invalid-value', `${quoted(text)} has ${text.length} characters; it must have ${allowed}`);
+  return new Wrong(
+    'invalid-value',
+    `${quoted(text)} has ${counted(text.length, 'character')}; it must have ${allowed}`,
+  );
 }
 
 export function identifier(least: number, most: number, marks: '' | '_-' = ''): Rule<string> {

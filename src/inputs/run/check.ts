@@ -1,9 +1,9 @@
-import { present } from '../../domain/collections.js';
-import type { Checked } from '../../domain/faults.js';
-import type { PeriodValues } from '../../domain/period-values.js';
+import type { PeriodValues } from '../../domain/numbers/period-values.js';
 import { partFileName, type RunOutline, type RunTables } from '../../domain/run.js';
 import { noStandingData, type StandingData } from '../../domain/standing-data.js';
-import { counted, withCommas } from '../../domain/wording.js';
+import type { Checked } from '../../resources/faults.js';
+import { present } from '../../support/collections.js';
+import { counted, withCommas } from '../../support/wording.js';
 import { Findings, wholeFile } from '../findings.js';
 import type { RunFiles, Source } from '../source.js';
 import { applyChange, readStandingFiles } from '../standing/check.js';

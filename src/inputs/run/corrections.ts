@@ -1,7 +1,7 @@
-import { present } from '../../domain/collections.js';
 import { balanceOf, type Factors, factorsFrom, type PeriodCorrection, UNIT_FACTOR } from '../../domain/correction.js';
-import { abs, FACTOR_PLACES, formatScaled } from '../../domain/whole.js';
-import { namePeriods } from '../../domain/wording.js';
+import { abs, FACTOR_PLACES, formatScaled } from '../../domain/numbers/whole.js';
+import { namePeriods } from '../../domain/settlement-day.js';
+import { present } from '../../support/collections.js';
 import type { Findings } from '../findings.js';
 import type { GroupTable } from './takes-and-factors.js';
 import type { ClassTotal } from './volume-grid.js';

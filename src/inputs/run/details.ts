@@ -1,9 +1,9 @@
 import { DateTime } from 'luxon';
 import { z } from 'zod';
 import { type IsoDate, isIsoDate, isoInstant } from '../../domain/calendar.js';
-import type { FaultCode } from '../../domain/faults.js';
 import { LAST_RUN_NUMBER, type RunDetails } from '../../domain/run.js';
-import { quoted, withCommas } from '../../domain/wording.js';
+import type { FaultCode } from '../../resources/faults.js';
+import { quoted, withCommas } from '../../support/wording.js';
 import { BRITISH_MARKS } from '../csv/number-marks.js';
 import type { Findings } from '../findings.js';
 import { type JsonDocument, readJsonDocument } from '../json.js';

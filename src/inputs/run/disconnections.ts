@@ -1,9 +1,9 @@
-import { byId, groupBy } from '../../domain/collections.js';
-import { LIMITS } from '../../domain/limits.js';
+import { formatScaled, VOLUME_PLACES } from '../../domain/numbers/whole.js';
 import type { DemandControlEvent, Disconnection, RunDetails } from '../../domain/run.js';
-import { PERIOD_MS, settlementDay } from '../../domain/settlement-day.js';
-import { formatScaled, VOLUME_PLACES } from '../../domain/whole.js';
-import { namePeriods, withCommas } from '../../domain/wording.js';
+import { namePeriods, PERIOD_MS, settlementDay } from '../../domain/settlement-day.js';
+import { LIMITS } from '../../resources/limits.js';
+import { byId, groupBy } from '../../support/collections.js';
+import { withCommas } from '../../support/wording.js';
 import { readCsvTable } from '../csv/table.js';
 import { type Findings, wholeFile } from '../findings.js';
 import { type Cell, placeOf, type ReadRow } from '../rows.js';

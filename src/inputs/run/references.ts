@@ -1,5 +1,4 @@
 import type { IsoDate } from '../../domain/calendar.js';
-import { byId } from '../../domain/collections.js';
 import { MOST_PERIODS, settlementDay } from '../../domain/settlement-day.js';
 import {
   type BmUnit,
@@ -10,6 +9,7 @@ import {
   type Supplier,
   withBuiltInGroups,
 } from '../../domain/standing-data.js';
+import { byId } from '../../support/collections.js';
 import type { Findings } from '../findings.js';
 import { placeOf, type ReadRow } from '../rows.js';
 import { dataOf, type StandingTables, type Table } from '../standing/tables.js';

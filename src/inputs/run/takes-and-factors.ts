@@ -1,6 +1,6 @@
-import { entryOf } from '../../domain/collections.js';
 import type { Factors } from '../../domain/correction.js';
-import { namePeriods } from '../../domain/wording.js';
+import { namePeriods } from '../../domain/settlement-day.js';
+import { getOrAdd } from '../../support/collections.js';
 import { readCsvTable } from '../csv/table.js';
 import type { Findings } from '../findings.js';
 import { type Cell, placeOf, type RowShape } from '../rows.js';
@@ -47,7 +47,7 @@ function readGroupTable<Value>(
   const whole = readCsvTable(source, shape, findings, (read) => {
     const { groupId, period, value } = read.row;
     const group = references.gspGroups.find(read, 'gsp_group_id', groupId);
-    const periods = group && entryOf(groups, groupId, () => new Map());
+    const periods = group && getOrAdd(groups, groupId, () => new Map());
     keysAreSound &&= !read.faulty.includes('gsp_group_id') && !read.faulty.includes('period');
     if (!references.hasPeriod(read) || !periods) return;
     const earlier = periods.get(period);

@@ -1,10 +1,11 @@
 // A hot path, held to plain sums by test/inputs/volumes.test.ts.
-import { entryOf, present } from '../../domain/collections.js';
-import { LIMITS } from '../../domain/limits.js';
-import { addInto, zeros } from '../../domain/period-values.js';
+
+import { addInto, zeros } from '../../domain/numbers/period-values.js';
+import type { Whole } from '../../domain/numbers/whole.js';
 import type { Series } from '../../domain/run.js';
 import type { BmUnit, Ccc } from '../../domain/standing-data.js';
-import type { Whole } from '../../domain/whole.js';
+import { LIMITS } from '../../resources/limits.js';
+import { getOrAdd, present } from '../../support/collections.js';
 
 const PAGE_BITS = 12;
 const PAGE_SERIES = 1 << PAGE_BITS;
@@ -96,12 +97,12 @@ export class VolumeGrid {
   totalsByGroup(): Map<string, { classes: Map<number, ClassTotal>; hasRow: Uint8Array }> {
     const groups: ReturnType<VolumeGrid['totalsByGroup']> = new Map();
     for (const [index, unit] of this.units.entries()) {
-      const { classes, hasRow } = entryOf(groups, unit.gspGroupId, () => ({
+      const { classes, hasRow } = getOrAdd(groups, unit.gspGroupId, () => ({
         classes: new Map<number, ClassTotal>(),
         hasRow: new Uint8Array(this.periodCount),
       }));
       for (const { ccc, volumes, msidCounts } of this.#seriesOf(index, unit, hasRow)) {
-        const total = entryOf(classes, ccc.id, () => ({
+        const total = getOrAdd(classes, ccc.id, () => ({
           ownerId: unit.gspGroupId,
           cccId: ccc.id,
           ccc,

@@ -32,11 +32,11 @@ class UnitIndex {
     this.#entries = new Int32Array(3 * (this.#mask + 1));
     for (const [index, id] of ids.entries()) {
       const [head, tail] = [wordOf(id.slice(0, 5)), wordOf(id.slice(5))];
-      this.#entries.set([head, tail, index + 1], this.#entryOf(head, tail));
+      this.#entries.set([head, tail, index + 1], this.#slotOf(head, tail));
     }
   }
 
-  #entryOf(head: number, tail: number): number {
+  #slotOf(head: number, tail: number): number {
     const entries = this.#entries;
     const hash = Math.imul(Math.imul(head, 0x2c1b3c6d) + tail, 0x297a2d39);
     for (let slot = hash ^ (hash >>> 15); ; slot++) {
@@ -46,7 +46,7 @@ class UnitIndex {
   }
 
   find(head: number, tail: number): number {
-    return (this.#entries[this.#entryOf(head, tail) + 2] ?? 0) - 1;
+    return (this.#entries[this.#slotOf(head, tail) + 2] ?? 0) - 1;
   }
 }
 

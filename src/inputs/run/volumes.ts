@@ -1,7 +1,7 @@
-import { sortedBy } from '../../domain/collections.js';
-import { LIMITS } from '../../domain/limits.js';
-import { formatScaled, VOLUME_PLACES } from '../../domain/whole.js';
-import { withCommas } from '../../domain/wording.js';
+import { formatScaled, VOLUME_PLACES } from '../../domain/numbers/whole.js';
+import { LIMITS } from '../../resources/limits.js';
+import { sortedBy } from '../../support/collections.js';
+import { withCommas } from '../../support/wording.js';
 import { CR, LF } from '../csv/records.js';
 import { readCsvTable, type TableOptions } from '../csv/table.js';
 import { type Findings, wholeFile } from '../findings.js';

@@ -1,4 +1,3 @@
-import type { Checked } from '../../domain/faults.js';
 import {
   rowKey,
   STANDING_KINDS,
@@ -6,6 +5,7 @@ import {
   type StandingKind,
   type StandingRows,
 } from '../../domain/standing-data.js';
+import type { Checked } from '../../resources/faults.js';
 import { Findings, wholeFile } from '../findings.js';
 import type { Source } from '../source.js';
 import { checkConsistency } from './consistency.js';

@@ -1,4 +1,3 @@
-import { groupBy, sortedBy } from '../../domain/collections.js';
 import {
   type Dates,
   STANDING_KINDS,
@@ -6,6 +5,7 @@ import {
   type StandingRow,
   withBuiltInGroups,
 } from '../../domain/standing-data.js';
+import { groupBy, sortedBy } from '../../support/collections.js';
 import type { Findings } from '../findings.js';
 import { placeOf, type ReadRow } from '../rows.js';
 import { columnNames } from './shapes.js';

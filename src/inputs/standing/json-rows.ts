@@ -1,6 +1,7 @@
 import { z } from 'zod';
-import { LIMITS } from '../../domain/limits.js';
-import { messageOf, quoted } from '../../domain/wording.js';
+import { LIMITS } from '../../resources/limits.js';
+import { messageOf } from '../../support/errors.js';
+import { quoted } from '../../support/wording.js';
 import { BRITISH_MARKS } from '../csv/number-marks.js';
 import { type Findings, wholeFile } from '../findings.js';
 import { jsonText, refuseRepeatedKeys } from '../json.js';

@@ -15,8 +15,7 @@ import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { z } from 'zod';
-import { ConfigurationError } from '../../domain/problems.js';
-import { codeOf } from '../../domain/wording.js';
+import { ConfigurationError, codeOf } from '../../support/errors.js';
 import type { Account } from './account.js';
 
 const linkList = z.array(z.object({ source: z.string(), target: z.string() }));

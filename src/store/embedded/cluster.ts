@@ -6,10 +6,10 @@ import { createServer } from 'node:net';
 import path from 'node:path';
 import { promisify } from 'node:util';
 import { z } from 'zod';
-import { messageOf } from '../../domain/wording.js';
+import { messageOf } from '../../support/errors.js';
+import { isAlive } from '../../support/processes.js';
 import { claimFolder, pathForServer } from './account.js';
 import { binariesFor } from './binaries.js';
-import { isAlive } from './processes.js';
 
 const ACCESS_FILE = 'svaa.json';
 const access = z.object({ port: z.int(), password: z.string() });

@@ -1,26 +1,6 @@
-import { existsSync, readFileSync, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import path from 'node:path';
-import { codeOf } from '../../domain/wording.js';
-
-export function readIfThere(file: string): string | undefined {
-  try {
-    return readFileSync(file, 'utf8');
-  } catch (error) {
-    if (codeOf(error) === 'ENOENT' || codeOf(error) === 'ESRCH') return undefined;
-    throw error;
-  }
-}
-
-/** A killed process that nothing has reaped, as in a container without an init, is not alive. */
-export function isAlive(pid: number): boolean {
-  if (!(pid > 0)) return false;
-  if (existsSync('/proc/self/stat')) return /\) [^ZX] /.test(readIfThere(`/proc/${pid}/stat`) ?? '');
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return codeOf(error) === 'EPERM';
-  }
-}
+import { isAlive, readIfThere } from '../../support/processes.js';
 
 /** The pid may have been given to another process since, or the folder may be a copy of one that is in use. */
 function servesFolder(pid: number, folder: string): boolean {

@@ -3,12 +3,12 @@ import { randomUUID } from 'node:crypto';
 import { closeSync, mkdirSync, openSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ConfigurationError } from '../../domain/problems.js';
-import { messageOf } from '../../domain/wording.js';
+import { ConfigurationError, messageOf } from '../../support/errors.js';
+import { isAlive, readIfThere } from '../../support/processes.js';
 import { claimFolder, pathForServer } from './account.js';
 import { binariesFor } from './binaries.js';
 import { accessTo, ensureCluster, freePort, isFree, saveAccess } from './cluster.js';
-import { isAlive, lockFileOf, postmasterOf, readIfThere } from './processes.js';
+import { lockFileOf, postmasterOf } from './processes.js';
 
 const SETTINGS = {
   listen_addresses: '127.0.0.1',

@@ -1,7 +1,7 @@
 import { existsSync, lstatSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
-import { isAlive } from './processes.js';
+import { isAlive } from '../../support/processes.js';
 import { stopServer } from './server.js';
 
 const NAME = /^svaa-throw-away-(\d+)-/;

@@ -1,0 +1,69 @@
+import { compact } from './calendar.js';
+import type { RunDetails } from './run.js';
+
+/** X is a supplier, R a distributor. */
+export const ROLES = ['X', 'R'] as const;
+export type Role = (typeof ROLES)[number];
+
+/** The id alone is not enough: LOND the supplier and LOND the distributor are different companies. */
+export interface Recipient {
+  readonly role: Role;
+  readonly id: string;
+}
+
+/** Tells one of a run's files from the others, whatever its version. */
+export interface Addressee {
+  readonly flow: string;
+  readonly recipient: Recipient;
+  readonly eventId: string | null;
+}
+
+export const recipientLabel = ({ role, id }: Recipient): string => `${role}:${id}`;
+
+export const FILE_ID_DIGITS = 10;
+
+export const formatFileId = (id: number | bigint): string => String(id).padStart(FILE_ID_DIGITS, '0');
+
+export function fileName(
+  run: Pick<RunDetails, 'settlementDate' | 'settlementCode' | 'runNumber'>,
+  { flow, recipient, eventId }: Addressee,
+  version: number,
+): string {
+  const parts = [flow, recipient.role, recipient.id, compact(run.settlementDate), run.settlementCode, run.runNumber];
+  if (eventId !== null) parts.push(eventId);
+  if (version > 1) parts.push(`v${version}`);
+  return `${parts.join('_')}.txt`;
+}
+
+/** Leaves out each file that a reissue among them replaces. */
+export function latestVersions<Id, File extends { readonly id: Id; readonly supersedes: Id | null }>(
+  files: readonly File[],
+): File[] {
+  const superseded = new Set(files.map((file) => file.supersedes));
+  return files.filter((file) => !superseded.has(file.id));
+}
+
+/** Part of a file's body. Files of one run that share text share the section. */
+export interface StoredSection {
+  /** Of `data`. */
+  readonly sha256: string;
+  /** Compressed with Brotli. */
+  readonly data: Uint8Array<ArrayBuffer>;
+}
+
+/** A file as it is kept: its body is the sections with these digests. */
+export interface RenderedFile {
+  readonly id: bigint;
+  readonly header: string;
+  readonly sectionDigests: readonly string[];
+  readonly trailer: string;
+  readonly bytes: number;
+  readonly records: number;
+  readonly sha256: string;
+}
+
+/** A file that is to be made. */
+export interface FileToMake {
+  readonly id: bigint;
+  readonly to: Addressee;
+}

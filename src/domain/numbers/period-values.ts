@@ -1,0 +1,38 @@
+import { MOST_PERIODS } from '../settlement-day.js';
+import { add, divideRounded, narrow, powerOfTen, VOLUME_PLACES, type Whole } from './whole.js';
+
+/** One value for each settlement period of a day; period 1 comes first. */
+export type PeriodValues = readonly Whole[];
+
+/** It has held a large integer, so V8 gives it and its copies unboxed 64-bit slots, and hot loops see one kind of array. */
+const ZEROS: Whole[] = [Number.MAX_SAFE_INTEGER];
+for (let i = 0; i < MOST_PERIODS; i++) ZEROS[i] = 0;
+
+export const zeros = (periodCount: number): Whole[] => ZEROS.slice(0, periodCount);
+
+export function addInto(totals: Whole[], values: PeriodValues, sign: 1 | -1 = 1): Whole[] {
+  for (let i = 0; i < totals.length; i++) {
+    const value = values[i] ?? 0;
+    totals[i] = add(totals[i] ?? 0, sign === 1 ? value : -value);
+  }
+  return totals;
+}
+
+export function sumOf(values: PeriodValues): Whole {
+  let sum: Whole = 0;
+  for (let i = 0; i < values.length; i++) sum = add(sum, values[i] ?? 0);
+  return sum;
+}
+
+export function largestOf(values: PeriodValues): Whole {
+  let largest: Whole = 0;
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i] ?? 0;
+    if (value > largest) largest = value;
+  }
+  return largest;
+}
+
+export function roundVolume(wattHours: Whole, places: number): Whole {
+  return narrow(divideRounded(BigInt(wattHours), powerOfTen(VOLUME_PLACES - places)));
+}

@@ -1,0 +1,62 @@
+// What a flow may add to the checks that follow from its layout.
+
+import type { RunGspGroup } from '../../domain/run.js';
+import type { FlowHeader } from '../envelope.js';
+import type { Layout } from '../layout.js';
+import type { PeriodSeries } from '../reading/period-series.js';
+import type { PlacedRecord, Report } from '../reading/record.js';
+import type { Figures } from './figures.js';
+
+/** Told of one file's records in order. Period records come gathered into series. */
+export interface FileChecks {
+  record?(record: PlacedRecord): void;
+  series?(series: PeriodSeries): void;
+  /** Not called for a file that was cut short. */
+  end?(): void;
+}
+
+/** A file that was read to its end. */
+export interface ReadFile {
+  readonly name: string;
+  readonly header: FlowHeader;
+  readonly figures: Figures;
+}
+
+/** Where a check of several files puts what it finds. */
+export interface Outcome {
+  /** The figures that were compared. */
+  compared: number;
+  /** Null where no one file is at fault. */
+  in(file: ReadFile | null): Report;
+}
+
+interface Named {
+  /** As reconciliation lists it. */
+  readonly name: string;
+  readonly description: string;
+}
+
+/** Holds one recipient's files of one run against each other. Any of them may be absent, or there in several versions. */
+export interface DeliveryCheck extends Named {
+  check(files: readonly ReadFile[], outcome: Outcome): void;
+}
+
+/** Holds all of a run's files against each other, which only the service can. It is given them one at a time. */
+export interface RunCheck extends Named {
+  start(outcome: Outcome, gspGroups: readonly RunGspGroup[]): { add(file: ReadFile): void; end?(): void };
+}
+
+export interface FlowChecks {
+  inFile?(figures: Figures, report: Report): FileChecks[];
+  readonly inDelivery?: readonly DeliveryCheck[];
+  readonly inRun?: readonly RunCheck[];
+}
+
+export const filesOfFlow = (files: readonly ReadFile[], { flow }: Layout): ReadFile[] =>
+  files.filter(({ header }) => header.flow === flow);
+
+/** Each file of one flow with each of another. */
+export const pairsOf = (files: readonly ReadFile[], one: Layout, other: Layout): [ReadFile, ReadFile][] =>
+  filesOfFlow(files, one).flatMap((ours) =>
+    filesOfFlow(files, other).map((theirs): [ReadFile, ReadFile] => [ours, theirs]),
+  );

@@ -1,0 +1,124 @@
+import { floorOfScaled } from '../../domain/numbers/fast-quotient.js';
+import type { Whole } from '../../domain/numbers/whole.js';
+import { add, FACTOR_PLACES, formatScaled, multiply, subtract } from '../../domain/numbers/whole.js';
+import { MOST_PERIODS } from '../../domain/settlement-day.js';
+import { getOrAdd } from '../../support/collections.js';
+import type { DeliveryCheck } from './checks.js';
+
+const ONE = 10 ** FACTOR_PLACES;
+
+/** The factors that could explain some printed figures. Each bound is the factor less 1, in billionths. */
+interface Allowed {
+  least: Whole;
+  most: Whole;
+  /** Those strictly between are ruled out too: a volume that prints as 0 can be corrected to more only by a large factor. */
+  gapFrom: Whole;
+  gapTo: Whole;
+}
+
+/** More than any factor that a field can hold. */
+const UNBOUNDED = 2 ** 62;
+const ANY: Allowed = { least: -UNBOUNDED, most: UNBOUNDED, gapFrom: 0, gapTo: 0 };
+
+const lesser = (a: Whole, b: Whole): Whole => (a < b ? a : b);
+const greater = (a: Whole, b: Whole): Whole => (a > b ? a : b);
+
+/** What one GSP Group's factor for one direction and period may be, given the figures so far. */
+export class FactorRange implements Allowed {
+  least = ANY.least;
+  most = ANY.most;
+  gapFrom = ANY.gapFrom;
+  gapTo = ANY.gapTo;
+  /** The line that last narrowed it; with its record's id or, among several files, its file's name. */
+  line = 0;
+  id = '';
+
+  /** False, with nothing changed, if no factor would be left. */
+  narrow(allowed: Allowed, line: number, id: string): boolean {
+    const [least, most] = [greater(this.least, allowed.least), lesser(this.most, allowed.most)];
+    const [gapFrom, gapTo] = [lesser(this.gapFrom, allowed.gapFrom), greater(this.gapTo, allowed.gapTo)];
+    if (least > most || (least > gapFrom && most < gapTo)) return false;
+    if (least === this.least && most === this.most && gapFrom === this.gapFrom && gapTo === this.gapTo) return true;
+    this.least = least;
+    this.most = most;
+    this.gapFrom = gapFrom;
+    this.gapTo = gapTo;
+    this.line = line;
+    this.id = id;
+    return true;
+  }
+}
+
+export function describeAllowed({ least, most, gapFrom, gapTo }: Allowed): string {
+  const shown = (bound: Whole): string => formatScaled(add(bound, ONE), FACTOR_PLACES);
+  if (least === ANY.least) return `at least ${shown(gapTo)} or at most ${shown(gapFrom)}`;
+  return least === most ? shown(least) : `from ${shown(least)} to ${shown(most)}`;
+}
+
+export const exactly = (factor: Whole): Allowed => ({
+  ...ANY,
+  least: subtract(factor, ONE),
+  most: subtract(factor, ONE),
+});
+
+/**
+ * The factors with which some volume that prints as `before` prints as `after` once corrected. Both are counted in their
+ * last place, and the weight, which is not 0, in hundredths. From the correction, factor - 1 = (after / before - 1) / weight.
+ */
+export function explaining(before: Whole, after: Whole, weight: number): Allowed {
+  // Doubled, so that the half unit of rounding is whole. Turning both signs leaves the ratio as it is.
+  const volume = multiply(before, before < 0 ? -2 : 2);
+  const corrected = multiply(after, before < 0 || (before === 0 && after < 0) ? -2 : 2);
+  const [low, high] = [subtract(corrected, 1), add(corrected, 1)];
+  if (volume === 0) {
+    if (corrected === 0) return ANY;
+    return {
+      ...ANY,
+      gapFrom: subtract(0, floorOfScaled(corrected, weight)),
+      gapTo: floorOfScaled(subtract(low, 1), weight),
+    };
+  }
+  const [forLeast, forMost] = [add(volume, low < 0 ? -1 : 1), add(volume, high < 0 ? 1 : -1)];
+  return {
+    least: floorOfScaled(subtract(low, forLeast), multiply(forLeast, weight)),
+    most: floorOfScaled(subtract(high, forMost), multiply(forMost, weight)),
+    gapFrom: 0,
+    gapTo: 0,
+  };
+}
+
+export class FactorRanges {
+  /** By `GSP Group _A, import`; and then for each period, from period 1. */
+  readonly bySubject = new Map<string, FactorRange[]>();
+
+  of(gspGroupId: string, direction: 'import' | 'export'): FactorRange[] {
+    return this.ofSubject(`GSP Group ${gspGroupId}, ${direction}`);
+  }
+
+  ofSubject(subject: string): FactorRange[] {
+    return getOrAdd(this.bySubject, subject, () => Array.from({ length: MOST_PERIODS }, () => new FactorRange()));
+  }
+}
+
+export const ONE_FACTOR: DeliveryCheck = {
+  name: 'factors',
+  description: "One factor for each GSP Group, direction and period explains all of a recipient's corrected volumes",
+  check(files, outcome) {
+    const together = new FactorRanges();
+    for (const [index, file] of files.entries()) {
+      for (const [subject, ranges] of file.figures.factors.bySubject) {
+        for (const [at, all] of together.ofSubject(subject).entries()) {
+          const own = ranges[at];
+          if (!own?.line) continue;
+          outcome.compared++;
+          if (all.narrow(own, own.line, file.name)) continue;
+          const others = index > 0 ? `${all.id}:${all.line} and the figures before it need one` : 'the others need one';
+          outcome.in(file)(
+            own,
+            `${subject}, period ${at + 1}: this file needs a factor ${describeAllowed(own)}, but ${others} ${describeAllowed(all)}`,
+          );
+        }
+      }
+    }
+  },
+};

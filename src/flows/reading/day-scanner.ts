@@ -1,0 +1,135 @@
+// A hot path, held to the general one by test/flows/day-scanner.test.ts.
+// It takes only a whole day of period records that are plainly right. Any other is left to the general path.
+
+import { zeros } from '../../domain/numbers/period-values.js';
+import type { Whole } from '../../domain/numbers/whole.js';
+import type { SettlementDay } from '../../domain/settlement-day.js';
+import type { Envelope } from '../envelope.js';
+import { PERIOD, PERIOD_AND_LABEL } from '../fields.js';
+import type { Group, Layout } from '../layout.js';
+import { idOf, placesOf } from '../layout.js';
+import type { Lines } from './lines.js';
+import type { PeriodSeries } from './period-series.js';
+import { isNumber } from './period-series.js';
+import type { PlacedRecord } from './record.js';
+
+const [LF, CR, MINUS, POINT, ZERO, BAR] = [10, 13, 45, 46, 48, 124];
+const MOST_EXACT_DIGITS = 15;
+
+/** Reads the records of a group whose fields are the period, its label, and then numbers. */
+export class DayScanner {
+  /** Of the records that were last taken. */
+  checksum = 0;
+  readonly #id: string;
+  readonly #prefixes: Buffer[];
+  readonly #periods: number[];
+  readonly #places: Int32Array;
+  readonly #widths: Int32Array;
+  #at = 0;
+
+  static suits({ everyPeriod, fields }: Group): boolean {
+    return (
+      everyPeriod === true &&
+      fields[0] === PERIOD &&
+      fields[1] === PERIOD_AND_LABEL[1] &&
+      fields.slice(2).every(isNumber)
+    );
+  }
+
+  constructor(
+    private readonly layout: Layout,
+    private readonly group: Group,
+    day: SettlementDay,
+    private readonly envelope: Envelope,
+  ) {
+    this.#id = idOf(layout, group);
+    this.#prefixes = day.periods.map(({ id, label }) => Buffer.from(`${this.#id}|${id}|${label}`));
+    this.#periods = day.periods.map(({ id }) => id);
+    this.#places = Int32Array.from(group.fields, (field) => placesOf(layout, field));
+    this.#widths = Int32Array.from(group.fields, (field) =>
+      Math.min(field.width, MOST_EXACT_DIGITS - placesOf(layout, field)),
+    );
+  }
+
+  /** Moves past the day's records if it takes them. */
+  take(source: Lines, parent: PlacedRecord): PeriodSeries | undefined {
+    const { bytes } = source;
+    const { group } = this;
+    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    const count = this.#periods.length;
+    const columns = group.fields.map((_, c) => (c < 2 ? [] : zeros(count)));
+    const [lines, filled] = [this.#periods.slice(), this.#periods.slice()];
+    this.#at = source.position;
+    this.checksum = 0;
+    for (let i = 0; i < count; i++) {
+      const start = this.#at;
+      const fields = this.#record(bytes, i, columns);
+      if (fields === 0 || !this.#endRecord(bytes, view, start)) return undefined;
+      filled[i] = fields;
+      lines[i] = parent.line + 1 + i;
+    }
+    const next = bytes.toString('latin1', this.#at, this.#at + this.#id.length);
+    if (next.length < this.#id.length || next === this.#id) return undefined;
+    source.position = this.#at;
+    return {
+      group,
+      id: this.#id,
+      parent,
+      volumePlaces: this.layout.volumePlaces,
+      periods: this.#periods,
+      lines,
+      filled,
+      columns,
+    };
+  }
+
+  /** Gives a bit for each field that has a value, or 0 if the record is not plain. */
+  #record(bytes: Uint8Array, index: number, columns: Whole[][]): number {
+    const prefix = this.#prefixes[index];
+    if (prefix === undefined) return 0;
+    let at = this.#at;
+    for (let i = 0; i < prefix.length; i++) if (bytes[at++] !== prefix[i]) return 0;
+    let filled = 3;
+    for (let c = 2; c < columns.length; c++) {
+      if (bytes[at++] !== BAR) return 0;
+      const isNegative = bytes[at] === MINUS;
+      if (isNegative) at++;
+      const start = at;
+      let value = 0;
+      for (let digit = (bytes[at] ?? 0) ^ ZERO; digit < 10; digit = (bytes[++at] ?? 0) ^ ZERO)
+        value = value * 10 + digit;
+      const digits = at - start;
+      if (digits === 0) {
+        if (isNegative || !this.group.fields[c]?.optional) return 0;
+        continue;
+      }
+      if (digits > (this.#widths[c] ?? 0) || (digits > 1 && bytes[start] === ZERO)) return 0;
+      const places = this.#places[c] ?? 0;
+      if (places > 0 && bytes[at++] !== POINT) return 0;
+      for (const end = at + places; at < end; at++) {
+        const digit = (bytes[at] ?? 0) ^ ZERO;
+        if (digit > 9) return 0;
+        value = value * 10 + digit;
+      }
+      if (isNegative && (value === 0 || this.group.fields[c]?.kind === 'integer')) return 0;
+      const column = columns[c];
+      if (column) column[index] = isNegative ? -value : value;
+      filled |= 1 << c;
+    }
+    this.#at = at;
+    return filled;
+  }
+
+  #endRecord(bytes: Uint8Array, view: DataView, start: number): boolean {
+    const end = this.#at;
+    let at = end;
+    if (this.envelope === 'zhv' && bytes[at++] !== BAR) return false;
+    if (bytes[at] === CR) at++;
+    if (bytes[at++] !== LF || end + 4 > bytes.length) return false;
+    this.#at = at;
+    let checksum = this.checksum;
+    for (at = start; at + 4 <= end; at += 4) checksum ^= view.getInt32(at);
+    this.checksum = checksum ^ (view.getInt32(at) & ~(-1 >>> (8 * (end - at))));
+    return true;
+  }
+}

@@ -1,0 +1,142 @@
+// A hot path, held to joined strings by test/flows/round-trip.test.ts.
+import type { PeriodValues } from '../../domain/numbers/period-values.js';
+import { formatScaled, type Whole } from '../../domain/numbers/whole.js';
+
+const LF = 10;
+const POINT = 46;
+const ZERO = 48;
+const BAR = 124;
+const SMALL = 100_000_000;
+
+/** The ASCII of 0000 to 9999, each as one word. */
+const FOUR_DIGITS = Int32Array.from({ length: 10_000 }, (_, n) =>
+  Buffer.from(String(n).padStart(4, '0')).readInt32BE(),
+);
+const TENS = Int32Array.of(1, 10, 100, 1000, 10_000);
+
+/** Whole records, with what the trailer needs to know of them. */
+export interface Section {
+  readonly bytes: Uint8Array;
+  readonly records: number;
+  readonly checksum: number;
+}
+
+/** The start of each period's record, up to 16 bytes, as four words apiece. */
+export interface Prefixes {
+  readonly words: Int32Array;
+  readonly lengths: Uint8Array;
+}
+
+export function prefixesOf(texts: readonly string[]): Prefixes {
+  const bytes = Buffer.from(texts.map((text) => text.padEnd(16, '\0')).join(''), 'latin1');
+  return {
+    words: Int32Array.from({ length: texts.length * 4 }, (_, i) => bytes.readInt32BE(i * 4)),
+    lengths: Uint8Array.from(texts, (text) => text.length),
+  };
+}
+
+function putText(view: DataView, start: number, text: string): number {
+  for (let i = 0; i < text.length; i++) view.setUint8(start + i, text.charCodeAt(i));
+  return start + text.length;
+}
+
+/** May scribble on up to three bytes past what it writes. */
+function putScaled(view: DataView, start: number, value: Whole, places: number): number {
+  if (typeof value !== 'number' || value < 0 || value >= SMALL || places > 4) {
+    return putText(view, start, formatScaled(value, places));
+  }
+  let at = start;
+  const unit = TENS[places] ?? 1;
+  const whole = ((value | 0) / unit) | 0;
+  if (whole < 10) {
+    view.setUint8(at++, ZERO + whole);
+  } else {
+    const leading = whole < 10_000 ? whole : (whole / 10_000) | 0;
+    const digits = leading < 10 ? 1 : leading < 100 ? 2 : leading < 1000 ? 3 : 4;
+    view.setInt32(at, (FOUR_DIGITS[leading] ?? 0) << (32 - 8 * digits));
+    at += digits;
+    if (whole >= 10_000) {
+      view.setInt32(at, FOUR_DIGITS[whole % 10_000] ?? 0);
+      at += 4;
+    }
+  }
+  if (places === 0) return at;
+  view.setUint8(at, POINT);
+  view.setInt32(at + 1, (FOUR_DIGITS[(value | 0) - whole * unit] ?? 0) << (32 - 8 * places));
+  return at + 1 + places;
+}
+
+/** Ends a record and gives its checksum. */
+function seal(view: DataView, start: number, end: number): number {
+  view.setInt32(end, 0);
+  let checksum = 0;
+  for (let at = start; at < end; at += 4) checksum ^= view.getInt32(at);
+  view.setUint8(end, LF);
+  return checksum;
+}
+
+/** Builds records as bytes. Its user sees to it that what is added fits. */
+export class RecordBuffer {
+  readonly #bytes: Uint8Array;
+  readonly #view: DataView;
+  #recordStart = 0;
+  #records = 0;
+  #checksum = 0;
+  length = 0;
+
+  constructor(capacity: number) {
+    this.#bytes = new Uint8Array(capacity);
+    this.#view = new DataView(this.#bytes.buffer);
+  }
+
+  startRecord(groupId: string): void {
+    this.#recordStart = this.length;
+    this.length = putText(this.#view, this.length, groupId);
+  }
+
+  addText(text: string): void {
+    this.#view.setUint8(this.length, BAR);
+    this.length = putText(this.#view, this.length + 1, text);
+  }
+
+  addScaled(value: Whole, places: number): void {
+    this.#view.setUint8(this.length, BAR);
+    this.length = putScaled(this.#view, this.length + 1, value, places);
+  }
+
+  endRecord(): void {
+    this.#checksum ^= seal(this.#view, this.#recordStart, this.length++);
+    this.#records++;
+  }
+
+  /** One record for each prefix, with a field from each column. A null column is an empty field. */
+  addPeriods({ words, lengths }: Prefixes, columns: readonly (PeriodValues | null)[], places: readonly number[]): void {
+    const view = this.#view;
+    let at = this.length;
+    let checksum = this.#checksum;
+    for (let i = 0; i < lengths.length; i++) {
+      const start = at;
+      view.setInt32(at, words[4 * i] ?? 0);
+      view.setInt32(at + 4, words[4 * i + 1] ?? 0);
+      view.setInt32(at + 8, words[4 * i + 2] ?? 0);
+      view.setInt32(at + 12, words[4 * i + 3] ?? 0);
+      at += lengths[i] ?? 0;
+      for (let c = 0; c < columns.length; c++) {
+        view.setUint8(at++, BAR);
+        const column = columns[c];
+        if (column) at = putScaled(view, at, column[i] ?? 0, places[c] ?? 0);
+      }
+      checksum ^= seal(view, start, at++);
+    }
+    this.length = at;
+    this.#checksum = checksum;
+    this.#records += lengths.length;
+  }
+
+  /** Empties the buffer. The section's bytes are good until the next record is added. */
+  take(): Section {
+    const section = { bytes: this.#bytes.subarray(0, this.length), records: this.#records, checksum: this.#checksum };
+    this.length = this.#records = this.#checksum = 0;
+    return section;
+  }
+}

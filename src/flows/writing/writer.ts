@@ -1,0 +1,159 @@
+import { compact } from '../../domain/calendar.js';
+import type { PeriodValues } from '../../domain/numbers/period-values.js';
+import { formatScaled, type Whole } from '../../domain/numbers/whole.js';
+import type { SettlementDay } from '../../domain/settlement-day.js';
+import { KIB, MIB } from '../../support/bytes.js';
+import { getOrAdd } from '../../support/collections.js';
+import {
+  type Field,
+  type GivenValue,
+  type Group,
+  idOf,
+  type Layout,
+  lineages,
+  placesOf,
+  type ValuesOf,
+} from '../layout.js';
+import { type Prefixes, prefixesOf, RecordBuffer, type Section } from './record-buffer.js';
+
+const SECTION_BYTES = MIB;
+/** More than any one call can add. */
+const HEADROOM_BYTES = 64 * KIB;
+
+type ColumnsOf<Fields extends readonly Field[]> = {
+  [Index in keyof Fields]: PeriodValues | (Fields[Index]['optional'] extends true ? null : never);
+};
+
+/** Where a generator sends a file's body. */
+export interface Records {
+  readonly volumePlaces: number;
+  record<Fields extends readonly Field[]>(group: Group<Fields>, ...values: ValuesOf<Fields>): void;
+  /** A record for each period, of a group whose fields are the period, its label, and then the columns. */
+  everyPeriod<Fields extends readonly Field[]>(
+    group: Group<readonly [Field, Field, ...Fields]>,
+    ...columns: ColumnsOf<Fields>
+  ): void;
+  /** Records that are the same in every file of this flow, and so are made only once. */
+  sameForAll(write: () => void): void;
+}
+
+export class TooWideError extends Error {}
+
+interface CompiledGroup {
+  readonly id: string;
+  readonly depth: number;
+  readonly places: readonly number[];
+  /** For each field, the least number that does not fit. */
+  readonly bounds: readonly number[];
+  periods?: { readonly prefixes: Prefixes; readonly places: readonly number[] };
+}
+
+/** Writes the bodies of one layout's files for one day, as sections. A section's bytes must be used at once. */
+export class FlowWriter implements Records {
+  readonly volumePlaces: number;
+  readonly #groups = new Map<Group, CompiledGroup>();
+  readonly #buffer = new RecordBuffer(SECTION_BYTES + HEADROOM_BYTES);
+  /** The open records' groups and first values, by depth, for naming a value that does not fit. */
+  readonly #openIds: string[] = [];
+  readonly #openKeys: (GivenValue | undefined)[] = [];
+  #sameForAll: Section[] | undefined;
+  #emit: (section: Section) => void = () => {};
+
+  constructor(
+    readonly layout: Layout,
+    private readonly day: SettlementDay,
+  ) {
+    this.volumePlaces = layout.volumePlaces;
+    for (const lineage of lineages(layout.groups)) {
+      for (const [depth, group] of lineage.entries()) {
+        getOrAdd(this.#groups, group, () => ({
+          id: idOf(layout, group),
+          depth,
+          places: group.fields.map((field) => placesOf(layout, field)),
+          bounds: group.fields.map((field) => Number(`1e${field.width + placesOf(layout, field)}`)),
+        }));
+      }
+    }
+  }
+
+  writeBody(write: (out: Records) => void, emit: (section: Section) => void): void {
+    this.#buffer.take();
+    this.#emit = emit;
+    write(this);
+    this.#flush();
+  }
+
+  record(group: Group, ...values: readonly GivenValue[]): void {
+    const compiled = this.#compiled(group);
+    const buffer = this.#buffer;
+    buffer.startRecord(compiled.id);
+    for (let i = 0, field = group.fields[0]; field !== undefined; field = group.fields[++i]) {
+      const value = values[i] ?? null;
+      if (value === null) buffer.addText('');
+      else if (typeof value === 'boolean') buffer.addText(value ? 'T' : 'F');
+      else if (typeof value !== 'string')
+        buffer.addScaled(this.#fitted(group, compiled, i, value), compiled.places[i] ?? 0);
+      else if (field.kind !== 'text') buffer.addText(compact(value));
+      else if (value.length <= field.width) buffer.addText(value);
+      else throw this.#tooWide(compiled, field, `"${value}"`, `${field.width} characters`);
+    }
+    buffer.endRecord();
+    this.#openIds[compiled.depth] = compiled.id;
+    this.#openKeys[compiled.depth] = values[0];
+    if (buffer.length >= SECTION_BYTES) this.#flush();
+  }
+
+  everyPeriod(group: Group, ...columns: readonly (PeriodValues | null)[]): void {
+    const compiled = this.#compiled(group);
+    compiled.periods ??= {
+      prefixes: prefixesOf(this.day.periods.map(({ id, label }) => `${compiled.id}|${id}|${label}`)),
+      places: compiled.places.slice(2),
+    };
+    for (let c = 0; c < columns.length; c++) {
+      const column = columns[c];
+      const bound = compiled.bounds[c + 2] ?? 0;
+      for (let i = 0; column && i < column.length; i++) {
+        const value = column[i] ?? 0;
+        if (value >= bound || value <= -bound) this.#fitted(group, compiled, c + 2, value, i + 1);
+      }
+    }
+    this.#buffer.addPeriods(compiled.periods.prefixes, columns, compiled.periods.places);
+    if (this.#buffer.length >= SECTION_BYTES) this.#flush();
+  }
+
+  sameForAll(write: () => void): void {
+    this.#flush();
+    const emit = this.#emit;
+    if (!this.#sameForAll) {
+      const sections: Section[] = [];
+      this.writeBody(write, (section) => sections.push({ ...section, bytes: section.bytes.slice() }));
+      this.#sameForAll = sections;
+      this.#emit = emit;
+    }
+    for (const section of this.#sameForAll) emit(section);
+  }
+
+  #flush(): void {
+    if (this.#buffer.length > 0) this.#emit(this.#buffer.take());
+  }
+
+  #compiled(group: Group): CompiledGroup {
+    const compiled = this.#groups.get(group);
+    if (!compiled) throw new Error(`${group.id} is not a group of ${this.layout.flow}`);
+    return compiled;
+  }
+
+  #fitted(group: Group, compiled: CompiledGroup, index: number, value: Whole, period?: number): Whole {
+    const field = group.fields[index];
+    const bound = compiled.bounds[index] ?? 0;
+    if (field === undefined || (value < bound && value > -bound)) return value;
+    const places = compiled.places[index] ?? 0;
+    throw this.#tooWide(compiled, field, formatScaled(value, places), `${field.width + places} digits`, period);
+  }
+
+  #tooWide({ id, depth }: CompiledGroup, field: Field, value: string, room: string, period?: number): TooWideError {
+    const parents = this.#openIds.slice(0, depth).map((parent, i) => `${parent} ${this.#openKeys[i]}`);
+    const place = [...parents, period === undefined ? id : `${id} ${period}`].join(', ');
+    return new TooWideError(`${place}: ${field.name} ${value} is too wide for its field of ${room}`);
+  }
+}

@@ -1,0 +1,51 @@
+import { FLOWS } from '../catalogue.js';
+import type { RenderedFile } from '../domain/addressee.js';
+import type { RunOutline, RunTable } from '../domain/run.js';
+import { TooWideError } from '../flows/writing/writer.js';
+import type { SenderSettings } from '../generators/flow-file.js';
+import { renderFiles } from '../generators/flow-file.js';
+import { storeSections } from '../store/delivery/sections.js';
+import type { DatabaseAddress } from '../store/postgres/connections.js';
+import { Connections, connectionPool } from '../store/postgres/connections.js';
+import { isDiskFull, isOutage } from '../store/postgres/failures.js';
+import { loadSettlement } from '../store/runs/bulk.js';
+import type { Job } from '../store/runs/jobs.js';
+import { messageOf } from '../support/errors.js';
+
+export interface FileOrder {
+  readonly database: DatabaseAddress;
+  readonly outline: RunOutline;
+  readonly tables: readonly RunTable[];
+  readonly files: Job['files'];
+  readonly settings: SenderSettings;
+}
+
+/** A failure is sorted here, since an error loses its class and its code when it leaves the thread. */
+export type Made =
+  | { readonly files: readonly RenderedFile[]; readonly times: Record<'loadMs' | 'renderMs' | 'storeMs', number> }
+  | { readonly failure: 'outage' | 'impossible' | 'other'; readonly cause: string };
+
+let db: Connections | undefined;
+
+/** The bulk of a job. Its bytes stay in the thread: in the main one, they would keep the garbage collector busy. */
+export async function makeFiles({ database, outline, tables, files, settings }: FileOrder): Promise<Made> {
+  db ??= new Connections(database, connectionPool(database.url, { max: 2 }));
+  try {
+    const startedAt = Date.now();
+    const run = await loadSettlement(db, outline, tables);
+    const loadedAt = Date.now();
+    const rendered = renderFiles(FLOWS, run, files, settings);
+    const renderedAt = Date.now();
+    await storeSections(db, outline.details.runNumber, rendered.sections);
+    return {
+      files: rendered.files,
+      times: { loadMs: loadedAt - startedAt, renderMs: renderedAt - loadedAt, storeMs: Date.now() - renderedAt },
+    };
+  } catch (error) {
+    const failure = error instanceof TooWideError ? 'impossible' : isOutage(error) ? 'outage' : 'other';
+    return { failure, cause: causeOf(error) };
+  }
+}
+
+export const causeOf = (error: unknown): string =>
+  isDiskFull(error) ? "the database's disk is full" : messageOf(error);

@@ -1,0 +1,59 @@
+import { FLOWS } from '../catalogue.js';
+import type { LayoutCorrection } from '../flows/catalogue.js';
+
+import type { FlowHeader } from '../flows/envelope.js';
+import type { FlowInput } from '../flows/reading/lines.js';
+import { type FieldValue, namedFields } from '../flows/reading/named-fields.js';
+import { readEmitting, requireLayout } from '../flows/reading/reader.js';
+import type { PlacedRecord } from '../flows/reading/record.js';
+
+export interface FlowRecord {
+  readonly header: FlowHeader;
+  readonly line: number;
+  /** As in the file: `SEZ`. */
+  readonly id: string;
+  /** As in the JSON form: `periods`. Unlike an id, a layout file never changes it. */
+  readonly name: string;
+  readonly fields: Readonly<Record<string, FieldValue>>;
+  /** The record that it nests under. */
+  readonly parent: FlowRecord | undefined;
+}
+
+/** The corrections to the layouts that are in force at one time. */
+export type LayoutCorrections = { readonly [Name in (typeof FLOWS.flows)[number]['name']]?: LayoutCorrection };
+
+export interface ReadOptions {
+  /** What `SVAA_LAYOUT_FILE` would hold. */
+  readonly layouts?: LayoutCorrections;
+}
+
+/** `layouts` may also be a list of all the corrections that have been in force, as in a layout file. */
+export type AnyReadOptions = ReadOptions | { readonly layouts: readonly LayoutCorrections[] };
+
+/**
+ * Streams the records of a flow file's body, in either envelope. It throws a `FlowError` at the first fault.
+ * The checksum is in the last line, so trust the records only once the loop has ended.
+ */
+export async function* readFlow(input: FlowInput, { layouts = {} }: AnyReadOptions = {}): AsyncGenerator<FlowRecord> {
+  const file = typeof input === 'string' ? input : 'flow';
+  const batches = readEmitting<FlowRecord>(file, input, FLOWS.withEditions(layouts), (header, editions, emit) => {
+    requireLayout(file, header, editions);
+    const parents = new WeakMap<PlacedRecord, FlowRecord>();
+    return {
+      placed(placed) {
+        const parent = placed.parent && parents.get(placed.parent);
+        const record = {
+          header,
+          line: placed.line,
+          id: placed.id,
+          name: placed.group.name,
+          fields: namedFields(placed),
+          parent,
+        };
+        if (placed.group.children.length > 0) parents.set(placed, record);
+        emit(record);
+      },
+    };
+  });
+  for await (const batch of batches) yield* batch;
+}

@@ -1,0 +1,19 @@
+import { GIB, KIB, MIB } from '../support/bytes.js';
+
+export const LIMITS = {
+  runUploadBytes: 2 * GIB,
+  volumeRows: 40_000_000,
+  /** Pairs of BM Unit and class. Each takes 600 bytes while a run is checked, however few rows it has. */
+  series: 2_000_000,
+  disconnectionRows: 2_000_000,
+  standingUploadBytes: 64 * MIB,
+  jsonBytes: MIB,
+  jsonDepth: 32,
+  csvLineBytes: 64 * KIB,
+  uploadsAtOnce: 32,
+  uploadSilenceMs: 30_000,
+  waitingPolls: 2000,
+  waitingPollsPerKey: 500,
+  analysesAtOnce: 32,
+  analysesPerKey: 8,
+} as const;

@@ -1,0 +1,51 @@
+import type { Piscina } from 'piscina';
+import type { TableChange } from '../domain/standing-data.js';
+import type { RunInput, StandingInput } from '../intake/prepare.js';
+import type { FileOrder, Made } from '../jobs/generate-thread.js';
+import type { Checked } from '../resources/faults.js';
+import { Problem } from '../resources/problems.js';
+import type { PreparedRun } from '../store/runs/insert-run.js';
+import { codeOf } from '../support/errors.js';
+import { threadPool } from '../support/thread-pool.js';
+
+/** One renders while the other waits for Postgres. */
+export const JOBS_PER_THREAD = 2;
+/** Far more, so that an upload's check never queues behind jobs that are only waiting. Callers bound their own tasks. */
+const TASKS_PER_THREAD = 32;
+
+function asTooLarge(error: unknown): never {
+  if (codeOf(error) !== 'ERR_WORKER_OUT_OF_MEMORY') throw error;
+  throw new Problem(
+    'too-large',
+    "The input is past the limit of this server's heap (--max-old-space-size). Nothing was stored.",
+  );
+}
+
+/** Parsing and rendering run here, so that they use every core and never hold up the event loop. */
+export class WorkThreads {
+  readonly #pool: Piscina;
+
+  constructor(readonly count: number) {
+    this.#pool = threadPool('service/work-thread.js', {
+      minThreads: count,
+      maxThreads: count,
+      concurrentTasksPerWorker: TASKS_PER_THREAD,
+    });
+  }
+
+  prepareRun(input: RunInput): Promise<Checked<PreparedRun>> {
+    return this.#pool.run(input, { name: 'prepareRun' }).catch(asTooLarge);
+  }
+
+  prepareStandingChange(input: StandingInput): Promise<Checked<TableChange[]>> {
+    return this.#pool.run(input, { name: 'prepareStandingChange' }).catch(asTooLarge);
+  }
+
+  makeFiles(order: FileOrder): Promise<Made> {
+    return this.#pool.run(order, { name: 'makeFiles' });
+  }
+
+  close(): Promise<void> {
+    return this.#pool.destroy();
+  }
+}

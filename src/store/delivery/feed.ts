@@ -1,0 +1,65 @@
+import type { Recipient } from '../../domain/addressee.js';
+import type { Caller } from '../../resources/callers.js';
+import { Problem } from '../../resources/problems.js';
+import { present } from '../../support/collections.js';
+import { visibleFiles } from '../access/visibility.js';
+import { type Database, join, raw, type Sql, sql } from '../postgres/database.js';
+import { FILE_FIELDS } from './files.js';
+
+/** Positions follow the clock in microseconds, so one that is a day ahead of it was never given out. */
+const DAY_IN_MICROSECONDS = 86_400_000_000n;
+
+export interface FeedQuery {
+  readonly after?: bigint;
+  readonly limit: number;
+  readonly flow?: string;
+  readonly run?: number;
+  readonly settlementDate?: string;
+  readonly recipient?: Recipient;
+  readonly acknowledged?: boolean;
+}
+
+export interface FeedPage {
+  /** An array of `FlowFile`; undefined if there are none. */
+  readonly filesJson: string | undefined;
+  readonly next: bigint;
+}
+
+function conditionsOf({ flow, run, settlementDate, recipient, acknowledged }: FeedQuery): Sql[] {
+  const conditions = [
+    flow && sql`files.flow = ${flow}`,
+    run && sql`files.run_number = ${run}`,
+    settlementDate &&
+      sql`files.run_number = ANY(ARRAY(SELECT run_number FROM runs WHERE settlement_date = ${settlementDate}::date))`,
+    recipient && sql`files.recipient_role = ${recipient.role}::recipient_role AND files.recipient_id = ${recipient.id}`,
+    acknowledged !== undefined && sql`files.acknowledged_at IS ${raw(acknowledged ? 'NOT NULL' : 'NULL')}`,
+  ];
+  return conditions.flatMap((condition) => condition || []);
+}
+
+/** A file is in the feed once for its publication, and once more if it is withdrawn. */
+export async function readFeed(db: Database, caller: Caller, query: FeedQuery): Promise<FeedPage> {
+  const { after = 0n, limit } = query;
+  // Read first: every position up to it is committed, so a page that is not full has seen them all.
+  const [counter] = await db.rows<{ value: bigint }>(sql`SELECT value FROM counters WHERE name = 'feed_position'`);
+  const head = present(counter, 'the head of the feed').value;
+  if (after > head && after > BigInt(Date.now()) * 1000n + DAY_IN_MICROSECONDS) {
+    throw new Problem(
+      'bad-request',
+      'after: this cursor was not given out here; pass the last `next`, or none to start again.',
+    );
+  }
+  if (after >= head) return { filesJson: undefined, next: after };
+  const wanted = join([visibleFiles(caller), ...conditionsOf(query)], ' AND ');
+  const events = (position: Sql): Sql => sql`(
+    SELECT files.*, ${position} AS position FROM files
+    WHERE ${position} > ${after} AND ${position} <= ${head} AND ${wanted} ORDER BY ${position} LIMIT ${limit})`;
+  // Postgres writes the JSON, which costs far less than rows that are parsed here only to be written out again.
+  const [page] = await db.rows<{ json: string | null; count: number; last: bigint | null }>(sql`
+    SELECT json_agg(file ORDER BY position)::text AS json, count(*)::integer, max(position) AS last
+    FROM (
+      ${events(raw('published_position'))} UNION ALL ${events(raw('withdrawn_position'))} ORDER BY position LIMIT ${limit}
+    ) files
+    JOIN runs USING (run_number), LATERAL (SELECT ${FILE_FIELDS}) file`);
+  return { filesJson: page?.json ?? undefined, next: (page?.count === limit && page.last) || head };
+}

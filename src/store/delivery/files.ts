@@ -1,0 +1,75 @@
+import type { Addressee } from '../../domain/addressee.js';
+import { latestVersions } from '../../domain/addressee.js';
+import type { Caller } from '../../resources/callers.js';
+import { type FlowFile, fileId } from '../../resources/files.js';
+import { Problem } from '../../resources/problems.js';
+import { audit } from '../access/audit.js';
+import { visibleFiles } from '../access/visibility.js';
+import type { Database, Session, Sql } from '../postgres/database.js';
+import { raw, sql } from '../postgres/database.js';
+import type { File } from '../prisma/client.js';
+
+export const utc = (instant: string): Sql =>
+  raw(`to_char(${instant} AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')`);
+
+/** A `FlowFile`, from `files` joined to `runs`. */
+export const FILE_FIELDS = sql`
+  lpad(files.id::text, 10, '0') AS id, files.name, files.flow,
+  json_build_object('role', files.recipient_role, 'id', files.recipient_id) AS recipient,
+  files.run_number AS "runNumber", runs.settlement_date::text AS "settlementDate", runs.settlement_code AS "settlementCode",
+  files.bytes::float8, files.records, files.sha256,
+  ${utc('files.published_at')} AS "publishedAt", ${utc('files.acknowledged_at')} AS "acknowledgedAt",
+  ${utc('files.withdrawn_at')} AS "withdrawnAt", lpad(files.supersedes::text, 10, '0') AS supersedes`;
+
+export function addresseeOf(row: Pick<File, 'flow' | 'recipientRole' | 'recipientId' | 'eventId'>): Addressee {
+  return { flow: row.flow, recipient: { role: row.recipientRole, id: row.recipientId }, eventId: row.eventId };
+}
+
+function selectFiles(db: Session, caller: Caller, condition: Sql): Promise<FlowFile[]> {
+  return db.rows<FlowFile>(sql`
+    SELECT ${FILE_FIELDS} FROM files JOIN runs USING (run_number)
+    WHERE ${visibleFiles(caller)} AND ${condition} ORDER BY files.name COLLATE "C"`);
+}
+
+export function filesOfRun(db: Session, caller: Caller, runNumber: number): Promise<FlowFile[]> {
+  return selectFiles(db, caller, sql`run_number = ${runNumber}`);
+}
+
+export async function getFile(db: Session, caller: Caller, id: string): Promise<FlowFile> {
+  const [file] = fileId.safeParse(id).success ? await selectFiles(db, caller, sql`files.id = ${id}::bigint`) : [];
+  if (!file) throw new Problem('not-found', 'There is no such file.');
+  return file;
+}
+
+export async function getCurrentFile(db: Session, caller: Caller, id: string): Promise<FlowFile> {
+  const file = await getFile(db, caller, id);
+  if (file.withdrawnAt) throw new Problem('withdrawn', `${file.name} was withdrawn at ${file.withdrawnAt}.`);
+  return file;
+}
+
+export function acknowledgeFile(db: Database, caller: Caller, id: string): Promise<FlowFile> {
+  return db.transaction(async (tx) => {
+    const file = await getCurrentFile(tx, caller, id);
+    if (!file.publishedAt)
+      throw new Problem('wrong-state', `Run ${file.runNumber} is held; only a published file can be acknowledged.`);
+    const { count } = await tx.prisma.file.updateMany({
+      where: { id: BigInt(id), acknowledgedAt: null },
+      data: { acknowledgedAt: new Date() },
+    });
+    if (count > 0) await audit(tx, caller, 'file.acknowledged', file.name, file.runNumber);
+    return getFile(tx, caller, id);
+  });
+}
+
+/** The latest version of each of a run's files that the caller can see. */
+export async function latestFiles(
+  db: Session,
+  caller: Caller,
+  runNumber: number,
+  to?: Omit<Addressee, 'eventId'>,
+): Promise<FlowFile[]> {
+  const addressed = to
+    ? sql`(flow, recipient_role::text, recipient_id) = (${to.flow}, ${to.recipient.role}, ${to.recipient.id})`
+    : sql`true`;
+  return latestVersions(await selectFiles(db, caller, sql`run_number = ${runNumber} AND ${addressed}`));
+}

@@ -1,0 +1,26 @@
+import { takeNumbers } from '../postgres/counters.js';
+import type { Transaction } from '../postgres/database.js';
+import { raw, sql } from '../postgres/database.js';
+
+export const FEED_CHANNEL = 'svaa_feed';
+
+async function addToFeed(tx: Transaction, runNumber: number, event: 'published' | 'withdrawn'): Promise<void> {
+  const where =
+    event === 'published' ? { runNumber, publishedPosition: null } : { runNumber, publishedPosition: { not: null } };
+  const before = await takeNumbers(tx, 'feed_position', await tx.prisma.file.count({ where }));
+  await tx.rows(sql`
+    UPDATE files SET ${raw(`${event}_position`)} = ${before}::bigint + numbered.n, ${raw(`${event}_at`)} = now()
+    FROM (
+      SELECT id, row_number() OVER (ORDER BY name COLLATE "C") AS n FROM files
+      WHERE run_number = ${runNumber} AND (published_position IS NULL) = ${event === 'published'}
+    ) numbered
+    WHERE files.id = numbered.id`);
+  await tx.rows(sql`SELECT pg_notify(${FEED_CHANNEL}, '')::text`);
+}
+
+/** Publishes every file of a locked run that is not yet published. The database refuses one without content. */
+export const publishFiles = (tx: Transaction, runNumber: number): Promise<void> =>
+  addToFeed(tx, runNumber, 'published');
+
+export const withdrawFiles = (tx: Transaction, runNumber: number): Promise<void> =>
+  addToFeed(tx, runNumber, 'withdrawn');

@@ -1,0 +1,129 @@
+// Plain connections, with no Prisma, so that a work thread can use them and stay small.
+import { Socket } from 'node:net';
+import { finished, pipeline } from 'node:stream/promises';
+import pg from 'pg';
+import { parseIntoClientConfig } from 'pg-connection-string';
+import { from as copyFrom, to as copyTo } from 'pg-copy-streams';
+
+export const CONNECT_TIMEOUT_MS = 5000;
+/** A connection that carries nothing for this long is taken for lost: a network can drop one without closing it. */
+export const SILENCE_MS = 15_000;
+/** Less, so that only a connection that is in use can fall silent. */
+const IDLE_MS = 12_000;
+
+/** Where an installation's tables are. Plain data, so that it can go to a thread. */
+export interface DatabaseAddress {
+  readonly url: string;
+  readonly schema: string;
+  /** Whether a new session finds the tables without being told the schema. */
+  readonly isOnSearchPath: boolean;
+}
+
+const types = new pg.TypeOverrides();
+types.setTypeParser(pg.types.builtins.INT8, BigInt);
+
+/** Nothing is set in the start-up message, which a pooler may refuse and the address may replace. */
+export function connectionSettings(url: string): pg.ClientConfig {
+  return {
+    application_name: 'svaa',
+    ...parseIntoClientConfig(url),
+    types,
+    keepAlive: true,
+    connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
+  };
+}
+
+/** Prisma reads and writes instants as UTC text. A pooler carries these two settings from one transaction to the next. */
+export const SESSION_SETTINGS = `SET TimeZone = 'UTC'; SET DateStyle = 'ISO, YMD'`;
+
+/** What each transaction states for itself, since the server's defaults are the operator's. */
+export function transactionSettings({ schema }: DatabaseAddress): string {
+  // A frozen process must not keep its locks, or it would hold up the worker that takes over its job.
+  return `SET LOCAL search_path = ${pg.escapeIdentifier(schema)}; SET LOCAL TimeZone = 'UTC'; SET LOCAL jit = off;
+    SET LOCAL idle_in_transaction_session_timeout = ${SILENCE_MS}`;
+}
+
+/** A lost connection also fails whatever uses it, and is reported there. Unheard, it would end the process. */
+const leaveToTheQuery = (): void => {};
+
+/** BullMQ takes every listener off a connection before closing it, so a listener would not do. */
+export class QuietClient extends pg.Client {
+  override emit(event: string | symbol, ...args: unknown[]): boolean {
+    return (event !== 'error' || this.listenerCount(event) > 0) && super.emit(event, ...args);
+  }
+}
+
+/** Closes the connection once it has carried nothing for `ms`; 0 is never. */
+export function allowSilence(client: pg.ClientBase, ms: number): void {
+  const socket = client instanceof pg.Client ? client.connection.stream : undefined;
+  if (!(socket instanceof Socket)) return;
+  socket.removeAllListeners('timeout').setTimeout(ms);
+  socket.on('timeout', () => socket.destroy(new Error(`Connection terminated after ${ms / 1000} seconds of silence`)));
+}
+
+export function connectionPool(
+  url: string,
+  settings: pg.PoolConfig,
+  session = SESSION_SETTINGS,
+  silenceMs = SILENCE_MS,
+): pg.Pool {
+  const pool = new pg.Pool({
+    ...connectionSettings(url),
+    Client: QuietClient,
+    idleTimeoutMillis: IDLE_MS,
+    onConnect(client) {
+      allowSilence(client, silenceMs);
+      return client.query(session);
+    },
+    ...settings,
+  });
+  return pool.on('error', leaveToTheQuery);
+}
+
+/** A COPY stream does not always hear that its connection has gone. */
+async function unlessLost<Result>(client: pg.ClientBase, work: Promise<Result>): Promise<Result> {
+  let onLost = leaveToTheQuery;
+  const lost = new Promise<never>((_, reject) => {
+    onLost = () => reject(new Error('Connection terminated unexpectedly'));
+  });
+  client.once('end', onLost);
+  return Promise.race([work, lost]).finally(() => client.off('end', onLost));
+}
+
+/** Connections for work that needs no Prisma. */
+export class Connections {
+  constructor(
+    readonly address: DatabaseAddress,
+    readonly pool: pg.Pool,
+  ) {}
+
+  async plainTransaction<Result>(
+    work: (client: pg.ClientBase) => Promise<Result>,
+    isolation: 'READ COMMITTED' | 'REPEATABLE READ' = 'READ COMMITTED',
+  ): Promise<Result> {
+    const client = await this.pool.connect();
+    try {
+      await client.query(`BEGIN ISOLATION LEVEL ${isolation}; ${transactionSettings(this.address)}`);
+      const result = await work(client);
+      await client.query('COMMIT');
+      client.release();
+      return result;
+    } catch (error) {
+      // Closing the connection rolls back whatever state it was left in.
+      client.release(true);
+      throw error;
+    }
+  }
+}
+
+export function copyIn(client: pg.ClientBase, table: string, chunks: Iterable<Uint8Array>): Promise<void> {
+  return unlessLost(client, pipeline(chunks, client.query(copyFrom(`COPY ${table} FROM STDIN (FORMAT binary)`))));
+}
+
+/** COPY takes no parameters, so whoever builds the query escapes its values. */
+export async function copyOut(client: pg.ClientBase, query: string): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  const stream = client.query(copyTo(`COPY (${query}) TO STDOUT (FORMAT binary)`));
+  await unlessLost(client, finished(stream.on('data', (chunk) => chunks.push(chunk))));
+  return Buffer.concat(chunks);
+}

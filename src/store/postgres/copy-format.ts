@@ -1,0 +1,130 @@
+// Postgres's binary COPY format. A hot path, held to plain SQL by test/store/volumes.test.ts.
+
+import { type PackedValues, packedWidth, packInto } from '../../domain/numbers/packed-values.js';
+import type { PeriodValues } from '../../domain/numbers/period-values.js';
+import { MIB } from '../../support/bytes.js';
+
+const HEADER = Buffer.from('PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0', 'latin1');
+const END = -1;
+const CHUNK_BYTES = 2 * MIB;
+/** More than any row needs, even one with 999 classes. */
+const ROW_ROOM = MIB;
+const ARRAY_HEADER_BYTES = 20;
+const ELEMENT_TYPES = { bytea: 17, smallint: 21 };
+
+export type CopyChunks = Uint8Array<ArrayBuffer>[];
+
+export class CopyWriter {
+  readonly #chunks: CopyChunks = [];
+  #bytes = Buffer.allocUnsafeSlow(CHUNK_BYTES);
+  #start = 0;
+  #at = HEADER.copy(this.#bytes);
+
+  #cut(): void {
+    this.#chunks.push(this.#bytes.subarray(this.#start, this.#at));
+    this.#start = this.#at;
+  }
+
+  row(fieldCount: number): this {
+    if (this.#at > CHUNK_BYTES - ROW_ROOM) {
+      this.#cut();
+      this.#bytes = Buffer.allocUnsafeSlow(CHUNK_BYTES);
+      this.#start = this.#at = 0;
+    }
+    this.#at = this.#bytes.writeInt16BE(fieldCount, this.#at);
+    return this;
+  }
+
+  /** Makes room for a value, and gives where it goes. */
+  #field(size: number): number {
+    const start = this.#bytes.writeInt32BE(size, this.#at);
+    this.#at = start + size;
+    return start;
+  }
+
+  integer(value: number, size: 2 | 4 | 8): this {
+    if (size === 8) this.#bytes.writeBigInt64BE(BigInt(value), this.#field(size));
+    else this.#bytes.writeIntBE(value, this.#field(size), size);
+    return this;
+  }
+
+  id(text: string): this {
+    const start = this.#field(text.length);
+    for (let i = 0; i < text.length; i++) this.#bytes[start + i] = text.charCodeAt(i);
+    return this;
+  }
+
+  packed(values: PeriodValues): this {
+    const width = packedWidth(values);
+    packInto(this.#bytes, this.#field(width * values.length), values, width);
+    return this;
+  }
+
+  /** Passed on as it is, since copying it would cost as much as sending it. */
+  large(data: Uint8Array<ArrayBuffer>): this {
+    this.#at = this.#bytes.writeInt32BE(data.length, this.#at);
+    this.#cut();
+    this.#chunks.push(data);
+    return this;
+  }
+
+  /** `write` writes an element as it would a field. */
+  array<Item>(type: keyof typeof ELEMENT_TYPES, items: readonly Item[], write: (item: Item) => void): this {
+    const start = this.#field(ARRAY_HEADER_BYTES);
+    // One dimension, no nulls, and counted from 1.
+    for (const [i, word] of [1, 0, ELEMENT_TYPES[type], items.length, 1].entries())
+      this.#bytes.writeInt32BE(word, start + 4 * i);
+    for (const item of items) write(item);
+    this.#bytes.writeInt32BE(this.#at - start, start - 4);
+    return this;
+  }
+
+  end(): CopyChunks {
+    this.row(END).#cut();
+    return this.#chunks;
+  }
+}
+
+export class CopyReader {
+  readonly #bytes: Buffer;
+  #start = 0;
+  #end = HEADER.length;
+
+  constructor(bytes: Uint8Array) {
+    this.#bytes = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  }
+
+  nextRow(): boolean {
+    this.#end += 2;
+    return this.#bytes.readInt16BE(this.#end - 2) !== END;
+  }
+
+  #nextField(): number {
+    this.#start = this.#end + 4;
+    this.#end = this.#start + this.#bytes.readInt32BE(this.#end);
+    return this.#end - this.#start;
+  }
+
+  integer(): number {
+    const size = this.#nextField();
+    return size === 8 ? Number(this.#bytes.readBigInt64BE(this.#start)) : this.#bytes.readIntBE(this.#start, size);
+  }
+
+  id(): string {
+    this.#nextField();
+    return this.#bytes.toString('latin1', this.#start, this.#end);
+  }
+
+  packed(): PackedValues {
+    const size = this.#nextField();
+    return new Uint8Array(this.#bytes.buffer, this.#bytes.byteOffset + this.#start, size);
+  }
+
+  /** `read` reads an element as it would a field. */
+  array<Item>(read: () => Item): Item[] {
+    this.#nextField();
+    const length = this.#bytes.readInt32BE(this.#start + 12);
+    this.#end = this.#start + ARRAY_HEADER_BYTES;
+    return Array.from({ length }, read);
+  }
+}

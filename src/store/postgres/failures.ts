@@ -1,0 +1,31 @@
+import { codeOf, messageOf } from '../../support/errors.js';
+
+/** Socket errors; Postgres's codes for lost connections, shutdowns and conflicts; and Prisma's for the same. */
+const PASSING =
+  /^(E(CONN\w+|PIPE|TIMEDOUT|NOTFOUND|AI_AGAIN|HOSTUNREACH|NETUNREACH)|08...|57P0[1235]|53300|25P03|40001|40P01|P100[128]|P1017|P202[48]|P203[47])$/;
+const PASSING_MESSAGES =
+  /Connection terminated|timeout exceeded when trying to connect|timeout expired|Query read timeout|not queryable|terminating connection|the database system is|Server has closed the connection|Can't reach database server/;
+
+/** Prisma wraps the driver's error in layers that differ with the kind of call. */
+function codesOf(error: unknown, depth = 0): string[] {
+  if (typeof error !== 'object' || error === null || depth > 4) return [];
+  const inner = ['cause', 'meta', 'driverAdapterError'].flatMap((key) => codesOf(Reflect.get(error, key), depth + 1));
+  const own: unknown[] = [codeOf(error), Reflect.get(error, 'originalCode')];
+  return [...own.filter((code) => typeof code === 'string'), ...inner];
+}
+
+/** One that was recognised in a thread. */
+export class Outage extends Error {}
+
+/** Whether Postgres was out of reach, so that the same work may well succeed later. */
+export function isOutage(error: unknown): boolean {
+  return (
+    error instanceof Outage ||
+    codesOf(error).some((code) => PASSING.test(code)) ||
+    PASSING_MESSAGES.test(messageOf(error))
+  );
+}
+
+export function isDiskFull(error: unknown): boolean {
+  return codesOf(error).some((code) => ['ENOSPC', 'EDQUOT', '53100'].includes(code));
+}

@@ -1,0 +1,40 @@
+import { THE_SERVICE } from '../../resources/callers.js';
+import { publishFiles } from '../delivery/publication.js';
+import type { Database, Session, Transaction } from '../postgres/database.js';
+import type { Prisma } from '../prisma/client.js';
+import { UNDER_WAY } from './jobs.js';
+import type { LockedRun } from './transitions.js';
+import { changeState, lockRun } from './transitions.js';
+
+const ALL_JOBS_DONE: Prisma.RunWhereInput = { jobs: { none: { doneAt: null } } };
+
+/** The runs that have all the files of their first issue, or of a reissue, and that have yet to publish or hold them. */
+export async function runsToConclude({ prisma }: Session): Promise<number[]> {
+  const select = { runNumber: true };
+  const runs = await prisma.run.findMany({ where: { ...UNDER_WAY, ...ALL_JOBS_DONE }, select });
+  const reissues = await prisma.reissue.findMany({ where: { state: 'generating', run: ALL_JOBS_DONE }, select });
+  return [...runs, ...reissues].map(({ runNumber }) => runNumber);
+}
+
+/** Does nothing unless the run has all its files. */
+export function withFinishedRun<Result>(
+  db: Database,
+  runNumber: number,
+  act: (tx: Transaction, run: LockedRun) => Promise<Result>,
+): Promise<Result | undefined> {
+  return db.transaction(async (tx) => {
+    const run = await lockRun(tx, runNumber);
+    if (!run || (await tx.prisma.job.count({ where: { runNumber, doneAt: null } })) > 0) return undefined;
+    return act(tx, run.state === 'queued' ? await changeState(tx, run, 'start', THE_SERVICE) : run);
+  });
+}
+
+export async function holdRun(tx: Transaction, run: LockedRun): Promise<void> {
+  await changeState(tx, run, 'hold', THE_SERVICE, { generatedAt: new Date() });
+}
+
+export async function publishRun(tx: Transaction, run: LockedRun): Promise<void> {
+  const now = new Date();
+  await changeState(tx, run, 'publish', THE_SERVICE, { generatedAt: now, publishedAt: now });
+  await publishFiles(tx, run.runNumber);
+}

@@ -1,0 +1,135 @@
+import type { Addressee } from '../../domain/addressee.js';
+import { WEIGHTED_PLACES } from '../../domain/correction.js';
+import { FACTOR_PLACES, formatScaled, VOLUME_PLACES } from '../../domain/numbers/whole.js';
+import type { RunOutline, RunTable } from '../../domain/run.js';
+import { allows } from '../../domain/run-states.js';
+import { settlementDay } from '../../domain/settlement-day.js';
+import {
+  bmUnitColumns,
+  type Columns,
+  cccColumns,
+  distributorColumns,
+  gspGroupColumns,
+  supplierColumns,
+} from '../../domain/standing-data.js';
+import type { Caller } from '../../resources/callers.js';
+import type { Warning } from '../../resources/faults.js';
+import { Problem } from '../../resources/problems.js';
+import { audit } from '../access/audit.js';
+import { copyIn } from '../postgres/connections.js';
+import type { CopyChunks } from '../postgres/copy-format.js';
+import type { Database, TableRow, Transaction } from '../postgres/database.js';
+import { insertRows } from '../postgres/database.js';
+import type { Prisma } from '../prisma/client.js';
+
+import { insertJobs } from './insert-jobs.js';
+
+/** A checked run, ready to be stored. */
+export interface PreparedRun {
+  readonly outline: RunOutline;
+  readonly tables: Record<RunTable, CopyChunks>;
+  readonly volumeRows: number;
+  /** The files that each job is to make. */
+  readonly jobs: readonly (readonly Addressee[])[];
+}
+
+export interface Submission {
+  readonly caller: Caller;
+  /** A digest of every part's bytes. */
+  readonly fingerprint: string;
+  readonly warnings: readonly Warning[];
+  readonly hold: boolean;
+  readonly submittedAt: Date;
+}
+
+function runRow({ outline: { details }, volumeRows }: PreparedRun, submission: Submission): Prisma.RunCreateManyInput {
+  const { mds, saa, demandControlEvents: _, ...plain } = details;
+  return {
+    ...plain,
+    settlementDate: new Date(details.settlementDate),
+    periodCount: settlementDay(details.settlementDate).periods.length,
+    runDate: new Date(details.runDate),
+    mdsRunNumber: mds.runNumber,
+    mdsRunDate: new Date(mds.runDate),
+    saaRunNumber: saa.runNumber,
+    saaSettlementDate: new Date(saa.settlementDate),
+    saaRunTypeId: saa.runTypeId,
+    cdcsExtractNumber: saa.cdcsExtractNumber,
+    systemParticipants: [...details.systemParticipants],
+    volumeRows,
+    fingerprint: submission.fingerprint,
+    warnings: submission.warnings,
+    hold: submission.hold,
+    state: 'queued',
+    submittedAt: submission.submittedAt,
+  };
+}
+
+/** The run's own copy of the standing data, by table. */
+export function standingCopyOf(outline: RunOutline): Record<string, Columns[]> {
+  return {
+    run_gsp_groups: outline.gspGroups.map(gspGroupColumns),
+    run_suppliers: outline.suppliers.map(supplierColumns),
+    run_distributors: outline.distributors.map(distributorColumns),
+    run_cccs: outline.cccs.map(cccColumns),
+    run_bm_units: outline.bmUnits.map(bmUnitColumns),
+  };
+}
+
+async function insertOutline(tx: Transaction, outline: RunOutline): Promise<void> {
+  const { runNumber, demandControlEvents } = outline.details;
+  const insert = (table: string, rows: readonly TableRow[]): Promise<void> =>
+    insertRows(
+      tx,
+      table,
+      rows.map((row) => ({ run_number: runNumber, ...row })),
+    );
+  for (const [table, rows] of Object.entries(standingCopyOf(outline))) await insert(table, rows);
+  await tx.prisma.demandControlEvent.createMany({
+    data: demandControlEvents.map(({ id, start, end }) => ({ runNumber, eventId: id, startsAt: start, endsAt: end })),
+  });
+  await insert(
+    'corrections',
+    outline.gspGroups.flatMap(({ id, corrections }) =>
+      corrections.map(({ take, balance, importFactor, exportFactor }, index) => ({
+        gsp_group_id: id,
+        period: index + 1,
+        take_mwh: take === null ? null : formatScaled(take, VOLUME_PLACES),
+        unallocated_mwh: balance && formatScaled(balance.unallocated, VOLUME_PLACES),
+        weighted_mwh: balance && formatScaled(balance.weighted, WEIGHTED_PLACES),
+        import_factor: formatScaled(importFactor, FACTOR_PLACES),
+        export_factor: formatScaled(exportFactor, FACTOR_PLACES),
+      })),
+    ),
+  );
+}
+
+/** Stores a run and its jobs in one transaction. False if these very bytes are stored already. */
+export function insertRun(db: Database, run: PreparedRun, submission: Submission): Promise<boolean> {
+  const { details } = run.outline;
+  const { runNumber } = details;
+  return db.transaction(async (tx) => {
+    // If the same number is going in elsewhere, this waits to see whether it does.
+    const { count } = await tx.prisma.run.createMany({ data: runRow(run, submission), skipDuplicates: true });
+    if (count === 0) {
+      const taken = await tx.prisma.run.findUnique({
+        where: { runNumber },
+        select: { state: true, fingerprint: true },
+      });
+      if (taken?.fingerprint === submission.fingerprint) return false;
+      const advice =
+        !taken || allows(taken.state, 'delete')
+          ? `To use the number again, first DELETE /v1/runs/${runNumber}.`
+          : 'A corrected run needs a new number.';
+      throw new Problem('run-conflict', `Run ${runNumber} is already stored, with other content. ${advice}`);
+    }
+    await insertOutline(tx, run.outline);
+    await copyIn(tx.client, 'unit_series', run.tables.unitSeries);
+    await copyIn(tx.client, 'class_totals', run.tables.classTotals);
+    await copyIn(tx.client, 'disconnections', run.tables.disconnections);
+    await audit(tx, submission.caller, 'run.submitted', `run ${runNumber}`, runNumber);
+    const firstVersions = run.jobs.map((files) => files.map((to) => ({ to, version: 1, supersedes: null })));
+    await insertJobs(tx, details, firstVersions, null);
+    return true;
+  });
+}

@@ -1,0 +1,110 @@
+import { isoDate, isoInstant } from '../../domain/calendar.js';
+import type { PeriodCorrection } from '../../domain/correction.js';
+import type { RunDetails, RunGspGroup, RunOutline } from '../../domain/run.js';
+import type { BmUnit } from '../../domain/standing-data.js';
+import { groupBy } from '../../support/collections.js';
+import { type Session, sql } from '../postgres/database.js';
+import type { DemandControlEvent, RunGspGroup as GroupRow, Run } from '../prisma/client.js';
+import { asCcc, asDistributor, asGspGroup, asSupplier } from '../standing/standing-data.js';
+import { noSuchRun } from './listing.js';
+
+function detailsOf(run: Run, events: readonly DemandControlEvent[]): RunDetails {
+  return {
+    runNumber: run.runNumber,
+    settlementDate: isoDate(run.settlementDate),
+    settlementCode: run.settlementCode,
+    settlementCodeDescription: run.settlementCodeDescription,
+    runDate: isoDate(run.runDate),
+    runType: run.runType,
+    userName: run.userName,
+    status: run.status,
+    statusDescription: run.statusDescription,
+    mds: { runNumber: run.mdsRunNumber, runDate: isoDate(run.mdsRunDate) },
+    saa: {
+      runNumber: run.saaRunNumber,
+      settlementDate: isoDate(run.saaSettlementDate),
+      runTypeId: run.saaRunTypeId,
+      cdcsExtractNumber: run.cdcsExtractNumber,
+    },
+    systemParticipants: run.systemParticipants,
+    demandControlEvents: events.map((event) => ({
+      id: event.eventId,
+      start: isoInstant(event.startsAt),
+      end: isoInstant(event.endsAt),
+    })),
+  };
+}
+
+/** Each decimal in its last place. */
+type CorrectionRow = Record<'groupId' | 'importFactor' | 'exportFactor', string> &
+  Record<'take' | 'unallocated' | 'weighted', string | null>;
+
+function asCorrection({ importFactor, exportFactor, take, unallocated, weighted }: CorrectionRow): PeriodCorrection {
+  return {
+    importFactor: BigInt(importFactor),
+    exportFactor: BigInt(exportFactor),
+    take: take === null ? null : BigInt(take),
+    balance:
+      unallocated === null || weighted === null
+        ? null
+        : { unallocated: BigInt(unallocated), weighted: BigInt(weighted) },
+  };
+}
+
+async function withCorrections(db: Session, runNumber: number, groups: readonly GroupRow[]): Promise<RunGspGroup[]> {
+  const rows = await db.rows<CorrectionRow>(sql`
+    SELECT gsp_group_id AS "groupId", trunc(take_mwh * 1e6)::text AS take,
+      trunc(unallocated_mwh * 1e6)::text AS unallocated, trunc(weighted_mwh * 1e8)::text AS weighted,
+      trunc(import_factor * 1e9)::text AS "importFactor", trunc(export_factor * 1e9)::text AS "exportFactor"
+    FROM corrections WHERE run_number = ${runNumber} ORDER BY period`);
+  const byGroup = groupBy(rows, (row) => row.groupId);
+  return groups.map((group) => ({
+    ...asGspGroup(group),
+    corrections: (byGroup.get(group.gspGroupId) ?? []).map(asCorrection),
+  }));
+}
+
+/** A run's outline without its BM Units, of which a piece of work seldom needs all. */
+export type RunFrame = Omit<RunOutline, 'bmUnits'>;
+
+export async function loadFrame(db: Session, runNumber: number): Promise<RunFrame> {
+  const run = await db.prisma.run.findUnique({
+    where: { runNumber },
+    include: {
+      events: true,
+      gspGroups: { orderBy: { gspGroupId: 'asc' } },
+      suppliers: true,
+      distributors: true,
+      cccs: true,
+    },
+  });
+  if (!run) throw noSuchRun(runNumber);
+  return {
+    details: detailsOf(run, run.events),
+    gspGroups: await withCorrections(db, runNumber, run.gspGroups),
+    suppliers: run.suppliers.map(asSupplier),
+    distributors: run.distributors.map(asDistributor),
+    cccs: run.cccs.map(asCcc),
+  };
+}
+
+/** Each filter that is given narrows the units. */
+export interface UnitFilter {
+  readonly supplierIds?: readonly string[];
+  readonly gspGroupId?: string;
+  readonly bmUnitId?: string;
+}
+
+export function loadUnits(
+  db: Session,
+  runNumber: number,
+  { supplierIds, gspGroupId, bmUnitId }: UnitFilter,
+): Promise<BmUnit[]> {
+  return db.rows<BmUnit>(sql`
+    SELECT bm_unit_id AS id, supplier_id AS "supplierId", gsp_group_id AS "gspGroupId", default_flag AS "isDefault"
+    FROM run_bm_units
+    WHERE run_number = ${runNumber}
+      AND coalesce(supplier_id = ANY(${supplierIds ?? null}::text[]), true)
+      AND coalesce(gsp_group_id = ${gspGroupId ?? null}::text, true)
+      AND coalesce(bm_unit_id = ${bmUnitId ?? null}::text, true)`);
+}

@@ -1,0 +1,74 @@
+import type { Recipient } from '../../domain/addressee.js';
+import { latestVersions, recipientLabel } from '../../domain/addressee.js';
+import { isoDate } from '../../domain/calendar.js';
+import { type Caller, THE_SERVICE } from '../../resources/callers.js';
+import { Problem } from '../../resources/problems.js';
+import { groupBy } from '../../support/collections.js';
+import { listed } from '../../support/wording.js';
+import { audit } from '../access/audit.js';
+import { addresseeOf } from '../delivery/files.js';
+import { publishFiles } from '../delivery/publication.js';
+import type { Transaction } from '../postgres/database.js';
+import { insertJobs } from './insert-jobs.js';
+import { changeState, type LockedRun } from './transitions.js';
+
+/** What is left out is not narrowed. */
+export interface ReissueRequest {
+  readonly flows?: readonly string[];
+  readonly recipients?: readonly Recipient[];
+}
+
+export async function planReissue(
+  tx: Transaction,
+  run: LockedRun,
+  caller: Caller,
+  { flows, recipients }: ReissueRequest,
+): Promise<void> {
+  const { prisma } = tx;
+  const { runNumber } = run;
+  await changeState(tx, run, 'reissue', caller);
+  if ((await prisma.reissue.count({ where: { runNumber, state: 'generating' } })) > 0) {
+    throw new Problem('reissue-under-way', `Run ${runNumber} is being reissued already.`);
+  }
+  const labels = recipients?.map(recipientLabel);
+  const all = await prisma.file.findMany({
+    where: { runNumber },
+    omit: { sectionDigests: true },
+    orderBy: { id: 'asc' },
+  });
+  const files = latestVersions(all)
+    .map((file) => ({ to: addresseeOf(file), version: file.version + 1, supersedes: file.id, jobId: file.jobId }))
+    .filter(({ to }) => (flows?.includes(to.flow) ?? true) && (labels?.includes(recipientLabel(to.recipient)) ?? true));
+  const found = new Set(files.flatMap(({ to }) => [to.flow, recipientLabel(to.recipient)]));
+  const unmatched = [...(flows ?? []), ...(labels ?? [])].filter((wanted) => !found.has(wanted));
+  if (unmatched.length > 0) {
+    throw new Problem(
+      'unprocessable',
+      `Run ${runNumber} has no such file for ${listed(unmatched)}. Nothing was reissued.`,
+    );
+  }
+  const { settlementDate, settlementCode } = await prisma.run.findUniqueOrThrow({ where: { runNumber } });
+  const { id } = await prisma.reissue.create({ data: { runNumber } });
+  // Files that one job made fit in one job again.
+  const jobs = [...groupBy(files, (file) => file.jobId).values()];
+  await insertJobs(tx, { runNumber, settlementCode, settlementDate: isoDate(settlementDate) }, jobs, id);
+}
+
+/** Publishes the reissue that is under way, if there is one. */
+export async function publishReissue(tx: Transaction, { runNumber }: LockedRun): Promise<void> {
+  const { count } = await tx.prisma.reissue.updateMany({
+    where: { runNumber, state: 'generating' },
+    data: { state: 'published' },
+  });
+  if (count === 0) return;
+  await audit(tx, THE_SERVICE, 'reissue.published', `run ${runNumber}`, runNumber);
+  await publishFiles(tx, runNumber);
+}
+
+/** Ends the reissue that is under way, if there is one. Its files were never seen, and go with its jobs. */
+export async function abandonReissue(tx: Transaction, { runNumber }: LockedRun, error: string): Promise<void> {
+  const where = { runNumber, state: 'generating' } as const;
+  await tx.prisma.job.deleteMany({ where: { reissue: where } });
+  const { count } = await tx.prisma.reissue.updateMany({ where, data: { state: 'failed', error } });
+  if (count > 0) await audit(tx, THE_SERVICE, 'reissue.failed', `run ${runNumber}: ${error}`, runNumber);
+}

@@ -1,0 +1,39 @@
+import { allows, type RunAction, type RunState, TRANSITIONS, whyNot } from '../../domain/run-states.js';
+import type { Caller } from '../../resources/callers.js';
+import { Problem } from '../../resources/problems.js';
+import { audit } from '../access/audit.js';
+import type { Transaction } from '../postgres/database.js';
+import { sql } from '../postgres/database.js';
+import type { Prisma } from '../prisma/client.js';
+
+export interface LockedRun {
+  readonly runNumber: number;
+  readonly state: RunState;
+  readonly hold: boolean;
+}
+
+/** Every change to a run, its jobs or its files' standing takes this lock first, so no two can interleave. */
+export async function lockRun(tx: Transaction, runNumber: number): Promise<LockedRun | undefined> {
+  const [run] = await tx.rows<LockedRun>(
+    sql`SELECT run_number AS "runNumber", state::text, hold FROM runs WHERE run_number = ${runNumber} FOR NO KEY UPDATE`,
+  );
+  return run;
+}
+
+/** The one way in which a run's state changes. */
+export async function changeState(
+  tx: Transaction,
+  run: LockedRun,
+  action: RunAction,
+  caller: Caller,
+  data: Prisma.RunUpdateInput = {},
+): Promise<LockedRun> {
+  const { runNumber } = run;
+  if (!allows(run.state, action)) throw new Problem('wrong-state', whyNot(runNumber, run.state, action));
+  const { to, participle } = TRANSITIONS[action];
+  const where = { runNumber };
+  if (to === null) await tx.prisma.run.deleteMany({ where });
+  else await tx.prisma.run.updateMany({ where, data: { ...data, state: to } });
+  if (participle !== 'started') await audit(tx, caller, `run.${participle}`, `run ${runNumber}`, runNumber);
+  return { ...run, state: to ?? run.state };
+}

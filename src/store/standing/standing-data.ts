@@ -1,0 +1,128 @@
+import { isoDate } from '../../domain/calendar.js';
+import { parseScaled, WEIGHT_PLACES } from '../../domain/numbers/whole.js';
+import type {
+  BmUnit,
+  Ccc,
+  Dates,
+  Distributor,
+  GspGroup,
+  StandingData,
+  Supplier,
+  TableChange,
+} from '../../domain/standing-data.js';
+import type { Caller } from '../../resources/callers.js';
+import { audit } from '../access/audit.js';
+import { type Database, insertRows, raw, rowsOf, type Session, sql } from '../postgres/database.js';
+import type * as Row from '../prisma/client.js';
+
+// A run's copy of a row has the same columns as the standing row, less the dates.
+type Copied<Model> = Omit<Model, 'runNumber'>;
+
+export const asGspGroup = (row: Copied<Row.RunGspGroup>): GspGroup => ({ id: row.gspGroupId, name: row.gspGroupName });
+
+export function asSupplier(row: Copied<Row.RunSupplier>): Supplier {
+  return { id: row.supplierId, name: row.supplierName, bscPartyId: row.bscPartyId };
+}
+
+export function asDistributor(row: Copied<Row.RunDistributor>): Distributor {
+  return { id: row.distributorId, name: row.distributorName };
+}
+
+export function asBmUnit(row: Copied<Row.RunBmUnit>): BmUnit {
+  return { id: row.bmUnitId, supplierId: row.supplierId, gspGroupId: row.gspGroupId, isDefault: row.defaultFlag };
+}
+
+export function asCcc(row: Copied<Row.RunCcc>): Ccc {
+  return {
+    id: row.cccId,
+    marketSegment: row.marketSegment,
+    connectionType: row.connectionType,
+    componentIndicator: row.componentIndicator,
+    measurementQuantity: row.measurementQuantity,
+    qualityIndicatorSet: row.qualityIndicatorSet,
+    scalingWeight: Number(parseScaled(row.scalingWeight.toFixed(), WEIGHT_PLACES)),
+  };
+}
+
+function dated<Model extends { effectiveFrom: Date; effectiveTo: Date | null }, Item>(
+  rows: Model[],
+  convert: (row: Model) => Item,
+): (Item & Dates)[] {
+  return rows.map((row) => ({
+    ...convert(row),
+    effectiveFrom: isoDate(row.effectiveFrom),
+    effectiveTo: row.effectiveTo && isoDate(row.effectiveTo),
+  }));
+}
+
+export interface StoredStandingData {
+  readonly revision: bigint;
+  readonly data: StandingData;
+}
+
+async function revisionOf({ prisma }: Session): Promise<bigint> {
+  return (await prisma.counter.findUniqueOrThrow({ where: { name: 'standing_revision' } })).value;
+}
+
+async function readAll(tx: Session): Promise<StoredStandingData> {
+  const { prisma } = tx;
+  const byDate = { effectiveFrom: 'asc' } as const;
+  return {
+    revision: await revisionOf(tx),
+    data: {
+      'gsp-groups': (await prisma.gspGroup.findMany({ orderBy: { gspGroupId: 'asc' } })).map(asGspGroup),
+      suppliers: dated(await prisma.supplier.findMany({ orderBy: [{ supplierId: 'asc' }, byDate] }), asSupplier),
+      distributors: dated(
+        await prisma.distributor.findMany({ orderBy: [{ distributorId: 'asc' }, byDate] }),
+        asDistributor,
+      ),
+      'bm-units': dated(await prisma.bmUnit.findMany({ orderBy: [{ bmUnitId: 'asc' }, byDate] }), asBmUnit),
+      cccs: dated(await prisma.ccc.findMany({ orderBy: [{ cccId: 'asc' }, byDate] }), asCcc),
+    },
+  };
+}
+
+const lastRead = new WeakMap<Database, StoredStandingData>();
+
+/** It changes seldom, and reading it holds up the event loop, so it is read again only when its revision moves. */
+export async function loadStandingData(db: Database): Promise<StoredStandingData> {
+  const known = lastRead.get(db);
+  if (known && known.revision === (await revisionOf(db))) return known;
+  const stored = await db.transaction(readAll, 'RepeatableRead');
+  lastRead.set(db, stored);
+  return stored;
+}
+
+/** False, with nothing stored, if another change has been made since the revision that these were checked against. */
+export function storeStandingChanges(
+  db: Database,
+  caller: Caller,
+  mode: 'replace' | 'merge',
+  revision: bigint,
+  changes: readonly TableChange[],
+): Promise<boolean> {
+  return db.transaction(async (tx) => {
+    const isChange = changes.some(({ added, removed }) => added.length + removed.length > 0);
+    // From the clock, so that a restored database never gives one revision to two different states.
+    const value = isChange ? BigInt(Math.max(Number(revision) + 1, Date.now() * 1000)) : revision;
+    const { count } = await tx.prisma.counter.updateMany({
+      where: { name: 'standing_revision', value: revision },
+      data: { value },
+    });
+    if (count === 0) return false;
+    for (const { kind, removed, added } of changes) {
+      const table = kind.replace('-', '_');
+      const key = raw(
+        Object.keys(removed[0] ?? {})
+          .filter((column, i) => i === 0 || column === 'effective_from')
+          .join(', '),
+      );
+      if (removed.length > 0)
+        await tx.rows(sql`DELETE FROM ${raw(table)} WHERE (${key}) IN (SELECT ${key} FROM ${rowsOf(table, removed)})`);
+      await insertRows(tx, table, added);
+      const action = mode === 'merge' ? 'standing-data.merged' : 'standing-data.replaced';
+      await audit(tx, caller, action, `${kind}: ${added.length} added, ${removed.length} removed`);
+    }
+    return true;
+  });
+}

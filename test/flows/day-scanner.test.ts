@@ -1,0 +1,39 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { FLOWS } from '../../src/catalogue.js';
+import { checkFile } from '../../src/flows/checking/check-file.js';
+import { CLASSES } from '../../src/flows/checking/classes.js';
+import { expectedOf, readFolder, source } from '../support/bundles.js';
+
+const FILES = ['rounding', 'long-day'].flatMap((name) => Object.values(readFolder(expectedOf(name))));
+
+test('the scanner finds what the general path finds, in sound files and in damaged ones', async () => {
+  const junk = fc.constantFrom('', '0', '00', '7', '-', '.', '|', ' ', '\n', '\r', '99999999999');
+  await fc.assert(
+    fc.asyncProperty(
+      fc.constantFrom(...FILES),
+      fc.array(fc.tuple(fc.nat(6000), fc.nat(1), junk), { maxLength: 2 }),
+      fc.constantFrom('\n', '\r\n'),
+      fc.integer({ min: 1500, max: 20_000 }),
+      async (file, edits, end, chunkSize) => {
+        const damaged = edits.reduce(
+          (text, [at, cut, added]) => text.slice(0, at) + added + text.slice(at + cut),
+          file,
+        );
+        const checked = async (isScanned) => {
+          const { faults, records, figures } = await checkFile(
+            'file',
+            source('', damaged.replaceAll('\n', end), chunkSize).chunks(),
+            FLOWS,
+            isScanned,
+          );
+          return JSON.stringify([faults.listed, records, [...(figures?.tallies(CLASSES) ?? [])]], (_, value) =>
+            typeof value === 'bigint' ? String(value) : value,
+          );
+        };
+        expect(await checked(true)).toBe(await checked(false));
+      },
+    ),
+    { numRuns: 400 },
+  );
+});
