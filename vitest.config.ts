@@ -4,13 +4,15 @@ import { defineConfig } from 'vitest/config';
 const common = {
   globalSetup: 'test/support/postgres.ts',
   setupFiles: 'test/support/seed.ts',
+  isolate: false,
   testTimeout: 180_000,
   hookTimeout: 180_000,
 };
 
 export default defineConfig({
   test: {
-    maxWorkers: 2,
+    // More than the cores, since most tests wait for a server. Sharing modules saves loading them for each file.
+    maxWorkers: 3,
     projects: [
       { test: { ...common, name: 'core', include: ['test/**/*.test.ts'], exclude: ['test/system/**'] } },
       { test: { ...common, name: 'system', include: ['test/system/*.test.ts'] } },

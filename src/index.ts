@@ -9,4 +9,5 @@ export { FlowError, type FlowFault } from './flows/reading/record.js';
 export { checkFlows } from './library/check-flows.js';
 export type { AnyReadOptions, LayoutCorrections } from './library/read-flow.js';
 export { type FlowRecord, type ReadOptions, readFlow } from './library/read-flow.js';
+export type { FlowName, TypedRecord } from './library/typed-records.js';
 export type { FlowFile } from './resources/files.js';

@@ -4,13 +4,15 @@ import type { Caller } from '../resources/callers.js';
 import { Problem, type ProblemCode } from '../resources/problems.js';
 import type { DatabaseAddress } from '../store/postgres/connections.js';
 import { Database } from '../store/postgres/database.js';
-import { isOutage } from '../store/postgres/failures.js';
+import { describeOutage, isOutage } from '../store/postgres/failures.js';
 import { giveWayToRequests } from '../support/thread-pool.js';
 import { compare } from './compare.js';
 import { reconcile } from './reconcile.js';
+import { shapeOfRun } from './shape.js';
 import { dayVolumes, periodVolumes } from './supplier-day.js';
+import { volumesOfDay } from './volumes/day.js';
 
-const ANALYSES = { compare, reconcile, dayVolumes, periodVolumes };
+const ANALYSES = { compare, reconcile, dayVolumes, periodVolumes, shapeOfRun, volumesOfDay };
 
 export type Analysis = keyof typeof ANALYSES;
 export type QueryOf<Name extends Analysis> = Parameters<(typeof ANALYSES)[Name]>[2];
@@ -39,11 +41,11 @@ export default async function analyse<Name extends Analysis>({
   caller,
   query,
 }: Task<Name>): Promise<Reply<Name>> {
-  db ??= new Database(database, 2);
+  db ??= new Database(database, database.connectionsPerThread);
   try {
     return { answer: await byName[name](db, caller, query) };
   } catch (error) {
-    if (isOutage(error)) return { code: 'unavailable', detail: 'Postgres is out of reach.' };
+    if (isOutage(error)) return { code: 'unavailable', detail: describeOutage(error) };
     if (error instanceof Problem) return { code: error.code, detail: error.message };
     throw error;
   }

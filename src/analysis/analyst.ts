@@ -1,4 +1,5 @@
 import pLimit from 'p-limit';
+import type { Piscina } from 'piscina';
 import type { Caller } from '../resources/callers.js';
 import { LIMITS } from '../resources/limits.js';
 import { Problem } from '../resources/problems.js';
@@ -8,31 +9,49 @@ import type { Analysis, AnswerOf, QueryOf, Reply, Task } from './analysis-thread
 
 /** Runs the longer analyses in threads, which start when they are first needed and end when they are idle. */
 export class Analyst {
-  readonly #pool = threadPool('analysis/analysis-thread.js', { minThreads: 0, maxThreads: 3, idleTimeout: 60_000 });
+  readonly #pool: Piscina;
   /** One at a time, so that a thread is always left for a supplier's question. */
   readonly #reconciliations = pLimit(1);
   readonly #inHand: Caller[] = [];
 
-  constructor(private readonly database: DatabaseAddress) {}
+  constructor(
+    private readonly database: DatabaseAddress,
+    maxThreads: number,
+  ) {
+    // A small nursery, since a long reply would otherwise fill a large one in every thread.
+    const resourceLimits = { maxYoungGenerationSizeMb: 12 };
+    this.#pool = threadPool('analysis/analysis-thread.js', {
+      minThreads: 0,
+      maxThreads,
+      idleTimeout: 10 * 60_000,
+      resourceLimits,
+    });
+  }
 
-  async ask<Name extends Analysis>(name: Name, caller: Caller, query: QueryOf<Name>): Promise<AnswerOf<Name>> {
+  /** Counts an analysis against the limits, until what it gives is called. */
+  admit(caller: Caller): () => void {
     const own = this.#inHand.filter(({ keyId }) => keyId === caller.keyId);
-    if (this.#inHand.length >= LIMITS.analysesAtOnce || own.length >= LIMITS.analysesPerKey) {
+    if (this.#inHand.length >= LIMITS.analysesAtOnce || own.length >= LIMITS.analysesPerKey)
       throw new Problem(
         'busy',
         `The limit is ${LIMITS.analysesAtOnce} analyses at one time, and ${LIMITS.analysesPerKey} for one key.`,
       );
-    }
-    const task: Task<Name> = { name, database: this.database, caller, query };
-    const run = (): Promise<Reply<Name>> => this.#pool.run(task);
     this.#inHand.push(caller);
-    try {
-      const reply = await (name === 'reconcile' ? this.#reconciliations(run) : run());
-      if ('answer' in reply) return reply.answer;
-      throw new Problem(reply.code, reply.detail);
-    } finally {
-      this.#inHand.splice(this.#inHand.indexOf(caller), 1);
-    }
+    return () => void this.#inHand.splice(this.#inHand.indexOf(caller), 1);
+  }
+
+  /** A part of an analysis that has been admitted. */
+  async work<Name extends Analysis>(name: Name, caller: Caller, query: QueryOf<Name>): Promise<AnswerOf<Name>> {
+    const task: Task<Name> = { name, database: this.database, caller, query };
+    const reply: Reply<Name> = await this.#pool.run(task);
+    if ('answer' in reply) return reply.answer;
+    throw new Problem(reply.code, reply.detail);
+  }
+
+  async ask<Name extends Analysis>(name: Name, caller: Caller, query: QueryOf<Name>): Promise<AnswerOf<Name>> {
+    const work = (): Promise<AnswerOf<Name>> => this.work(name, caller, query);
+    const release = this.admit(caller);
+    return (name === 'reconcile' ? this.#reconciliations(work) : work()).finally(release);
   }
 
   close(): Promise<void> {

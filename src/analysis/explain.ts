@@ -10,7 +10,7 @@ import type { Explanation } from '../resources/analysis.js';
 import type { Caller } from '../resources/callers.js';
 import { Problem } from '../resources/problems.js';
 import { loadVisibleFrame } from '../store/access/visibility.js';
-import { damaged, describeContent, verifiedBytes } from '../store/delivery/content.js';
+import { damaged, openContent, verifiedBytes } from '../store/delivery/content.js';
 import { latestFiles } from '../store/delivery/files.js';
 import type { Database } from '../store/postgres/database.js';
 import { present } from '../support/collections.js';
@@ -52,10 +52,10 @@ async function placeInFile(
     recipient: { role: 'X', id: unit.supplierId },
   });
   if (!file) return { layout: D0400, file: null };
-  const stored = await describeContent(db, file);
+  const stored = await openContent(db, file);
   const layout = asRecorded(FLOWS, stored.layouts).layoutToWrite(D0400.flow, D0400.role);
   const starts = [`${idOf(layout, BM1)}|${unit.id}|`, `${idOf(layout, MCC)}|${figure.ccc}|`];
-  const found = await findLine(verifiedBytes(db, file, stored), starts, figure.period);
+  const found = await findLine(verifiedBytes(file, stored), starts, figure.period);
   if (!found) throw damaged(file);
   return { layout, file: { id: file.id, name: file.name, ...found } };
 }

@@ -1,13 +1,15 @@
-import { FACTOR_PLACES, formatScaled } from '../domain/numbers/whole.js';
+import type { UsualFactors } from '../domain/correction.js';
+import { FACTOR_PLACES, formatExact, formatScaled } from '../domain/numbers/whole.js';
 import { settlementDay } from '../domain/settlement-day.js';
 import type { RunFactors } from '../resources/runs.js';
 import type { Session } from '../store/postgres/database.js';
 import { loadFrame } from '../store/runs/outline.js';
 
-export async function factorsOfRun(db: Session, runNumber: number): Promise<RunFactors> {
+export async function factorsOfRun(db: Session, runNumber: number, { least, most }: UsualFactors): Promise<RunFactors> {
   const { details, gspGroups } = await loadFrame(db, runNumber);
   const { periods } = settlementDay(details.settlementDate);
   return {
+    usual: { least: formatExact(least, FACTOR_PLACES), most: formatExact(most, FACTOR_PLACES) },
     gspGroups: gspGroups.map(({ id, name, corrections }) => ({
       id,
       name,

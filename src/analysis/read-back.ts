@@ -6,20 +6,13 @@ import { asRecorded } from '../flows/layout-file.js';
 import type { FlowFile } from '../resources/files.js';
 import { Problem } from '../resources/problems.js';
 import type { StoredContent } from '../store/delivery/content.js';
-import { describeContent, storedBytes } from '../store/delivery/content.js';
-import type { Database } from '../store/postgres/database.js';
 
 export type OnDamage = (message: string) => void;
 
-async function* hashed(
-  db: Database,
-  file: FlowFile,
-  stored: StoredContent,
-  onDamage: OnDamage,
-): AsyncGenerator<Buffer> {
+async function* hashed(file: FlowFile, stored: StoredContent, onDamage: OnDamage): AsyncGenerator<Buffer> {
   const hash = createHash('sha256');
   try {
-    for await (const piece of storedBytes(db, file, stored)) {
+    for await (const piece of stored.bytes()) {
       hash.update(piece);
       yield piece;
     }
@@ -30,7 +23,6 @@ async function* hashed(
 }
 
 /** Checks a stored file as a recipient would. Damaged content is reported and read all the same, to show what it changes. */
-export async function readBack(db: Database, file: FlowFile, onDamage: OnDamage): Promise<CheckedFile> {
-  const stored = await describeContent(db, file);
-  return checkFile(file.name, hashed(db, file, stored, onDamage), asRecorded(FLOWS, stored.layouts));
+export async function readBack(file: FlowFile, stored: StoredContent, onDamage: OnDamage): Promise<CheckedFile> {
+  return checkFile(file.name, hashed(file, stored, onDamage), asRecorded(FLOWS, stored.layouts));
 }

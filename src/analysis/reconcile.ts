@@ -10,6 +10,8 @@ import type { Caller } from '../resources/callers.js';
 import type { FlowFile } from '../resources/files.js';
 import { Problem } from '../resources/problems.js';
 import { requireKnownRun } from '../store/access/visibility.js';
+import type { StoredContent } from '../store/delivery/content.js';
+import { openContent, sectionCache } from '../store/delivery/content.js';
 import { latestFiles } from '../store/delivery/files.js';
 import type { Database } from '../store/postgres/database.js';
 import { loadFrame } from '../store/runs/outline.js';
@@ -46,10 +48,15 @@ class Disagreements extends FaultList<Check['disagreements'][number]> implements
   }
 }
 
-async function readDelivery(db: Database, files: readonly FlowFile[], findings: Disagreements): Promise<ReadFile[]> {
+async function readDelivery(
+  files: readonly FlowFile[],
+  open: (file: FlowFile) => Promise<StoredContent>,
+  findings: Disagreements,
+): Promise<ReadFile[]> {
   const read: ReadFile[] = [];
-  for (const file of files) {
-    const checked = await readBack(db, file, (message) => findings.in(file)(null, message));
+  const contents = await Promise.all(files.map(async (file) => ({ file, stored: await open(file) })));
+  for (const { file, stored } of contents) {
+    const checked = await readBack(file, stored, (message) => findings.in(file)(null, message));
     findings.compared++;
     for (const fault of checked.faults.listed) findings.addFault(fault);
     findings.count += checked.faults.count - checked.faults.listed.length;
@@ -80,9 +87,11 @@ export async function reconcile(db: Database, caller: Caller, runNumber: number)
       const findings = new Disagreements(each);
       return { findings, ...each.start(findings, gspGroups) };
     });
+  // Its own, so that every section is read from where it is stored.
+  const cache = sectionCache();
   const headers: Pick<ReadFile, 'name' | 'header'>[] = [];
   for (const own of groupBy(files, (file) => recipientLabel(file.recipient)).values()) {
-    const delivery = await readDelivery(db, own, alone);
+    const delivery = await readDelivery(own, (file) => openContent(db, file, cache), alone);
     for (const { check, findings } of inDelivery) check(delivery, findings);
     for (const file of delivery) for (const { add } of inRun) add(file);
     headers.push(...delivery.map(({ name, header }) => ({ name, header })));

@@ -1,11 +1,15 @@
+import { FLOWS } from '../catalogue.js';
 import type { Settlement, UnitVolumes } from '../domain/settlement.js';
 import type { BmUnit } from '../domain/standing-data.js';
+import { D0400 } from '../flows/d0400/layout.js';
+import { asRecorded } from '../flows/layout-file.js';
 import type { Caller } from '../resources/callers.js';
 import { Problem } from '../resources/problems.js';
 import { visibleSuppliers } from '../store/access/visibility.js';
+import { editionOfLatest } from '../store/delivery/files.js';
 import type { Database } from '../store/postgres/database.js';
 import { loadSettlement } from '../store/runs/bulk.js';
-import { loadUnits, type RunFrame } from '../store/runs/outline.js';
+import { loadUnits, type RunFrame, unknownInRuns } from '../store/runs/outline.js';
 
 export interface Filters {
   readonly supplier?: string;
@@ -14,6 +18,31 @@ export interface Filters {
   readonly ccc?: number;
 }
 
+/** The id is not repeated, so that what is another's reads exactly as what does not exist. */
+export async function requireKnown(
+  db: Database,
+  caller: Caller,
+  runNumbers: readonly number[],
+  filters: Filters,
+): Promise<void> {
+  const noun = await unknownInRuns(db, runNumbers, visibleSuppliers(caller), filters);
+  if (noun)
+    throw new Problem('not-found', `There is no such ${noun} in the ${runNumbers.length > 1 ? 'runs' : 'run'}.`);
+}
+
+/** The suppliers that the caller may see, and asks for; undefined for all. */
+export function suppliersInScope(caller: Caller, { supplier }: Filters): string[] | undefined {
+  const visible = visibleSuppliers(caller);
+  return supplier ? [supplier].filter((id) => visible?.includes(id) ?? true) : visible;
+}
+
+export const unitsOfRun = (db: Database, caller: Caller, runNumber: number, filters: Filters): Promise<BmUnit[]> =>
+  loadUnits(db, runNumber, {
+    supplierIds: suppliersInScope(caller, filters),
+    gspGroupId: filters.gspGroup,
+    bmUnitId: filters.bmUnit,
+  });
+
 /** The BM Units of each run that match the filters and that the caller may see. */
 export async function unitsInScope(
   db: Database,
@@ -21,36 +50,17 @@ export async function unitsInScope(
   frames: readonly RunFrame[],
   filters: Filters,
 ): Promise<BmUnit[][]> {
-  const { supplier, gspGroup, bmUnit, ccc } = filters;
-  const visible = visibleSuppliers(caller);
-  const requireKnown = (
-    noun: string,
-    id: string | number | undefined,
-    all: readonly { id: string | number }[],
-  ): void => {
-    // The id is not repeated, so that what is another's reads exactly as what does not exist.
-    if (id !== undefined && !all.some((each) => each.id === id))
-      throw new Problem('not-found', `There is no such ${noun} in the run.`);
-  };
-  requireKnown(
-    'supplier',
-    supplier,
-    frames.flatMap((frame) => frame.suppliers).filter(({ id }) => visible?.includes(id) ?? true),
-  );
-  requireKnown(
-    'GSP Group',
-    gspGroup,
-    frames.flatMap((frame) => frame.gspGroups),
-  );
-  requireKnown(
-    'class',
-    ccc,
-    frames.flatMap((frame) => frame.cccs),
-  );
-  const filter = { supplierIds: supplier ? [supplier] : visible, gspGroupId: gspGroup, bmUnitId: bmUnit };
-  const units = await Promise.all(frames.map((frame) => loadUnits(db, frame.details.runNumber, filter)));
-  requireKnown('BM Unit', bmUnit, units.flat());
-  return units;
+  const runNumbers = frames.map((frame) => frame.details.runNumber);
+  await requireKnown(db, caller, runNumbers, filters);
+  return Promise.all(runNumbers.map((runNumber) => unitsOfRun(db, caller, runNumber, filters)));
+}
+
+/** The decimal places of a supplier's latest D0400 of the run. */
+export async function printedPlaces(db: Database, runNumber: number, supplierId: string | undefined): Promise<number> {
+  return asRecorded(FLOWS, await editionOfLatest(db, runNumber, D0400.flow, supplierId)).layoutToWrite(
+    D0400.flow,
+    D0400.role,
+  ).volumePlaces;
 }
 
 export function settlementFor(db: Database, frame: RunFrame, units: readonly BmUnit[]): Promise<Settlement> {

@@ -1,9 +1,8 @@
 import { directionName } from '../domain/correction.js';
-import { abs, formatScaled, type Whole } from '../domain/numbers/whole.js';
+import { abs, formatScaled } from '../domain/numbers/whole.js';
 import { printedClass, printedNet } from '../domain/printed-volumes.js';
 import type { UnitVolumes } from '../domain/settlement.js';
 import type { SettlementDay } from '../domain/settlement-day.js';
-import { D0400 } from '../flows/d0400/layout.js';
 import type { DayVolumes, PeriodVolumes } from '../resources/analysis.js';
 import type { Caller } from '../resources/callers.js';
 import { Problem } from '../resources/problems.js';
@@ -11,7 +10,7 @@ import { loadVisibleFrame } from '../store/access/visibility.js';
 import type { Database } from '../store/postgres/database.js';
 import { sortedBy } from '../support/collections.js';
 import { Largest } from './largest.js';
-import { type Filters, settlementFor, unitsInScope, volumesOf } from './scope.js';
+import { type Filters, printedPlaces, settlementFor, unitsInScope, volumesOf } from './scope.js';
 
 export interface DayQuery extends Filters {
   readonly runNumber: number;
@@ -22,14 +21,11 @@ export interface PeriodQuery extends DayQuery {
   readonly limit: number;
 }
 
-const PLACES = D0400.volumePlaces;
-const shown = (value: Whole | undefined): string => formatScaled(value ?? 0, PLACES);
-
 async function load(
   db: Database,
   caller: Caller,
   query: DayQuery,
-): Promise<{ day: SettlementDay; units: UnitVolumes[] }> {
+): Promise<{ day: SettlementDay; units: UnitVolumes[]; places: number }> {
   if (!caller.recipient && !query.supplier && !query.bmUnit)
     throw new Problem('bad-request', 'supplier: name a supplier, or a bmUnit.');
   const frame = await loadVisibleFrame(db, caller, query.runNumber);
@@ -37,24 +33,25 @@ async function load(
   const run = await settlementFor(db, frame, units);
   return {
     day: run.day,
+    places: await printedPlaces(db, query.runNumber, units[0]?.supplierId),
     units: units.map((unit) => volumesOf(run, unit, query.ccc)).filter(({ classes }) => classes.length > 0),
   };
 }
 
 /** One supplier's net volume in each period, before and after correction. */
 export async function dayVolumes(db: Database, caller: Caller, query: DayQuery): Promise<DayVolumes> {
-  const { day, units } = await load(db, caller, query);
+  const { day, units, places } = await load(db, caller, query);
   const [before, after] = printedNet(
     units.flatMap((unit) => unit.classes),
     day.periods.length,
-    PLACES,
+    places,
   ).periods;
   return {
     periods: day.periods.map(({ id, label }, i) => ({
       period: id,
       label,
-      uncorrected: shown(before[i]),
-      corrected: shown(after[i]),
+      uncorrected: formatScaled(before[i] ?? 0, places),
+      corrected: formatScaled(after[i] ?? 0, places),
     })),
     bmUnits: units.map(({ id, gspGroupId }) => ({ id, gspGroup: gspGroupId })),
   };
@@ -62,17 +59,21 @@ export async function dayVolumes(db: Database, caller: Caller, query: DayQuery):
 
 /** The units and classes that make up one period of it. */
 export async function periodVolumes(db: Database, caller: Caller, query: PeriodQuery): Promise<PeriodVolumes> {
-  const { day, units } = await load(db, caller, query);
+  const { day, units, places } = await load(db, caller, query);
   if (query.period > day.periods.length)
     throw new Problem('not-found', `${day.date} has ${day.periods.length} periods.`);
   const largest = new Largest<PeriodVolumes['volumes'][number]>(query.limit);
   for (const unit of units) {
     for (const series of unit.classes) {
-      const [before, after] = printedClass(series, PLACES).periods.flatMap(
+      const [before, after] = printedClass(series, places).periods.flatMap(
         (values) => values?.[query.period - 1] ?? [],
       );
       const volume = { bmUnit: unit.id, ccc: series.ccc.id, direction: directionName(series.ccc) };
-      largest.add(abs(BigInt(after ?? 0)), { ...volume, uncorrected: shown(before), corrected: shown(after) });
+      largest.add(abs(BigInt(after ?? 0)), {
+        ...volume,
+        uncorrected: formatScaled(before ?? 0, places),
+        corrected: formatScaled(after ?? 0, places),
+      });
     }
   }
   return { volumeCount: largest.count, volumes: largest.items() };

@@ -18,6 +18,7 @@ declare module 'fastify' {
 export const ANYONE = { access: 'public' } as const;
 export const ANY_KEY = { access: ['admin', 'submitter', 'recipient'] } as const;
 export const ADMIN = { access: ['admin'] } as const;
+export const MONITOR = { access: ['admin', 'monitor'] } as const;
 export const SUBMITTER = { access: ['admin', 'submitter'] } as const;
 export const RECIPIENT = { access: ['admin', 'recipient'] } as const;
 
@@ -31,13 +32,17 @@ export function callerOf(request: FastifyRequest): Caller {
   return caller;
 }
 
-export async function authenticate(request: FastifyRequest, { db, adminKey }: Services): Promise<Caller> {
+export async function authenticate(
+  request: FastifyRequest,
+  { db, adminKey, stoppedKeyIds, keyUses }: Services,
+): Promise<Caller> {
   const key = /^Bearer +(\S+)$/i.exec(request.headers.authorization ?? '')?.[1];
   if (!key) throw unauthorized();
   if (adminKey && timingSafeEqual(Buffer.from(hashOfKey(key)), Buffer.from(hashOfKey(adminKey))))
     return administrator('SVAA_ADMIN_KEY');
   const caller = await findCaller(db, key);
-  if (!caller) throw unauthorized();
+  if (!caller?.keyId || stoppedKeyIds.includes(caller.keyId)) throw unauthorized();
+  keyUses.note(caller.keyId);
   return caller;
 }
 

@@ -23,7 +23,7 @@ function parseJson(text: string): unknown {
 export function parseJsonBodies(app: Api): void {
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', { parseAs: 'string' }, async (request: FastifyRequest, body: string | Buffer) => {
-    if (body.length === 0) return undefined;
+    if (body.length === 0 || request.is404) return undefined;
     if (/^application\/json\b/i.test(request.headers['content-type'] ?? '')) return parseJson(body.toString());
     throw new Problem('unsupported-media-type', 'Send the body as application/json.');
   });

@@ -9,8 +9,12 @@ import type { ZodTypeProvider } from 'fastify-type-provider-zod';
 import type { Analyst } from '../analysis/analyst.js';
 import type { Intake } from '../intake/intake.js';
 import type { JobQueue } from '../jobs/queue/queue.js';
+import type { KeySettings } from '../store/access/api-keys.js';
+import type { DownloadTrail } from '../store/access/download-trail.js';
+import type { KeyUses } from '../store/access/key-uses.js';
 import type { FeedListener } from '../store/delivery/feed-listener.js';
 import type { Database } from '../store/postgres/database.js';
+import type { WriteProbe } from '../store/postgres/write-probe.js';
 
 export type Api = FastifyInstance<
   RawServerDefault,
@@ -21,13 +25,18 @@ export type Api = FastifyInstance<
 >;
 
 /** What the routes call. */
-export interface Services {
+export interface Services extends KeySettings {
   readonly db: Database;
   readonly queue: JobQueue;
   readonly intake: Intake;
   readonly feed: FeedListener;
   readonly analyst: Analyst;
-  readonly adminKey: string | undefined;
+  /** The path of `SVAA_PUBLIC_URL`, with no slash at its end. */
+  readonly basePath: string;
+  readonly publicUrl: string | undefined;
+  readonly keyUses: KeyUses;
+  readonly downloads: DownloadTrail;
+  readonly writes: WriteProbe;
   /** Requests a minute for one recipient key. */
   readonly rateLimit: number;
 }

@@ -6,7 +6,7 @@ import { problem } from '../resources/common.js';
 import { VERSION } from '../support/version.js';
 import { listed } from '../support/wording.js';
 import { ANYONE } from './access.js';
-import type { Api } from './context.js';
+import type { Api, Services } from './context.js';
 
 declare module 'fastify' {
   interface FastifySchema {
@@ -14,6 +14,8 @@ declare module 'fastify' {
     streamedBody?: Record<string, object>;
     /** Forms of the 200 reply that are sent as they are, with no schema to serialise them. By media type. */
     otherForms?: Record<string, object>;
+    /** Other statuses of success, with what each means. */
+    otherStatuses?: Record<number, string>;
   }
 }
 
@@ -24,16 +26,27 @@ export const jsonSchemaOf = (schema: z.ZodType): object => {
 
 export const textForm = (example: string): object => ({ type: 'string', examples: [example] });
 
-export function multipartForm(names: readonly string[], required: readonly string[] = []): Record<string, object> {
-  const properties = Object.fromEntries(names.map((name) => [name, { type: 'string', format: 'binary' }]));
-  return { 'multipart/form-data': { type: 'object', properties, required } };
+/** `repeated` are the parts of which there may be several. */
+export function multipartForm(single: readonly string[], repeated: readonly string[] = []): Record<string, object> {
+  const file = { type: 'string', format: 'binary' };
+  const properties = Object.fromEntries([
+    ...single.map((name) => [name, file]),
+    ...repeated.map((name) => [name, { type: 'array', items: file }]),
+  ]);
+  return { 'multipart/form-data': { type: 'object', properties } };
 }
 
 const content = (forms: Record<string, object>): object =>
   Object.fromEntries(Object.entries(forms).map(([type, schema]) => [type, { schema }]));
 const replies = z.record(z.string(), z.looseObject({})).default({});
 
-export async function describeApi(app: Api): Promise<void> {
+/** As `postRunsByNRelease`. */
+function operationIdOf(method: string, url: string): string {
+  const words = url.replace(/^\/v1/, '').replaceAll(':', 'by/').split(/\W+/).filter(Boolean);
+  return method.toLowerCase() + words.map((word) => word.charAt(0).toUpperCase() + word.slice(1)).join('');
+}
+
+export async function describeApi(app: Api, { publicUrl, basePath }: Services): Promise<void> {
   await app.register(swagger, {
     openapi: {
       openapi: '3.1.0',
@@ -42,11 +55,12 @@ export async function describeApi(app: Api): Promise<void> {
         version: VERSION,
         description: 'Submit settlement runs, and collect the flows D0397 to D0401.',
       },
+      servers: [{ url: publicUrl ?? '/' }],
       components: { securitySchemes: { key: { type: 'http', scheme: 'bearer' } } },
     },
     transform(input) {
       const { schema, url } = jsonSchemaTransform(input);
-      const { streamedBody, otherForms, description = '' } = input.schema ?? {};
+      const { streamedBody, otherForms, otherStatuses = {}, description = '' } = input.schema ?? {};
       const { access = [] } = input.route.config ?? {};
       const response = replies.parse(schema?.response);
       const json = response[200] && { 'application/json': response[200] };
@@ -55,11 +69,20 @@ export async function describeApi(app: Api): Promise<void> {
         schema: {
           ...schema,
           description: `${description}\n\n${access === 'public' ? 'Needs no key.' : `Keys: ${listed(access)}.`}`.trim(),
+          operationId: operationIdOf(String(input.route.method), url),
           security: access === 'public' ? [] : [{ key: [] }],
           ...(streamedBody && { body: { content: content(streamedBody) } }),
           response: {
             ...response,
             ...(otherForms && { 200: { description: 'OK', content: content({ ...json, ...otherForms }) } }),
+            ...Object.fromEntries(
+              Object.entries(otherStatuses).map(([status, meaning]) => [
+                status,
+                status === '206'
+                  ? { description: meaning, content: content({ 'text/plain': { type: 'string' } }) }
+                  : { description: meaning, type: 'null' },
+              ]),
+            ),
             default: {
               description: 'A problem',
               content: content({ 'application/problem+json': jsonSchemaOf(problem) }),
@@ -85,6 +108,10 @@ export async function describeApi(app: Api): Promise<void> {
     scope.addHook('onRoute', (route) => {
       route.config = { ...route.config, ...ANYONE };
     });
-    await scope.register(swaggerUi, { routePrefix: '/docs', theme: { title: 'svaa-reports API' } });
+    await scope.register(swaggerUi, {
+      routePrefix: '/docs',
+      indexPrefix: basePath,
+      theme: { title: 'svaa-reports API' },
+    });
   });
 }

@@ -4,7 +4,7 @@ import type { ProblemDetails } from '../resources/common.js';
 import { MOST_FAULTS_LISTED } from '../resources/faults.js';
 import { LIMITS } from '../resources/limits.js';
 import { PROBLEMS, Problem, type ProblemCode, refused } from '../resources/problems.js';
-import { isDiskFull, isOutage } from '../store/postgres/failures.js';
+import { describeOutage, isDiskFull, isOutage } from '../store/postgres/failures.js';
 import { formatBytes } from '../support/bytes.js';
 
 const RETRY_AFTER_SECONDS = 2;
@@ -34,7 +34,7 @@ function asProblem(error: FastifyError): Problem | undefined {
   if (error instanceof Problem) return error;
   if (error.validation) return invalidRequest(error);
   if (isDiskFull(error)) return new Problem('storage-full', 'The disk is full. Nothing was stored.');
-  if (isOutage(error)) return new Problem('unavailable', 'Postgres is out of reach.');
+  if (isOutage(error)) return new Problem('unavailable', describeOutage(error));
   if (error.statusCode === 413)
     return new Problem('too-large', `The body is past the limit of ${formatBytes(LIMITS.jsonBytes)} for JSON.`);
   if (error.statusCode === 415)
@@ -58,7 +58,11 @@ export function problemDetails(code: ProblemCode, detail: string, requestId: str
 export function replyWithProblem(error: FastifyError | Problem, request: FastifyRequest, reply: FastifyReply): void {
   const { code, message, refusal } =
     asProblem(error) ?? new Problem('internal', 'Something went wrong. The log has the cause, under this request id.');
-  const details = { ...problemDetails(code, message, request.id), ...refusal };
+  const details = {
+    ...problemDetails(code, message, request.id),
+    errors: refusal?.errors,
+    errorCount: refusal?.errorCount,
+  };
   const { status } = details;
   if (status >= 500) request.log[status === 503 ? 'warn' : 'error']({ err: error }, details.title);
   for (const name of CONTENT_HEADERS) reply.removeHeader(name);

@@ -6,9 +6,10 @@ import { LIMITS } from '../resources/limits.js';
 import { Problem } from '../resources/problems.js';
 import { formatBytes, KIB } from '../support/bytes.js';
 import { messageOf } from '../support/errors.js';
+import { printable } from '../support/wording.js';
 import type { Api } from './context.js';
 
-const MOST_PARTS = 16;
+const MOST_PARTS = 200;
 /** Room for the boundaries and the parts' headers. */
 const FRAMING_BYTES = 64 * KIB;
 
@@ -22,6 +23,10 @@ export interface UploadRules {
   readonly wholeBodyName?: string;
 }
 
+/** The name that a part was sent under, fit for a message. */
+export const sentName = ({ filename }: Pick<MultipartFile, 'filename'>): string | undefined =>
+  filename && filename !== 'blob' ? printable(filename) : undefined;
+
 /** In this scope a body is left as a stream, for `Uploads` to read. */
 export async function streamBodies(scope: Api): Promise<void> {
   scope.removeAllContentTypeParsers();
@@ -32,12 +37,28 @@ export async function streamBodies(scope: Api): Promise<void> {
   });
 }
 
-async function readParts(request: FastifyRequest, rules: UploadRules, spool: Spool): Promise<HashedFile[]> {
+export interface UploadedFile extends HashedFile {
+  /** The name of its part. */
+  readonly field: string;
+}
+
+async function readParts(
+  request: FastifyRequest,
+  rules: UploadRules,
+  spool: Spool,
+  onBytes: (count: number) => void,
+): Promise<UploadedFile[]> {
   if (rules.wholeBodyName)
-    return [await spool.add(rules.wholeBodyName, request.raw.iterator({ destroyOnReturn: false }))];
-  const files: HashedFile[] = [];
+    return [
+      {
+        ...(await spool.add(rules.wholeBodyName, request.raw.iterator({ destroyOnReturn: false }), onBytes)),
+        field: '',
+      },
+    ];
+  const files: UploadedFile[] = [];
   try {
-    for await (const part of request.files()) files.push(await spool.add(rules.nameOf(part), part.file));
+    for await (const part of request.files())
+      files.push({ ...(await spool.add(rules.nameOf(part), part.file, onBytes)), field: part.fieldname });
   } catch (error) {
     if (error instanceof Problem || (error instanceof Error && 'syscall' in error && error.syscall !== 'read'))
       throw error;
@@ -56,7 +77,7 @@ export class Uploads {
   async receive<Result>(
     request: FastifyRequest,
     rules: UploadRules,
-    use: (files: HashedFile[]) => Promise<Result>,
+    use: (files: UploadedFile[]) => Promise<Result>,
   ): Promise<Result> {
     const { socket } = request.raw;
     const tooLarge = (): Problem =>
@@ -68,10 +89,11 @@ export class Uploads {
     if (this.#underWay >= LIMITS.uploadsAtOnce)
       throw new Problem('busy', `The limit is ${LIMITS.uploadsAtOnce} uploads at one time.`);
     let bytes = 0;
-    const spool = new Spool((count) => {
+    const spool = new Spool();
+    const onBytes = (count: number): void => {
       bytes += count;
       if (bytes > rules.mostBytes) throw tooLarge();
-    });
+    };
     let watch: NodeJS.Timeout | undefined;
     const interrupted = new Promise<never>((_, reject) => {
       const start = socket.bytesRead;
@@ -94,7 +116,9 @@ export class Uploads {
     this.#underWay++;
     try {
       return await use(
-        await Promise.race([readParts(request, rules, spool), interrupted]).finally(() => clearInterval(watch)),
+        await Promise.race([readParts(request, rules, spool, onBytes), interrupted]).finally(() =>
+          clearInterval(watch),
+        ),
       );
     } finally {
       this.#underWay--;

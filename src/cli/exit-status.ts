@@ -1,5 +1,5 @@
 import { CommanderError } from 'commander';
-import { DigestError, ServiceError } from '../client/errors.js';
+import { DigestError, NameTakenError, ServiceError } from '../client/errors.js';
 import { FlowError } from '../flows/reading/record.js';
 import { describeRefusal } from '../resources/faults.js';
 import { PROBLEMS, Problem } from '../resources/problems.js';
@@ -17,9 +17,15 @@ export class CheckFailed extends Error {}
 
 function statusOf(error: unknown): number {
   if (error instanceof ConfigurationError) return WRONG_USAGE;
-  if (error instanceof CheckFailed || error instanceof FlowError || error instanceof DigestError) return REFUSED;
+  if (
+    error instanceof CheckFailed ||
+    error instanceof FlowError ||
+    error instanceof DigestError ||
+    error instanceof NameTakenError
+  )
+    return REFUSED;
   const http = error instanceof Problem ? PROBLEMS[error.code][0] : error instanceof ServiceError ? error.status : 0;
-  if ([409, 413, 422, 429].includes(http)) return REFUSED;
+  if ([409, 410, 413, 422, 429].includes(http)) return REFUSED;
   return [400, 401, 403, 404].includes(http) ? WRONG_USAGE : OTHER;
 }
 
@@ -28,7 +34,11 @@ export function exitStatusOf(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : WRONG_USAGE;
   const refusal = error instanceof Problem || error instanceof ServiceError ? error.refusal : undefined;
   for (const line of refusal ? describeRefusal(refusal) : []) note(line);
-  if (error instanceof ServiceError && SETTING_BEHIND[error.status])
+  if (
+    error instanceof ServiceError &&
+    SETTING_BEHIND[error.status] &&
+    !/^There is no (run|such \w[\w ]+ in the)/.test(error.message)
+  )
     note(`Check ${SETTING_BEHIND[error.status]}. The service answered:`);
   const status = statusOf(error);
   note(

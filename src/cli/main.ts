@@ -1,8 +1,20 @@
 #!/usr/bin/env node
-import { Command, Option } from 'commander';
+import { Command, InvalidArgumentError, Option } from 'commander';
+import { isIsoDate } from '../domain/calendar.js';
 import { VERSION } from '../support/version.js';
 import type { ConvertOptions } from './commands/convert.js';
+import type { PullFlags } from './commands/pull.js';
 import { exitStatusOf } from './exit-status.js';
+
+function date(text: string): string {
+  if (isIsoDate(text)) return text;
+  throw new InvalidArgumentError('It must be a date, as 2025-01-15.');
+}
+
+function runNumber(text: string): number {
+  if (/^[1-9]\d{0,6}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('It must be a run number.');
+}
 
 // Each command's code is loaded only when it runs, so that a recipient's commands start quickly and load no server.
 const program = new Command('svaa')
@@ -47,19 +59,52 @@ program
   .command('submit')
   .description('send a bundle to SVAA_URL with SVAA_KEY, and follow its run to the end')
   .argument('<bundle>')
-  .addOption(new Option('--hold', 'generate without publishing').conflicts('holdOnWarnings'))
-  .option('--hold-on-warnings', 'do so only if there are warnings')
-  .action(async (bundle: string, { hold, holdOnWarnings }: { hold?: boolean; holdOnWarnings?: boolean }) =>
-    (await import('./commands/submit.js')).submit(bundle, holdOnWarnings ? 'warnings' : String(hold ?? false)),
-  );
+  .addOption(new Option('--hold', 'generate without publishing').conflicts(['holdOnWarnings', 'holdIfSuspect']))
+  .option('--hold-if-suspect', 'do so only if screening finds something')
+  .option('--hold-on-warnings', 'do so if it does, or if there are warnings')
+  .action(async (bundle: string, flags: { hold?: boolean; holdOnWarnings?: boolean; holdIfSuspect?: boolean }) => {
+    const hold = flags.hold ? 'true' : flags.holdOnWarnings ? 'warnings' : flags.holdIfSuspect ? 'suspect' : undefined;
+    await (await import('./commands/submit.js')).submit(bundle, hold);
+  });
 
 program
   .command('pull')
   .description('download, verify and acknowledge new files from SVAA_URL with SVAA_KEY')
   .requiredOption('--out <dir>', 'the folder for the files')
-  .option('--follow', 'keep going')
-  .action(async ({ out, follow }: { out: string; follow?: boolean }) =>
-    (await import('./commands/pull.js')).pullFiles(out, follow ?? false),
+  .addOption(new Option('--follow', 'keep going').conflicts(['run', 'from', 'to']))
+  .option('--run <n>', "fetch a run's files again, and leave the place in the feed alone", runNumber)
+  .option('--from <date>', 'the same, from this settlement date', date)
+  .option('--to <date>', 'the same, up to this one', date)
+  .addOption(
+    new Option('--format <form>', "zhv saves each file in the Data Transfer Network's envelope").choices([
+      'pool',
+      'zhv',
+    ]),
+  )
+  .action(async (flags: PullFlags) => (await import('./commands/pull.js')).pullFiles(flags));
+
+program
+  .command('volumes')
+  .description("write volumes over a range of dates as CSV, from each date's current run")
+  .requiredOption('--from <date>', 'the first settlement date', date)
+  .requiredOption('--to <date>', 'the last', date)
+  .option('--by <list>', 'any of period, gspGroup, bmUnit, ccc and supplier, joined by commas')
+  .option('--code <code>', "use each date's run of this settlement code")
+  .option('--against <code>', "add what has changed since each date's run of this code")
+  .option('--supplier <id>')
+  .option('--gspGroup, --gsp-group <id>')
+  .option('--bmUnit, --bm-unit <id>')
+  .option('--ccc <id>')
+  .addOption(new Option('--format <form>').choices(['csv', 'json']))
+  .action(async (flags: Record<string, string>) => (await import('./commands/volumes.js')).volumes(flags));
+
+program
+  .command('prune')
+  .description('list the runs of earlier settlement dates, and with --yes erase them for good')
+  .requiredOption('--before <date>', 'the first settlement date that is kept', date)
+  .option('--yes', 'purge them')
+  .action(async ({ before, yes }: { before: string; yes?: boolean }) =>
+    (await import('./commands/prune.js')).prune(before, yes ?? false),
   );
 
 program
@@ -70,13 +115,18 @@ program
 
 program
   .command('convert')
-  .description('write a flow file in another form, on standard output')
-  .argument('<file>')
+  .description('write a flow file in another form, or many as one table, on standard output')
+  .argument('<file or dir...>')
   .addOption(new Option('--to <form>').choices(['json', 'csv', 'zhv', 'pool']).makeOptionMandatory())
   .option('--rows <kind>', 'for CSV: the kind of record that makes a row, such as periods or daily')
   .option('--plain', 'for CSV: leave out the apostrophes that keep text as text in a spreadsheet')
-  .action(async (file: string, options: ConvertOptions) =>
-    (await import('./commands/convert.js')).convertFile(file, options),
+  .option(
+    '--flow <flow>',
+    'for CSV: make one table of all the files of this flow, but for withdrawn and superseded ones',
+  )
+  .option('--current', "for CSV: keep only each date's current run")
+  .action(async (paths: string[], options: ConvertOptions) =>
+    (await import('./commands/convert.js')).convertFiles(paths, options),
   );
 
 // A reader that has seen enough, such as `head`, is no failure. A full disk is.

@@ -1,4 +1,6 @@
 import { describeFinding, type Finding } from '../resources/faults.js';
+import type { Screening } from '../resources/screening.js';
+import { withCommas } from '../support/wording.js';
 
 const BAR_WIDTH = 24;
 const ERASE_LINE = '\r\x1b[K';
@@ -29,8 +31,20 @@ export function note(line: string): void {
   process.stderr.write(`${line}\n`);
 }
 
+const warned = new Set<string>();
+
+/** Each is shown once, though the service repeats what was seen before the run was sent. */
 export function warn(warnings: readonly Finding[]): void {
-  for (const warning of warnings) note(`warning: ${describeFinding(warning)} [${warning.code}]`);
+  for (const warning of warnings) {
+    const line = `warning: ${describeFinding({ ...warning, file: warning.file.replace(/\/$/, '') })} [${warning.code}]`;
+    if (!warned.has(line)) note(line);
+    warned.add(line);
+  }
+}
+
+export function noteFindings({ findings, findingCount }: Pick<Screening, 'findings' | 'findingCount'>): void {
+  for (const { message, code } of findings) note(`finding: ${message} [${code}]`);
+  if (findingCount > findings.length) note(`... and ${withCommas(findingCount - findings.length)} more`);
 }
 
 export const noteRetry = (reason: string, delayMs: number): void =>

@@ -3,6 +3,7 @@ import pRetry from 'p-retry';
 import type { z } from 'zod';
 import { problem } from '../resources/common.js';
 import { ConfigurationError, codeOf, messageOf } from '../support/errors.js';
+import { quoted } from '../support/wording.js';
 import { ServiceError, TransferError } from './errors.js';
 
 const FIRST_DELAY_MS = 250;
@@ -26,7 +27,9 @@ async function failureOf(response: Response): Promise<ServiceError> {
     errorCount: details.errorCount ?? details.errors.length,
   };
   const seconds = Number(response.headers.get('retry-after'));
-  const message = details?.detail ?? `The service answered ${response.status}.`;
+  const hint =
+    response.status === 413 ? " That is a proxy's limit: raise it, as with nginx's client_max_body_size." : '';
+  const message = details?.detail ?? `The service answered ${response.status}.${hint}`;
   return new ServiceError(message, response.status, details?.code, refusal, seconds > 0 ? seconds * 1000 : undefined);
 }
 
@@ -92,17 +95,26 @@ export class Connection {
       const response = await fetch(url.replace(/\/+$/, '') + path, {
         ...init,
         headers,
-        redirect: 'error',
+        redirect: 'manual',
         signal: attempt.signal,
       });
       clearTimeout(timer);
+      // Following one could send the key elsewhere, and it would come again however often we asked.
+      if (response.status >= 300 && response.status < 400)
+        throw new ConfigurationError(
+          `${new URL(url).host} redirects to ${quoted(response.headers.get('location') ?? '')}. Use the service's own address.`,
+        );
       if (!response.ok) throw await failureOf(response);
       return await read(response);
     } catch (error) {
       const cause = error instanceof Error ? error.cause : undefined;
-      if (/^ERR_(SSL|TLS)|CERT/.test(codeOf(cause) ?? '')) {
+      if (
+        /^ERR_(SSL|TLS)|CERT|SIGNATURE|ISSUER|CRL|INVALID_(CA|PURPOSE)|PATH_LENGTH|HOSTNAME_MISMATCH/.test(
+          codeOf(cause) ?? '',
+        )
+      ) {
         throw new ConfigurationError(
-          `TLS to ${new URL(url).host} failed (${codeOf(cause)}). Check its certificate, or whether its address starts with http://.`,
+          `TLS to ${new URL(url).host} failed (${codeOf(cause)}). Check its certificate (NODE_EXTRA_CA_CERTS names a private authority), or whether its address starts with http://.`,
         );
       }
       const isLost = (error instanceof TypeError && cause !== undefined) || attempt.signal.aborted;

@@ -16,5 +16,8 @@ export class ServiceError extends Error {
 /** A connection that failed, or a reply that arrived damaged. */
 export class TransferError extends Error {}
 
+/** The folder has another file under the name of one that is to be saved. */
+export class NameTakenError extends Error {}
+
 /** A file kept arriving with other bytes than its SHA-256 stands for. */
 export class DigestError extends Error {}

@@ -1,7 +1,9 @@
 import { randomUUID } from 'node:crypto';
-import { mkdir, open, readdir, rename, rm, writeFile } from 'node:fs/promises';
+import { existsSync } from 'node:fs';
+import { link, mkdir, readdir, rename, rm, writeFile } from 'node:fs/promises';
 import path from 'node:path';
-import { ConfigurationError, codeOf, messageOf } from '../support/errors.js';
+import { ConfigurationError, codeOf } from '../support/errors.js';
+import { syncFolder, systemReason } from '../support/files.js';
 import { isAlive } from '../support/processes.js';
 
 const PARTIAL = /^\.svaa-(\d+)-[\w-]+\.partial$/;
@@ -33,27 +35,46 @@ export class OutFolder {
     return path.join(this.path, name);
   }
 
-  /** If `content` throws, nothing is left. */
-  write(name: string, content: string | AsyncIterable<Uint8Array>): Promise<void> {
+  /** Writes a file under a hidden name, for `place` or `discard`. If `content` throws, nothing is left. */
+  async stage(name: string, content: string | AsyncIterable<Uint8Array>): Promise<string> {
     const partial = this.#partialPath();
+    try {
+      await this.#explaining(this.pathOf(name), () => writeFile(partial, content, { flag: 'wx', flush: this.durable }));
+      return partial;
+    } catch (error) {
+      await this.discard(partial);
+      throw error;
+    }
+  }
+
+  discard(partial: string): Promise<void> {
+    return rm(partial, { force: true });
+  }
+
+  /** Gives a file its name, in place of any that has it. */
+  place(from: string, name: string): Promise<void> {
     return this.#explaining(this.pathOf(name), async () => {
-      try {
-        const handle = await open(partial, 'wx');
-        try {
-          await writeFile(handle, content);
-          if (this.durable) await handle.sync();
-        } finally {
-          await handle.close();
-        }
-        await rename(partial, this.pathOf(name));
-      } catch (error) {
-        await rm(partial, { force: true });
-        throw error;
-      }
-      if (!this.durable || process.platform === 'win32') return;
-      const folder = await open(this.path);
-      await folder.sync().finally(() => folder.close());
+      await rename(from, this.pathOf(name));
+      if (this.durable) await syncFolder(this.path);
     });
+  }
+
+  /** The same, but false, with nothing changed, if the name is taken. A link cannot replace a file, where a rename would. */
+  async placeIfFree(from: string, name: string): Promise<boolean> {
+    const refusal = await link(from, this.pathOf(name)).then(() => undefined, codeOf);
+    // Some file systems have no links.
+    if (refusal && existsSync(this.pathOf(name))) return false;
+    if (refusal) await this.place(from, name);
+    else
+      await this.#explaining(this.pathOf(name), () =>
+        rm(from).then(() => (this.durable ? syncFolder(this.path) : undefined)),
+      );
+    return true;
+  }
+
+  async write(name: string, content: string | AsyncIterable<Uint8Array>): Promise<void> {
+    const partial = await this.stage(name, content);
+    await this.place(partial, name).catch((error) => this.discard(partial).then(() => Promise.reject(error)));
   }
 
   #partialPath(): string {
@@ -67,8 +88,7 @@ export class OutFolder {
       if (!/^E(ACCES|PERM|ROFS|NOSPC|DQUOT|FBIG|NOTDIR|ISDIR|EXIST|NOENT|IO)$/.test(codeOf(error) ?? '')) throw error;
       if (/^E(EXIST|NOTDIR)$/.test(codeOf(error) ?? ''))
         throw new ConfigurationError(`Cannot write ${target}: it is not a directory. Name a folder.`);
-      const reason = messageOf(error).replace(/^\w+: |, \w+( '.*)?$/g, '');
-      throw new Error(`Cannot write ${target}: ${reason}. Choose another folder, or mend this one.`);
+      throw new Error(`Cannot write ${target}: ${systemReason(error)}. Choose another folder, or mend this one.`);
     }
   }
 }

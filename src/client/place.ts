@@ -11,11 +11,19 @@ const doneMark = (file: FlowFile): string => (file.withdrawnAt ? `${file.id} wit
 
 /** A reader's place in the feed, kept in its folder: the cursor of a page, and what of that page is done. */
 export class Place {
+  #saving: Promise<void> = Promise.resolve();
+  #isQueued = false;
+
   private constructor(
-    private readonly folder: OutFolder,
+    private readonly folder: OutFolder | undefined,
     private readonly reader: string,
     private readonly all: z.infer<typeof places>,
   ) {}
+
+  /** The start of the feed, for a reading whose place is not kept. */
+  static unkept(): Place {
+    return new Place(undefined, '', {});
+  }
 
   /** `reader` names the installation and the recipient, so that a new key carries on, and nothing else does. */
   static async open(folder: OutFolder, reader: string): Promise<Place> {
@@ -42,16 +50,28 @@ export class Place {
     return this.#done.includes(doneMark(file));
   }
 
-  pass(file: FlowFile): Promise<void> {
-    return this.#save(this.after, [...this.#done, doneMark(file)]);
+  /** It is saved in the background, several files at a time. One that a crash loses comes again, which is safe. */
+  pass(file: FlowFile): void {
+    this.#move(this.after, [...this.#done, doneMark(file)]);
   }
 
-  async turnPage(next: string): Promise<void> {
-    if (next !== this.after) await this.#save(next, []);
+  turnPage(next: string): void {
+    if (next !== this.after) this.#move(next, []);
   }
 
-  #save(after: string, done: string[]): Promise<void> {
+  #move(after: string, done: string[]): void {
     this.all[this.reader] = { after, done };
-    return this.folder.write(PLACE_FILE, `${JSON.stringify(this.all)}\n`);
+    if (this.#isQueued) return;
+    this.#isQueued = true;
+    this.#saving = this.#saving.then(() => {
+      this.#isQueued = false;
+      return this.folder?.write(PLACE_FILE, `${JSON.stringify(this.all)}\n`);
+    });
+    // A failure is heard by `saved`.
+    this.#saving.catch(() => {});
+  }
+
+  saved(): Promise<void> {
+    return this.#saving;
   }
 }

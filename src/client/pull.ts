@@ -1,23 +1,31 @@
-import { createHash } from 'node:crypto';
-import { createReadStream, existsSync } from 'node:fs';
-import { rename } from 'node:fs/promises';
+import { setMaxListeners } from 'node:events';
 import { recipientLabel } from '../domain/addressee.js';
 import { whoami } from '../resources/access.js';
 import { type FlowFile, fileList, filePage, flowFile } from '../resources/files.js';
+import { getOrAdd } from '../support/collections.js';
 import { Connection, type ConnectionOptions } from './connection.js';
-import { DigestError, ServiceError, TransferError } from './errors.js';
+import { download, Superseded } from './download.js';
+import { ServiceError } from './errors.js';
+import { Inbox } from './inbox.js';
 import { OutFolder } from './out-folder.js';
 import { Place } from './place.js';
 
 const WAIT_SECONDS = 55;
-const MOST_MISMATCHES = 3;
-const FAILURES_BEFORE_ASKING = 2;
+/** Downloads that are under way before their turn. It starts at one, so that a service in trouble is not asked for more. */
+const MOST_AHEAD = 6;
 
 export interface PullOptions extends ConnectionOptions {
   /** The folder for the files. It also holds the place in the feed. */
   readonly out: string;
   /** Keeps going until `signal` aborts, and by default never loses patience. */
   readonly follow?: boolean;
+  /** Fetches this run's files again. With it, or with `from` and `to`, the place in the feed is left alone, and nothing is acknowledged. */
+  readonly run?: number;
+  /** Settlement dates, both included. */
+  readonly from?: string;
+  readonly to?: string;
+  /** `zhv` saves each file, once it is verified, in the Data Transfer Network's envelope. */
+  readonly format?: 'pool' | 'zhv';
   /** Called once a file is safely on disk, and before it is acknowledged. If it throws, the file comes again next time. */
   onFile?(file: FlowFile, path: string): void | Promise<void>;
   /** Called for each withdrawn file. `path` is its new name, or undefined if it is not in the folder. */
@@ -31,89 +39,113 @@ export interface PullResult {
   readonly withdrawn: number;
 }
 
-/** It keeps failing, but has been reissued, and must not stand in the way of what replaces it. */
-class Superseded extends Error {}
+/** Withdrawn or purged since it was listed: the feed says so next. */
+const hasGone = (error: unknown): boolean => error instanceof ServiceError && error.status === 410;
 
-async function isOnDisk(path: string, file: FlowFile): Promise<boolean> {
-  if (!existsSync(path)) return false;
-  const hash = createHash('sha256');
-  for await (const chunk of createReadStream(path)) hash.update(chunk);
-  return hash.digest('hex') === file.sha256;
-}
+/** Files are fetched several at a time, but are named, announced and acknowledged in the order of the feed. */
+class Collector {
+  readonly result = { downloaded: 0, withdrawn: 0 };
+  #ahead = 1;
 
-function download(service: Connection, folder: OutFolder, file: FlowFile): Promise<void> {
-  let mismatches = 0;
-  async function* verified(body: AsyncIterable<Uint8Array> | null): AsyncGenerator<Uint8Array> {
-    const hash = createHash('sha256');
-    for await (const chunk of body ?? []) {
-      hash.update(chunk);
-      yield chunk;
+  constructor(
+    private readonly service: Connection,
+    private readonly inbox: Inbox,
+    private readonly place: Place,
+    private readonly acknowledges: boolean,
+    private readonly options: PullOptions,
+  ) {}
+
+  /** Where it is staged; undefined if it is here already. */
+  async #fetch(file: FlowFile): Promise<string | undefined> {
+    const { format = 'pool' } = this.options;
+    const held = await this.inbox.holds(file);
+    if (held === 'another') throw this.inbox.nameTaken(file);
+    return held === format ? undefined : download(this.service, this.inbox.folder, file, format);
+  }
+
+  async #take(file: FlowFile, staged: string | undefined): Promise<void> {
+    if (staged) await this.inbox.keep(file, staged);
+    this.result.downloaded += Number(staged !== undefined);
+    this.#ahead = Math.min(this.#ahead + 1, MOST_AHEAD);
+    await this.options.onFile?.(file, this.inbox.folder.pathOf(file.name));
+    if (this.acknowledges && !file.acknowledgedAt)
+      await this.service.json(`/v1/files/${file.id}/ack`, flowFile, { method: 'POST' });
+  }
+
+  async #setAside(file: FlowFile): Promise<void> {
+    const path = await this.inbox.setAside(file);
+    this.result.withdrawn += Number(path !== undefined);
+    await this.options.onWithdrawn?.(file, path);
+  }
+
+  /** `stop` ends the downloads that are under way. */
+  async collect(page: readonly FlowFile[], stop: () => void): Promise<void> {
+    const files = page.filter((file) => !this.place.isPast(file));
+    const fetching = new Map<FlowFile, Promise<string | undefined>>();
+    try {
+      for (const [index, file] of files.entries()) {
+        for (const coming of files.slice(index, index + this.#ahead).filter(({ withdrawnAt }) => !withdrawnAt)) {
+          // Its failure is heard when its turn comes.
+          getOrAdd(fetching, coming, () => this.#fetch(coming)).catch(() => {});
+        }
+        if (this.place.isPast(file)) continue;
+        await (fetching.get(file)?.then((staged) => this.#take(file, staged)) ?? this.#setAside(file)).catch(
+          (error) => {
+            if (error instanceof Superseded) this.options.onPassedOver?.(file);
+            else if (!hasGone(error)) throw error;
+          },
+        );
+        fetching.delete(file);
+        this.place.pass(file);
+      }
+    } catch (error) {
+      stop();
+      await Promise.allSettled(
+        [...fetching.values()].map(async (staging) => this.inbox.folder.discard((await staging) ?? '')),
+      );
+      throw error;
     }
-    if (hash.digest('hex') === file.sha256) return;
-    const message = `${file.name} does not match its SHA-256, so it was neither kept nor acknowledged.`;
-    throw ++mismatches < MOST_MISMATCHES ? new TransferError(message) : new DigestError(message);
   }
-  async function unlessSuperseded(failures: number): Promise<void> {
-    if (failures < FAILURES_BEFORE_ASKING) return;
-    const { files } = await service.json(`/v1/runs/${file.runNumber}/files`, fileList);
-    if (files.some(({ supersedes }) => supersedes === file.id)) throw new Superseded();
-  }
-  const write = (response: Response): Promise<void> => folder.write(file.name, verified(response.body));
-  return service.request(`/v1/files/${file.id}/content`, {}, write, unlessSuperseded);
 }
 
 /** Downloads what is new, verifies it, acknowledges it, and remembers its place. */
 export async function pull(options: PullOptions): Promise<PullResult> {
-  const { follow = false, signal } = options;
+  const { follow = false, signal, run, from, to } = options;
+  const failure = new AbortController();
+  const ended = signal ? AbortSignal.any([signal, failure.signal]) : failure.signal;
+  setMaxListeners(0, ended);
   const service = new Connection({
     ...options,
+    signal: ended,
     patienceMs: options.patienceMs ?? (follow ? Number.POSITIVE_INFINITY : undefined),
   });
-  const folder = await OutFolder.open(options.out, true);
-  const result = { downloaded: 0, withdrawn: 0 };
-
-  async function take(file: FlowFile, acknowledges: boolean): Promise<void> {
-    const path = folder.pathOf(file.name);
-    if (!(await isOnDisk(path, file))) {
-      await download(service, folder, file);
-      result.downloaded++;
-    }
-    await options.onFile?.(file, path);
-    if (acknowledges && !file.acknowledgedAt)
-      await service.json(`/v1/files/${file.id}/ack`, flowFile, { method: 'POST' });
-  }
-
-  async function setAside(file: FlowFile): Promise<void> {
-    const path = folder.pathOf(file.name);
-    const isHere = existsSync(path);
-    if (isHere) await rename(path, `${path}.withdrawn`);
-    result.withdrawn += Number(isHere);
-    await options.onWithdrawn?.(file, isHere ? `${path}.withdrawn` : undefined);
-  }
-
+  const inbox = new Inbox(await OutFolder.open(options.out, true));
+  const filters = Object.entries({ run, from, to }).flatMap(([name, value]) =>
+    value === undefined ? [] : `&${name}=${encodeURIComponent(value)}`,
+  );
+  let place = Place.unkept();
+  let collector: Collector | undefined;
   try {
     const { installation, recipient, kind } = await service.json('/v1/whoami', whoami);
-    const place = await Place.open(folder, `${installation} ${recipient ? recipientLabel(recipient) : kind}`);
+    // The feed would list nothing for a run that is not there, and not say so.
+    if (run !== undefined) await service.json(`/v1/runs/${run}/files`, fileList);
+    if (filters.length === 0)
+      place = await Place.open(inbox.folder, `${installation} ${recipient ? recipientLabel(recipient) : kind}`);
+    // An admin's copy is not the recipient's, so it acknowledges nothing.
+    collector = new Collector(service, inbox, place, recipient !== null && filters.length === 0, options);
     for (let more = true; more; ) {
       const page = await service.json(
-        `/v1/files?after=${place.after}${follow ? `&wait=${WAIT_SECONDS}` : ''}`,
+        `/v1/files?after=${place.after}${filters.join('')}${follow ? `&wait=${WAIT_SECONDS}` : ''}`,
         filePage,
       );
-      for (const file of page.files) {
-        if (place.isPast(file)) continue;
-        // An admin's copy is not the recipient's, so it acknowledges nothing.
-        await (file.withdrawnAt ? setAside(file) : take(file, recipient !== null)).catch((error) => {
-          if (error instanceof Superseded) return options.onPassedOver?.(file);
-          // Withdrawn since it was listed: the feed will say so next.
-          if (!(error instanceof ServiceError && error.status === 410)) throw error;
-        });
-        await place.pass(file);
-      }
-      await place.turnPage(page.next);
+      await collector.collect(page.files, () => failure.abort());
+      place.turnPage(page.next);
+      await place.saved();
       more = follow || page.files.length > 0;
     }
   } catch (error) {
+    await place.saved();
     if (!signal?.aborted) throw error;
   }
-  return result;
+  return collector?.result ?? { downloaded: 0, withdrawn: 0 };
 }

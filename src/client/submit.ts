@@ -1,29 +1,29 @@
 import { openAsBlob } from 'node:fs';
-import { type Run, run } from '../resources/runs.js';
-import { type StandingOutcome, standingOutcome } from '../resources/standing-data.js';
-import { bodyOf, type Connection } from './connection.js';
+import type { Hold } from '../domain/run-states.js';
+import type { Run } from '../resources/runs.js';
+import { run } from '../resources/runs.js';
+import type { Screening } from '../resources/screening.js';
+import { screening } from '../resources/screening.js';
+import type { Connection } from './connection.js';
+import { bodyOf } from './connection.js';
 
-interface NamedFile {
+interface FileToSend {
   readonly name: string;
   readonly path: string;
-}
-
-async function formOf(files: Iterable<[string, NamedFile | undefined]>): Promise<RequestInit> {
-  const body = new FormData();
-  for (const [field, file] of files) if (file) body.append(field, await openAsBlob(file.path), file.name);
-  return { method: 'POST', body };
-}
-
-export async function mergeStandingData(service: Connection, files: readonly NamedFile[]): Promise<StandingOutcome> {
-  return service.json('/v1/standing-data', standingOutcome, await formOf(files.map((file) => ['file', file])));
+  /** The name of its part. */
+  readonly as: string;
 }
 
 export async function sendRun(
   service: Connection,
-  parts: Record<string, NamedFile | undefined>,
-  hold: string,
+  files: readonly FileToSend[],
+  hold: Hold | undefined,
 ): Promise<{ run: Run; isNew: boolean }> {
-  return service.request(`/v1/runs?hold=${hold}`, await formOf(Object.entries(parts)), async (response) => ({
+  const body = new FormData();
+  // A part's file name cannot hold a folder's slash.
+  for (const { name, path, as } of files)
+    body.append(as, as === 'unread' ? new Blob([]) : await openAsBlob(path), name.replace(/\/$/, ''));
+  return service.request(`/v1/runs${hold ? `?hold=${hold}` : ''}`, { method: 'POST', body }, async (response) => ({
     run: await bodyOf(response, run),
     isNew: response.status === 202,
   }));
@@ -31,3 +31,6 @@ export async function sendRun(
 
 export const readRun = (service: Connection, runNumber: number): Promise<Run> =>
   service.json(`/v1/runs/${runNumber}`, run);
+
+export const readScreening = (service: Connection, runNumber: number): Promise<Screening> =>
+  service.json(`/v1/runs/${runNumber}/screening`, screening);

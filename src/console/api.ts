@@ -18,13 +18,17 @@ export function signOut(): void {
   dispatchEvent(new Event(SIGNED_OUT));
 }
 
-async function send(method: string, path: string, body?: object): Promise<Response> {
-  const isJson = body !== undefined && !(body instanceof FormData);
+async function send(method: string, path: string, body?: object, accept = '*/*'): Promise<Response> {
+  const isFile = body instanceof FormData || body instanceof Blob;
   // The path is relative, so that the console also works behind a proxy that adds a prefix.
   const response = await fetch(`.${path}`, {
     method,
-    headers: { authorization: `Bearer ${storedKey()}`, ...(isJson && { 'content-type': 'application/json' }) },
-    body: body instanceof FormData ? body : JSON.stringify(body),
+    headers: {
+      authorization: `Bearer ${storedKey()}`,
+      accept,
+      ...(body && !isFile && { 'content-type': 'application/json' }),
+    },
+    body: isFile ? body : JSON.stringify(body),
   }).catch(() => Promise.reject(new ApiError({ detail: 'The service cannot be reached. Try again.' })));
   if (response.ok) return response;
   if (response.status === 401) signOut();
@@ -40,8 +44,8 @@ export async function remove(path: string): Promise<void> {
 }
 
 /** A link cannot carry the key, so the file is fetched and then handed to the browser. */
-export async function download(path: string): Promise<void> {
-  const response = await send('GET', path);
+export async function download(path: string, accept?: string): Promise<void> {
+  const response = await send('GET', path, undefined, accept);
   const link = document.createElement('a');
   link.href = URL.createObjectURL(await response.blob());
   link.download = /filename="(.*)"/.exec(response.headers.get('content-disposition') ?? '')?.[1] ?? '';
@@ -49,8 +53,10 @@ export async function download(path: string): Promise<void> {
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
 
+export type Query = Readonly<Record<string, string | number | null | undefined>>;
+
 /** What is empty is left out. */
-export function withQuery(path: string, query: Record<string, string | number | null | undefined>): string {
+export function withQuery(path: string, query: Query): string {
   const given = Object.entries(query).flatMap(([name, value]) => (value ? [[name, String(value)]] : []));
   return given.length > 0 ? `${path}?${new URLSearchParams(given)}` : path;
 }

@@ -30,6 +30,17 @@ export function useResource<Value>(path: string, refreshMs?: (value: Value | und
   return { value: current?.value, error: current?.error, reload };
 }
 
+export function allOf<Value>(resources: readonly Resource<Value>[]): Resource<Value[]> {
+  const values = resources.flatMap(({ value }) => (value === undefined ? [] : [value]));
+  return {
+    value: values.length === resources.length ? values : undefined,
+    error: resources.find(({ error }) => error)?.error,
+    reload() {
+      for (const resource of resources) resource.reload();
+    },
+  };
+}
+
 export interface Action {
   readonly isBusy: boolean;
   readonly error: unknown;
@@ -52,13 +63,13 @@ export function useAction(): Action {
   };
 }
 
-/** The parts of the address after `#/`. */
-export function useRoute(): string[] {
-  const [hash, setHash] = useState(location.hash);
+export function useIsDark(): boolean {
+  const [scheme] = useState(() => matchMedia('(prefers-color-scheme: dark)'));
+  const [isDark, setIsDark] = useState(scheme.matches);
   useEffect(() => {
-    const follow = (): void => setHash(location.hash);
-    addEventListener('hashchange', follow);
-    return () => removeEventListener('hashchange', follow);
+    const follow = (): void => setIsDark(scheme.matches);
+    scheme.addEventListener('change', follow);
+    return () => scheme.removeEventListener('change', follow);
   }, []);
-  return hash.split('/').slice(1);
+  return isDark;
 }

@@ -5,6 +5,7 @@ import { ApiError, call, storeKey } from './api.js';
 import { useAction } from './hooks.js';
 import { Form } from './parts/controls.js';
 import { Failure } from './parts/states.js';
+import { Title } from './parts/title.js';
 
 const REFUSED = new ApiError({ detail: 'That key is not valid. It may have been revoked.' });
 
@@ -18,7 +19,7 @@ export function SignIn({ onSignedIn }: { onSignedIn(identity: Identity): void })
   }
   return (
     <main class="narrow">
-      <h1>SVAA reports</h1>
+      <Title text="SVAA reports" view="Sign in" />
       <p>Sign in with the key that the operator gave you. It is kept until you close this tab.</p>
       <Form action={action} submit="Sign in" onSubmit={signIn}>
         <label class="wide">

@@ -26,3 +26,13 @@ export function expanded(digits: string): string {
     ? digits.replace(/(....)(..)(..)/, '$1-$2-$3')
     : digits.replace(/(....)(..)(..)(..)(..)(..)/, '$1-$2-$3T$4:$5:$6Z');
 }
+
+const DAY_MS = 86_400_000;
+
+export const daysAfter = (date: IsoDate, days: number): IsoDate => isoDate(new Date(Date.parse(date) + days * DAY_MS));
+
+export const daysBetween = (from: IsoDate, to: IsoDate): number => (Date.parse(to) - Date.parse(from)) / DAY_MS;
+
+/** Both days included. */
+export const datesFrom = (from: IsoDate, to: IsoDate): IsoDate[] =>
+  Array.from({ length: daysBetween(from, to) + 1 }, (_, day) => daysAfter(from, day));

@@ -1,4 +1,12 @@
-import { divideRounded, FACTOR_PLACES, powerOfTen, VOLUME_PLACES, WEIGHT_PLACES, type Whole } from './numbers/whole.js';
+import {
+  divideRounded,
+  FACTOR_PLACES,
+  formatExact,
+  powerOfTen,
+  VOLUME_PLACES,
+  WEIGHT_PLACES,
+  type Whole,
+} from './numbers/whole.js';
 import type { Ccc } from './standing-data.js';
 
 /** A volume times a weight. */
@@ -68,3 +76,14 @@ export function roundCorrected(exact: bigint, places: number): bigint {
 }
 
 export const directionName = (ccc: Ccc): 'import' | 'export' => (directionOf(ccc) === 1 ? 'import' : 'export');
+
+/** A factor outside these gets a warning. */
+export interface UsualFactors {
+  readonly least: bigint;
+  readonly most: bigint;
+}
+
+export const USUAL_FACTORS: UsualFactors = { least: (9n * UNIT_FACTOR) / 10n, most: (11n * UNIT_FACTOR) / 10n };
+
+export const describeUsual = ({ least, most }: UsualFactors): string =>
+  `${formatExact(least, FACTOR_PLACES)} to ${formatExact(most, FACTOR_PLACES)}`;

@@ -22,6 +22,7 @@ export const TRANSITIONS = {
   retry: { from: ['failed'], to: 'queued', participle: 'retried' },
   reissue: { from: ['published'], to: 'published', participle: 'reissued' },
   withdraw: { from: ['published'], to: 'withdrawn', participle: 'withdrawn' },
+  purge: { from: ['published', 'withdrawn'], to: null, participle: 'purged' },
   delete: { from: ['held', 'failed'], to: null, participle: 'deleted' },
 } as const satisfies Record<string, Transition>;
 
@@ -36,3 +37,7 @@ export function whyNot(runNumber: number, state: RunState, action: RunAction): s
   const { from, participle }: Transition = TRANSITIONS[action];
   return `Run ${runNumber} is ${state}; only a ${listed(from, 'or')} run can be ${participle}.`;
 }
+
+/** When a run is to be held and not published: never, always, if it has warnings or is suspect, or if it is suspect. */
+export const HOLD_CHOICES = ['false', 'true', 'warnings', 'suspect'] as const;
+export type Hold = (typeof HOLD_CHOICES)[number];

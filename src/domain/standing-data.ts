@@ -95,8 +95,11 @@ export function noStandingData(): StandingData {
 /** What a merge matches rows by. */
 export const rowKey = (row: StandingRow): string => `${row.id} ${row.effectiveFrom ?? ''}`;
 
+export const isEffectiveOn = ({ effectiveFrom = '', effectiveTo }: Partial<Dates>, date: IsoDate): boolean =>
+  effectiveFrom <= date && date <= (effectiveTo ?? date);
+
 export function effectiveOn(data: StandingData, date: IsoDate): StandingData {
-  const effective = (row: Dates): boolean => row.effectiveFrom <= date && date <= (row.effectiveTo ?? date);
+  const effective = (row: Dates): boolean => isEffectiveOn(row, date);
   const suppliers = data.suppliers.filter(effective);
   const supplierIds = new Set(suppliers.map((supplier) => supplier.id));
   return {

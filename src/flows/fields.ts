@@ -7,20 +7,34 @@ import {
 } from '../domain/standing-data.js';
 import type { Field, FieldKind } from './layout.js';
 
-function field<Kind extends FieldKind>(name: string, kind: Kind, width = 0, places = 0): Field<Kind, false> {
+function field<Kind extends FieldKind, Name extends string>(
+  name: Name,
+  kind: Kind,
+  width = 0,
+  places = 0,
+): Field<Kind, false, Name> {
   return { name, kind, width, places, optional: false };
 }
 
-export const text = (name: string, width: number): Field<'text', false> => field(name, 'text', width);
-export const integer = (name: string, digits: number): Field<'integer', false> => field(name, 'integer', digits);
-export const date = (name: string): Field<'date', false> => field(name, 'date');
-export const dateTime = (name: string): Field<'dateTime', false> => field(name, 'dateTime');
-export const volume = (name: string): Field<'volume', false> => field(name, 'volume', 10);
-export const factor = (name: string): Field<'decimal', false> => field(name, 'decimal', 9, FACTOR_PLACES);
-export const msidCount = (name: string): Field<'integer', false> => integer(name, 15);
+export const text = <Name extends string>(name: Name, width: number): Field<'text', false, Name> =>
+  field(name, 'text', width);
+export const integer = <Name extends string>(name: Name, digits: number): Field<'integer', false, Name> =>
+  field(name, 'integer', digits);
+export const date = <Name extends string>(name: Name): Field<'date', false, Name> => field(name, 'date');
+export const dateTime = <Name extends string>(name: Name): Field<'dateTime', false, Name> => field(name, 'dateTime');
+export const volume = <Name extends string>(name: Name): Field<'volume', false, Name> => field(name, 'volume', 10);
+export const factor = <Name extends string>(name: Name): Field<'decimal', false, Name> =>
+  field(name, 'decimal', 9, FACTOR_PLACES);
+export const msidCount = <Name extends string>(name: Name): Field<'integer', false, Name> => integer(name, 15);
 
-const code = (name: string, codes: readonly string[]): Field<'text', false> => ({ ...text(name, 2), codes });
-const optionalVolume = (name: string): Field<'volume', true> => ({ ...volume(name), optional: true });
+const code = <Name extends string>(name: Name, codes: readonly string[]): Field<'text', false, Name> => ({
+  ...text(name, 2),
+  codes,
+});
+const optionalVolume = <Name extends string>(name: Name): Field<'volume', true, Name> => ({
+  ...volume(name),
+  optional: true,
+});
 
 export const SETTLEMENT_DATE = date('settlementDate');
 export const SETTLEMENT_CODE = text('settlementCode', 2);

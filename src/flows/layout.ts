@@ -17,8 +17,12 @@ interface ValueOfKind {
 export type FieldKind = keyof ValueOfKind;
 export type GivenValue = ValueOfKind[FieldKind];
 
-export interface Field<Kind extends FieldKind = FieldKind, Optional extends boolean = boolean> {
-  readonly name: string;
+export interface Field<
+  Kind extends FieldKind = FieldKind,
+  Optional extends boolean = boolean,
+  Name extends string = string,
+> {
+  readonly name: Name;
   readonly kind: Kind;
   /** The most characters of text, or digits before the point. */
   readonly width: number;
@@ -35,13 +39,17 @@ export type ValuesOf<Fields extends readonly Field[]> = {
 export type Range = '1' | '0-*' | '1-*';
 
 /** A kind of record, with those that nest under it. */
-export interface Group<Fields extends readonly Field[] = readonly Field[]> {
+export interface Group<
+  Fields extends readonly Field[] = readonly Field[],
+  Name extends string = string,
+  Children extends readonly AnyGroup[] = readonly AnyGroup[],
+> {
   readonly id: string;
   /** Its key in the JSON form. */
-  readonly name: string;
+  readonly name: Name;
   readonly range: Range;
   readonly fields: Fields;
-  readonly children: readonly Group[];
+  readonly children: Children;
   /** Its records run through every period of the day. */
   readonly everyPeriod?: boolean;
   /** Its volumes are the sums of this earlier sibling's. */
@@ -52,28 +60,42 @@ export interface Group<Fields extends readonly Field[] = readonly Field[]> {
   readonly provisional?: boolean;
 }
 
-export interface Layout {
+export interface AnyGroup extends Group<readonly Field[], string, readonly AnyGroup[]> {}
+
+export interface Layout<Groups extends readonly Group[] = readonly Group[]> {
   readonly flow: string;
   readonly role: Role;
   readonly title: string;
   readonly version: string;
   readonly volumePlaces: number;
-  readonly groups: readonly Group[];
+  readonly groups: Groups;
   /** Group ids that the operator has corrected, by their built-in id. */
   readonly groupIds: Readonly<Record<string, string>>;
   /** What is provisional or chosen, for the reference page. */
   readonly notes: readonly string[];
 }
 
-export function group<const Fields extends readonly Field[]>(
+type Traits = Pick<Group, 'everyPeriod' | 'dailyTotalOf' | 'oneOfSeveral' | 'provisional'>;
+
+/** The names and the nesting stay in its type, from which the library's records get theirs. */
+export function group<const Fields extends readonly Field[], Name extends string>(
   id: string,
-  name: string,
+  name: Name,
   range: Range,
   fields: Fields,
-  more: Partial<Pick<Group, 'children' | 'everyPeriod' | 'dailyTotalOf' | 'oneOfSeveral' | 'provisional'>> = {},
-): Group<Fields> {
-  return { id, name, range, fields, children: [], ...more };
+  traits: Traits = {},
+): Group<Fields, Name, readonly []> {
+  return { id, name, range, fields, children: [], ...traits };
 }
+
+export function holding<Fields extends readonly Field[], Name extends string, const Children extends readonly Group[]>(
+  parent: Group<Fields, Name>,
+  ...children: Children
+): Group<Fields, Name, Children> {
+  return { ...parent, children };
+}
+
+export const layoutOf = <const Groups extends readonly Group[]>(given: Layout<Groups>): Layout<Groups> => given;
 
 export const idOf = (layout: Layout, { id }: Group): string => layout.groupIds[id] ?? id;
 

@@ -5,7 +5,7 @@ import { D0397, GSP, HDR, MCC, RDD, SET, SUP, TOT, ZPD } from '../flows/d0397/la
 import { classKind, reportParameters, runIdentity } from './common-fields.js';
 import { eachSupplier, type FlowGenerator } from './generator.js';
 
-export const supplierHalfHourlyDemand: FlowGenerator<'D0397'> = {
+export const supplierHalfHourlyDemand: FlowGenerator<'D0397', typeof D0397> = {
   name: 'D0397',
   layouts: [D0397],
   checks: D0397_CHECKS,

@@ -3,7 +3,7 @@ import { D0398, GSP, HDR, IDS, MDS, RDD, SAA, SSR, SUT, ZPD } from '../flows/d03
 import { reportParameters, runIdentity } from './common-fields.js';
 import { eachSupplier, type FlowGenerator } from './generator.js';
 
-export const supplierSettlementHeader: FlowGenerator<'D0398'> = {
+export const supplierSettlementHeader: FlowGenerator<'D0398', typeof D0398> = {
   name: 'D0398',
   layouts: [D0398],
   checks: D0398_CHECKS,

@@ -4,7 +4,7 @@ import { D0399, GSP, HDR, MCC, RDT, SPX, SUP, ZPD } from '../flows/d0399/layout.
 import { classKind, reportParameters, runDescription, runIdentity } from './common-fields.js';
 import { eachSupplier, type FlowGenerator } from './generator.js';
 
-export const gspGroupConsumptionTotals: FlowGenerator<'D0399'> = {
+export const gspGroupConsumptionTotals: FlowGenerator<'D0399', typeof D0399> = {
   name: 'D0399',
   layouts: [D0399],
   checks: D0399_CHECKS,

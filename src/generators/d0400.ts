@@ -18,7 +18,7 @@ import {
 import { classKind, reportParameters, runDescription, runIdentity } from './common-fields.js';
 import { eachSupplier, type FlowGenerator } from './generator.js';
 
-export const supplierBmUnit: FlowGenerator<'D0400'> = {
+export const supplierBmUnit: FlowGenerator<'D0400', typeof D0400> = {
   name: 'D0400',
   layouts: [D0400],
   checks: D0400_CHECKS,

@@ -12,7 +12,10 @@ import type { FlowGenerator } from './generator.js';
 
 type Rows = readonly Disconnection[];
 
-export const aggregatedDisconnectedDuos: FlowGenerator<'D0401'> = {
+export const aggregatedDisconnectedDuos: FlowGenerator<
+  'D0401',
+  typeof D0401.D0401_TO_SUPPLIER | typeof D0401.D0401_TO_DISTRIBUTOR
+> = {
   name: 'D0401',
   layouts: [D0401.D0401_TO_SUPPLIER, D0401.D0401_TO_DISTRIBUTOR],
   checks: D0401_CHECKS,

@@ -5,7 +5,7 @@ import { headOf, type Source } from './source.js';
 
 const BINARY_FILES = [
   ['504b0304', 'a workbook or a zip archive; save it as CSV'],
-  ['d0cf11e0', 'a workbook; save it as CSV'],
+  ['d0cf11e0', 'an old or encrypted workbook; save it as CSV'],
   ['1f8b', 'compressed with gzip; unpack it'],
   ['25504446', 'a PDF file; save the table as CSV'],
   ['fffe0000', 'in UTF-32; save it as UTF-8'],

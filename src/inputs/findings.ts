@@ -21,6 +21,8 @@ export class Findings {
   readonly #warnings: Warning[] = [];
   readonly #warningCounts = new Map<WarningCode, { file: string; count: number }>();
   errorCount = 0;
+  /** The run that is being checked, once that is known. */
+  runNumber: number | undefined;
 
   fault({ file, line, column }: Place, code: FaultCode, message: string): void {
     this.errorCount++;
@@ -42,7 +44,7 @@ export class Findings {
       (fault) => files.indexOf(fault.file),
       (fault) => fault.line ?? Number.POSITIVE_INFINITY,
     );
-    return { errors, errorCount: this.errorCount };
+    return { errors, errorCount: this.errorCount, runNumber: this.runNumber };
   }
 
   get warnings(): Warning[] {

@@ -22,6 +22,8 @@ export interface Rule<Value> {
   readonly blank: Value;
   readonly optional?: boolean;
   readonly isNumber?: boolean;
+  /** The file need not have the column at all. */
+  readonly mayBeAbsent?: boolean;
 }
 
 export type Cell = <Value>(column: string, rule: Rule<Value>) => Value;
@@ -53,6 +55,8 @@ export function columnsOf(shape: RowShape<unknown>): Map<string, Rule<unknown>> 
 
 export const optional = <Value>(rule: Rule<Value>): Rule<Value | null> => ({ ...rule, blank: null, optional: true });
 
+export const ifGiven = <Value>(rule: Rule<Value>): Rule<Value | null> => ({ ...rule, blank: null, mayBeAbsent: true });
+
 const MISSING = new Wrong('missing-value', 'the value is missing; fill it in');
 
 export class RowReader<Row> implements CellContext {
@@ -66,14 +70,17 @@ export class RowReader<Row> implements CellContext {
     readonly marks: NumberMarks,
   ) {}
 
-  read(line: number, textOf: (column: string) => string | Wrong): ReadRow<Row> {
+  /** `textsOf` gives a text for each of the file's columns that has the name, and nothing if none has. */
+  read(line: number, textsOf: (column: string) => readonly (string | Wrong)[] | undefined): ReadRow<Row> {
     const faulty: string[] = [];
     this.#line = line;
     const row = this.shape((column, rule) => {
       this.#column = column;
-      const text = textOf(column);
-      if (text === '' && rule.optional) return rule.blank;
-      const value = text instanceof Wrong ? text : text === '' ? MISSING : rule.parse(text, this);
+      let value: typeof rule.blank | Wrong = rule.blank;
+      for (const text of textsOf(column) ?? []) {
+        if (value instanceof Wrong || (text === '' && rule.optional)) continue;
+        value = text instanceof Wrong ? text : text === '' ? MISSING : rule.parse(text, this);
+      }
       if (!(value instanceof Wrong)) return value;
       this.findings.fault({ file: this.file, line, column }, value.code, value.message);
       faulty.push(column);

@@ -1,5 +1,5 @@
 import { readSync } from 'node:fs';
-import { RUN_PARTS, type RunPart } from '../domain/run.js';
+import type { RunPart } from '../domain/run.js';
 import { KIB } from '../support/bytes.js';
 
 const CHUNK_BYTES = 256 * KIB;
@@ -42,15 +42,6 @@ export function headOf(source: Source, most: number): Buffer {
 }
 
 export type RunFiles<File = OpenFile> = { [Part in RunPart]?: File };
-
-export function mapParts<From, To>(parts: RunFiles<From>, convert: (file: From) => To): RunFiles<To> {
-  const converted: RunFiles<To> = {};
-  for (const part of RUN_PARTS) {
-    const file = parts[part];
-    if (file) converted[part] = convert(file);
-  }
-  return converted;
-}
 
 export interface HashedFile extends OpenFile {
   readonly sha256: string;

@@ -30,9 +30,8 @@ async function writeAll(handle: FileHandle, chunks: Buffer[], size: number): Pro
 export class Spool {
   readonly #handles: Promise<FileHandle>[] = [];
 
-  constructor(private readonly onBytes: (count: number) => void) {}
-
-  async add(name: string, chunks: AsyncIterable<Buffer>): Promise<HashedFile> {
+  /** `onBytes` may throw, to stop a file that is too large. */
+  async add(name: string, chunks: AsyncIterable<Buffer>, onBytes: (count: number) => void): Promise<HashedFile> {
     const opening = namelessFile();
     this.#handles.push(opening);
     const handle = await opening;
@@ -48,7 +47,7 @@ export class Spool {
       batchBytes = 0;
     };
     for await (const chunk of chunks) {
-      this.onBytes(chunk.length);
+      onBytes(chunk.length);
       hash.update(chunk);
       batch.push(chunk);
       batchBytes += chunk.length;

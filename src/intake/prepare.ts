@@ -1,47 +1,53 @@
+// The part of intake that runs in a thread.
+
 import type { Series } from '../domain/run.js';
-import { changesBetween, type StandingData, type TableChange, withBuiltInGroups } from '../domain/standing-data.js';
-import { checkBundle, checkRun } from '../inputs/run/check.js';
-import { fileSource, mapParts, type OpenFile, type RunFiles } from '../inputs/source.js';
-import { checkStandingChange, type StandingMode } from '../inputs/standing/check.js';
+import type { StandingData, TableChange } from '../domain/standing-data.js';
+import { Summariser } from '../domain/summary.js';
+import type { SentFile } from '../inputs/bundle/sources.js';
+import { withSources } from '../inputs/bundle/sources.js';
+import type { CheckedRun, RunRules } from '../inputs/run/check.js';
+import { checkRun } from '../inputs/run/check.js';
+import type { OpenFile } from '../inputs/source.js';
+import type { StandingMode } from '../inputs/standing/check.js';
+import { changesFrom, readStandingFiles } from '../inputs/standing/check.js';
 import type { Checked } from '../resources/faults.js';
 import { encodeDisconnections, encodeSeries } from '../store/runs/bulk-rows.js';
 import type { PreparedRun } from '../store/runs/insert-run.js';
-import { groupBy } from '../support/collections.js';
+import { encodeSummary } from '../store/runs/summaries.js';
 import { shareFiles } from './share-files.js';
 
-export interface RunInput {
-  readonly parts: RunFiles;
-  /** The stored data, or the files of the run's own bundle. */
-  readonly standing: StandingData | OpenFile[];
+export interface RunInput extends RunRules {
+  readonly files: readonly SentFile[];
 }
 
-/** Checks a run, and turns it into what Postgres takes. */
-export function prepareRun({ parts, standing }: RunInput): Checked<PreparedRun> {
-  const sources = mapParts(parts, fileSource);
-  const checked = Array.isArray(standing)
-    ? checkBundle(sources, standing.map(fileSource))
-    : checkRun(sources, standing);
-  if (checked.refusal) return checked;
-  const { outline, tables, volumeRows } = checked.value;
+function encoded({ outline, tables, volumeRows, standingChanges }: CheckedRun): PreparedRun {
   const { runNumber } = outline.details;
-  const seriesOfUnit = new Map<string, number>();
-  function* counting(byUnit: Iterable<readonly Series[]>): Generator<readonly Series[]> {
+  const summariser = new Summariser(outline);
+  const supplierOf = new Map(outline.bmUnits.map((unit) => [unit.id, unit.supplierId]));
+  const seriesCounts = new Map<string | undefined, number>();
+  function* noting(byUnit: Iterable<readonly Series[]>): Generator<readonly Series[]> {
     for (const own of byUnit) {
-      seriesOfUnit.set(own[0]?.ownerId ?? '', own.length);
+      const supplierId = supplierOf.get(own[0]?.ownerId ?? '');
+      seriesCounts.set(supplierId, (seriesCounts.get(supplierId) ?? 0) + own.length);
+      summariser.add(own);
       yield own;
     }
   }
-  const encoded = {
-    unitSeries: encodeSeries(runNumber, counting(tables.unitSeries)),
+  const bulk = {
+    unitSeries: encodeSeries(runNumber, noting(tables.unitSeries)),
     classTotals: encodeSeries(runNumber, tables.classTotals),
     disconnections: encodeDisconnections(runNumber, tables.disconnections),
   };
-  const unitsBySupplier = [...groupBy(outline.bmUnits, (unit) => unit.supplierId)];
-  const sizes = new Map(
-    unitsBySupplier.map(([id, units]) => [id, units.reduce((sum, unit) => sum + (seriesOfUnit.get(unit.id) ?? 0), 0)]),
-  );
-  const jobs = shareFiles(outline, tables.disconnections, (id) => sizes.get(id) ?? 0);
-  return { value: { outline, tables: encoded, volumeRows, jobs }, warnings: checked.warnings };
+  const jobs = shareFiles(outline, tables.disconnections, (id) => seriesCounts.get(id) ?? 0);
+  return { outline, tables: bulk, summary: encodeSummary(summariser.summary), volumeRows, jobs, standingChanges };
+}
+
+/** Unpacks and checks a run, and turns it into what Postgres takes. */
+export function prepareRun({ files, ...rules }: RunInput): Promise<Checked<PreparedRun>> {
+  return withSources(files, (sources, findings) => {
+    const checked = checkRun(sources, rules, findings);
+    return checked && encoded(checked);
+  });
 }
 
 export interface StandingInput {
@@ -51,10 +57,9 @@ export interface StandingInput {
 }
 
 /** Checks a change to the standing data, and works out the rows that differ. */
-export function prepareStandingChange({ stored, files, mode }: StandingInput): Checked<TableChange[]> {
-  const checked = checkStandingChange(stored, files.map(fileSource), mode);
-  if (checked.refusal) return checked;
-  const { data, kinds } = checked.value;
-  const changes = changesBetween(stored, { ...data, 'gsp-groups': withBuiltInGroups(data['gsp-groups']) });
-  return { value: changes.filter(({ kind }) => kinds.includes(kind)), warnings: checked.warnings };
+export function prepareStandingChange({ stored, files, mode }: StandingInput): Promise<Checked<TableChange[]>> {
+  return withSources(
+    files.map(({ name, fd }) => ({ name, fd, as: 'standing' })),
+    ({ standing }, findings) => changesFrom(stored, readStandingFiles(standing, findings), mode, findings),
+  );
 }

@@ -6,14 +6,15 @@ import type { SenderSettings } from '../generators/flow-file.js';
 import { renderFiles } from '../generators/flow-file.js';
 import { storeSections } from '../store/delivery/sections.js';
 import type { DatabaseAddress } from '../store/postgres/connections.js';
-import { Connections, connectionPool } from '../store/postgres/connections.js';
 import { isDiskFull, isOutage } from '../store/postgres/failures.js';
 import { loadSettlement } from '../store/runs/bulk.js';
 import type { Job } from '../store/runs/jobs.js';
 import { messageOf } from '../support/errors.js';
+import { threadConnections } from './thread-connections.js';
 
 export interface FileOrder {
   readonly database: DatabaseAddress;
+  readonly jobId: bigint;
   readonly outline: RunOutline;
   readonly tables: readonly RunTable[];
   readonly files: Job['files'];
@@ -25,18 +26,16 @@ export type Made =
   | { readonly files: readonly RenderedFile[]; readonly times: Record<'loadMs' | 'renderMs' | 'storeMs', number> }
   | { readonly failure: 'outage' | 'impossible' | 'other'; readonly cause: string };
 
-let db: Connections | undefined;
-
 /** The bulk of a job. Its bytes stay in the thread: in the main one, they would keep the garbage collector busy. */
-export async function makeFiles({ database, outline, tables, files, settings }: FileOrder): Promise<Made> {
-  db ??= new Connections(database, connectionPool(database.url, { max: 2 }));
+export async function makeFiles({ database, jobId, outline, tables, files, settings }: FileOrder): Promise<Made> {
+  const db = threadConnections(database);
   try {
     const startedAt = Date.now();
     const run = await loadSettlement(db, outline, tables);
     const loadedAt = Date.now();
     const rendered = renderFiles(FLOWS, run, files, settings);
     const renderedAt = Date.now();
-    await storeSections(db, outline.details.runNumber, rendered.sections);
+    await storeSections(db, jobId, rendered.sections);
     return {
       files: rendered.files,
       times: { loadMs: loadedAt - startedAt, renderMs: renderedAt - loadedAt, storeMs: Date.now() - renderedAt },

@@ -38,7 +38,7 @@ async function attempt(context: JobContext, job: Job): Promise<number | undefine
   const supplierIds = [...new Set(files.map(({ to }) => to.recipient.id))];
   const bmUnits = tables.includes('unitSeries') ? await loadUnits(db, runNumber, { supplierIds }) : [];
   const outline = { ...(await frameFor(db, job)), bmUnits };
-  const made = await threads.makeFiles({ database: db.address, outline, tables, files, settings });
+  const made = await threads.makeFiles({ database: db.address, jobId: job.id, outline, tables, files, settings });
   if ('failure' in made) {
     if (made.failure === 'impossible') return fail(context, job, made.cause, 1);
     throw made.failure === 'outage' ? new Outage(made.cause) : new Error(made.cause);

@@ -1,11 +1,12 @@
 import { FLOWS } from '../catalogue.js';
 import type { LayoutCorrection } from '../flows/catalogue.js';
-
 import type { FlowHeader } from '../flows/envelope.js';
 import type { FlowInput } from '../flows/reading/lines.js';
 import { type FieldValue, namedFields } from '../flows/reading/named-fields.js';
 import { readEmitting, requireLayout } from '../flows/reading/reader.js';
 import type { PlacedRecord } from '../flows/reading/record.js';
+import { FlowError } from '../flows/reading/record.js';
+import type { FlowName, TypedRecord } from './typed-records.js';
 
 export interface FlowRecord {
   readonly header: FlowHeader;
@@ -20,7 +21,7 @@ export interface FlowRecord {
 }
 
 /** The corrections to the layouts that are in force at one time. */
-export type LayoutCorrections = { readonly [Name in (typeof FLOWS.flows)[number]['name']]?: LayoutCorrection };
+export type LayoutCorrections = { readonly [Name in FlowName]?: LayoutCorrection };
 
 export interface ReadOptions {
   /** What `SVAA_LAYOUT_FILE` would hold. */
@@ -33,11 +34,29 @@ export type AnyReadOptions = ReadOptions | { readonly layouts: readonly LayoutCo
 /**
  * Streams the records of a flow file's body, in either envelope. It throws a `FlowError` at the first fault.
  * The checksum is in the last line, so trust the records only once the loop has ended.
+ * With `flow`, the records are typed by their kind, and a file of another flow is a fault.
  */
-export async function* readFlow(input: FlowInput, { layouts = {} }: AnyReadOptions = {}): AsyncGenerator<FlowRecord> {
+export function readFlow<Name extends FlowName>(
+  input: FlowInput,
+  options: AnyReadOptions & { readonly flow: Name },
+): AsyncGenerator<TypedRecord<Name>>;
+export function readFlow(input: FlowInput, options?: AnyReadOptions): AsyncGenerator<FlowRecord>;
+export async function* readFlow(
+  input: FlowInput,
+  { layouts = {}, flow }: AnyReadOptions & { readonly flow?: string } = {},
+): AsyncGenerator<unknown> {
   const file = typeof input === 'string' ? input : 'flow';
   const batches = readEmitting<FlowRecord>(file, input, FLOWS.withEditions(layouts), (header, editions, emit) => {
     requireLayout(file, header, editions);
+    if (flow && header.flow !== flow)
+      throw new FlowError({
+        file,
+        line: 1,
+        record: null,
+        field: 'flow',
+        value: header.flow,
+        message: `it should be ${flow}`,
+      });
     const parents = new WeakMap<PlacedRecord, FlowRecord>();
     return {
       placed(placed) {

@@ -13,10 +13,16 @@ export const whoami = identity.extend({
   installation: z.uuid().describe('Tells this service from another, such as a test one'),
 });
 
-export const apiKey = identity.extend({ id: z.uuid(), createdAt: instant, revokedAt: instant.nullable() });
+export const apiKey = identity.extend({
+  id: z.uuid(),
+  createdAt: instant,
+  revokedAt: instant.nullable(),
+  lastUsedAt: instant.nullable().describe('To the minute'),
+  companyName: z.string().nullable().describe("The recipient's, if the standing data has it in that role"),
+});
 export type ApiKey = z.infer<typeof apiKey>;
 
-export const newApiKey = apiKey.extend({ key: z.string().describe('Shown this once') });
+export const newApiKey = apiKey.extend({ key: z.string().describe('Shown this once'), warning: z.string().nullable() });
 export type NewApiKey = z.infer<typeof newApiKey>;
 
 export const apiKeyList = z.object({ keys: z.array(apiKey) });
@@ -25,6 +31,7 @@ export const AUDIT_ACTIONS = [
   'standing-data.replaced',
   'standing-data.merged',
   'run.submitted',
+  'run.refused',
   'run.held',
   'run.published',
   'run.failed',
@@ -33,6 +40,9 @@ export const AUDIT_ACTIONS = [
   'run.withdrawn',
   'run.deleted',
   'run.reissued',
+  'run.archived',
+  'run.restored',
+  'run.purged',
   'reissue.published',
   'reissue.failed',
   'file.downloaded',

@@ -95,3 +95,29 @@ export const periodVolumes = z.object({
     .describe('The largest first'),
 });
 export type PeriodVolumes = z.infer<typeof periodVolumes>;
+
+export const volumeReply = z.object({
+  rows: z.array(
+    z.object({
+      settlementDate: date,
+      settlementCode: z.string(),
+      runNumber,
+      supplierId: z.string().optional(),
+      gspGroupId: z.string().optional(),
+      bmUnitId: z.string().optional(),
+      cccId: z.int().optional(),
+      period: z.int().optional(),
+      periodStartUtc: z.string().optional(),
+      uncorrectedMwh: decimal('880.0000'),
+      correctedMwh: decimal('900.0000'),
+      againstRunNumber: runNumber
+        .nullish()
+        .describe('With `against`; null, like the changes, for a date without such a run'),
+      changeMwh: decimal('1.8937602').nullish(),
+      dueToVolumeMwh: decimal('10.27173913').nullish(),
+      dueToCorrectionMwh: decimal('-8.37797893').nullish(),
+    }),
+  ),
+  missingDates: z.array(date),
+});
+export type VolumeRows = z.infer<typeof volumeReply>;

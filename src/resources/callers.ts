@@ -1,6 +1,6 @@
 import type { Recipient } from '../domain/addressee.js';
 
-export const KEY_KINDS = ['admin', 'submitter', 'recipient'] as const;
+export const KEY_KINDS = ['admin', 'submitter', 'recipient', 'monitor'] as const;
 export type KeyKind = (typeof KEY_KINDS)[number];
 
 /** Whoever asks for something: the holder of a key, the command line, or the service itself. */

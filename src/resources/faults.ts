@@ -5,7 +5,12 @@ export const FAULT_CODES = {
   'missing-file': 'Add the file, or send the part.',
   'conflicting-files': 'Two files give the same table. Keep one.',
   'unexpected-file': 'The name of a file or part is not one that is read. Rename it or leave it out.',
-  'not-text': 'The file is a workbook, an archive or other binary data. Save it as CSV.',
+  'not-text': 'The file is binary data of a kind that is not read. Save it as CSV.',
+  'unreadable-archive':
+    'The zip, gzip or workbook is damaged or encrypted, or has several sheets. Pack or save it again.',
+  'wrong-run':
+    "The row is for another settlement date, code or run than `run.json`'s, or an export has no row for this one.",
+  'wrong-unit': 'The values are not in MWh. Convert them at their source.',
   'missing-column': 'Add the column, or correct its heading.',
   'duplicate-column': 'Two columns have one heading. Remove one.',
   'malformed-row': 'The row has more values than headings, a stray quote, or stands above the headings.',
@@ -33,14 +38,21 @@ export const FAULT_CODES = {
 } as const;
 
 export const WARNING_CODES = {
-  'factor-out-of-range': 'A correction factor is outside 0.9 to 1.1.',
+  'factor-out-of-range': 'A correction factor is outside `SVAA_FACTOR_RANGE`.',
   'zero-weighted-volume': 'W is 0, so the factors are 1 and the corrected volumes need not add up to the take.',
   'event-without-rows': 'A Demand Control Event has no disconnection row, so no D0401 is made for it.',
   'row-outside-event': 'A disconnection row is in a period that its event does not touch.',
   'ignored-column': 'A column is not one that is read.',
-  'ignored-file': 'A CSV file in the bundle is not one that is read.',
+  'ignored-file': 'A file or folder in the bundle is not one that is read.',
+  'maybe-cut':
+    'The file has no final line end, and its last value is shorter than the one above. It may have been cut.',
+  'title-differs': 'A title line above the headings names another settlement date, or another unit than MWh.',
+
+  'name-shortened': 'A company name in Industry Standing Data has more than the 40 characters that the flows carry.',
+  'screening-failed': 'The run could not be screened. If it was to be held if suspect, it is held.',
   'name-simplified': 'Typographic quotes, dashes, spaces or accents in a name became their plain forms.',
-  'party-id-assumed': "A supplier in Elexon's export has no Pool Member ID, so its own id is its BSC party id.",
+  'party-id-assumed':
+    "A supplier in Elexon's export has no Pool Member ID or Trading Party ID, so its own id is its BSC party id.",
   'standing-data-kept':
     "The bundle's standing data served its run, but conflicts with the stored data, which is unchanged.",
 } as const;
@@ -63,6 +75,8 @@ export type Warning = Finding<WarningCode>;
 export const MOST_FAULTS_LISTED = 100;
 
 export interface Refusal {
+  /** The run that was refused, if its number could be read. */
+  readonly runNumber?: number;
   readonly errors: readonly Finding[];
   readonly errorCount: number;
 }

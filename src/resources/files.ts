@@ -24,6 +24,7 @@ export const flowFile = z.object({
   publishedAt: instant.nullable().describe('Null only for an admin, in a held run'),
   acknowledgedAt: instant.nullable(),
   withdrawnAt: instant.nullable(),
+  withdrawalReason: z.string().nullish().describe('What the operator gave, if anything'),
   supersedes: fileId.nullable().describe('The file that this reissue replaces'),
 });
 export type FlowFile = z.infer<typeof flowFile>;
@@ -44,6 +45,8 @@ export const deliveryPage = z.object({
       settlementCode: z.string(),
       publishedAt: instant,
       withdrawnAt: instant.nullable(),
+      withdrawalReason: z.string().nullable(),
+      current: z.boolean().describe("Whether it is its settlement date's current run"),
       files: count,
       unacknowledged: count,
     }),
@@ -53,6 +56,16 @@ export const deliveryPage = z.object({
 export type DeliveryPage = z.infer<typeof deliveryPage>;
 
 export const unacknowledged = z.object({
-  recipients: z.array(z.object({ recipient, files: count, runs: count, oldestPublishedAt: instant })),
+  recipients: z.array(
+    z.object({
+      recipient,
+      files: count,
+      runs: count,
+      oldestPublishedAt: instant,
+      name: z.string().nullable().describe("The company's"),
+      hasKey: z.boolean().describe('One without a key has never been able to collect'),
+      lastUsedAt: instant.nullable().describe('Of any of its keys'),
+    }),
+  ),
 });
 export type Unacknowledged = z.infer<typeof unacknowledged>;

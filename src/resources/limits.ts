@@ -7,6 +7,7 @@ export const LIMITS = {
   series: 2_000_000,
   disconnectionRows: 2_000_000,
   standingUploadBytes: 64 * MIB,
+  zipEntries: 1000,
   jsonBytes: MIB,
   jsonDepth: 32,
   csvLineBytes: 64 * KIB,

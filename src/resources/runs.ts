@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { RUN_STATES } from '../domain/run-states.js';
 import { count, date, decimal, finding, instant, runNumber } from './common.js';
+import { VERDICTS } from './screening.js';
 
 const progress = z
   .object({ done: count, total: count })
@@ -19,6 +20,24 @@ export const run = z.object({
   generatedAt: instant.nullable(),
   publishedAt: instant.nullable(),
   withdrawnAt: instant.nullable(),
+  withdrawalReason: z.string().nullable(),
+  verdict: z
+    .enum(VERDICTS)
+    .describe('`unscreened` until it has all its files, or if there was nothing to compare it with'),
+  findingCount: count,
+  current: z.boolean().describe("Whether it is its settlement date's current run"),
+  importMwh: decimal('702311.250')
+    .nullable()
+    .describe('Uncorrected. Null until a run of the first release has its summary'),
+  exportMwh: decimal('41020.118').nullable(),
+  archivedAt: instant.nullable(),
+  archive: z
+    .object({
+      bytes: count.describe('The size of its copy in the archive, which stays when it is restored'),
+      moving: z.enum(['archive', 'restore']).nullable(),
+      error: z.string().nullable().describe('Why the last try to move it failed. It is tried again'),
+    })
+    .nullable(),
   reissue: z
     .object({ state: z.enum(['generating', 'published', 'failed']), progress, error: z.string().nullable() })
     .nullable()
@@ -32,7 +51,28 @@ export const runPage = z.object({
 });
 export type RunPage = z.infer<typeof runPage>;
 
+export const calendar = z.object({
+  days: z.array(
+    z.object({
+      settlementDate: date,
+      runs: z.array(run.pick({ runNumber: true, settlementCode: true, state: true, verdict: true, current: true })),
+      missingCodes: z
+        .array(z.string())
+        .describe('Those that it has no published run of, though an earlier and a later date have'),
+    }),
+  ),
+});
+export type Calendar = z.infer<typeof calendar>;
+
+export const storage = z.object({
+  database: z.object({ runs: count.describe('Those whose bulk is here'), bytes: count }),
+  archive: z.object({ isConfigured: z.boolean(), runs: count, bytes: count, moving: count, failing: count }),
+  purgedRuns: count,
+});
+export type Storage = z.infer<typeof storage>;
+
 export const runFactors = z.object({
+  usual: z.object({ least: decimal('0.9'), most: decimal('1.1') }).describe('`SVAA_FACTOR_RANGE`'),
   gspGroups: z.array(
     z.object({
       id: z.string(),

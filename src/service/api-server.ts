@@ -3,7 +3,10 @@ import { Analyst } from '../analysis/analyst.js';
 import { buildApi } from '../api/app.js';
 import type { Api } from '../api/context.js';
 import { ensureAdminKey } from '../store/access/api-keys.js';
+import { DownloadTrail } from '../store/access/download-trail.js';
+import { KeyUses } from '../store/access/key-uses.js';
 import { FeedListener } from '../store/delivery/feed-listener.js';
+import { WriteProbe } from '../store/postgres/write-probe.js';
 import { ConfigurationError, codeOf, messageOf } from '../support/errors.js';
 import type { Config } from './config.js';
 import type { Runtime } from './runtime.js';
@@ -32,10 +35,40 @@ export async function startApi(
   log: Logger,
   showKey: (key: string) => void,
 ): Promise<RunningApi> {
-  const { db, queue, intake } = runtime;
-  const [feed, analyst] = [new FeedListener(db.address.url), new Analyst(db.address)];
+  const { db, queue, intake, budget } = runtime;
+  const [feed, analyst, writes] = [
+    new FeedListener(db.address.directUrl),
+    new Analyst(db.address, budget.analysisThreads),
+    new WriteProbe(db),
+  ];
+  const downloads = new DownloadTrail(db, (error, entries) => {
+    writes.doubt();
+    log.warn({ entries, cause: messageOf(error) }, 'downloads are in the log, but not in the audit trail');
+  });
+  const {
+    SVAA_PUBLIC_URL: publicUrl,
+    SVAA_ADMIN_KEY: adminKey,
+    SVAA_STOPPED_KEYS: stoppedKeyIds,
+    SVAA_RATE_LIMIT: rateLimit,
+  } = config;
+  const basePath = publicUrl ? new URL(publicUrl).pathname.replace(/\/$/, '') : '';
+  const keyUses = new KeyUses(db);
   const app = await buildApi(
-    { db, queue, intake, feed, analyst, adminKey: config.SVAA_ADMIN_KEY, rateLimit: config.SVAA_RATE_LIMIT },
+    {
+      db,
+      queue,
+      intake,
+      feed,
+      analyst,
+      writes,
+      downloads,
+      keyUses,
+      adminKey,
+      stoppedKeyIds,
+      rateLimit,
+      publicUrl,
+      basePath,
+    },
     log,
   );
 
@@ -50,7 +83,6 @@ export async function startApi(
   }
 
   try {
-    await queue.started;
     const url = await listen(app, config);
     if (!config.SVAA_ADMIN_KEY) await ensureAdminKey(db, showKey);
     return { url, close };

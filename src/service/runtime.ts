@@ -1,13 +1,22 @@
+import { existsSync } from 'node:fs';
+import { mkdir } from 'node:fs/promises';
 import type { Logger } from 'pino';
 import { Intake } from '../intake/intake.js';
 import { JobQueue } from '../jobs/queue/queue.js';
-import { perform } from '../jobs/tasks.js';
+import { checkRedis } from '../jobs/queue/redis.js';
+import type { TaskName } from '../jobs/tasks.js';
+import { pendingTasks, perform } from '../jobs/tasks.js';
 import { EmbeddedPostgres } from '../store/embedded/server.js';
 import { discardFolder, throwAwayFolder } from '../store/embedded/throw-away.js';
+import type { ConnectionBudget } from '../store/postgres/budget.js';
 import type { Database } from '../store/postgres/database.js';
+import type { Opened } from '../store/postgres/open.js';
 import { openDatabase } from '../store/postgres/open.js';
+import { archiveOneByAge } from '../store/runs/archiving.js';
+import { readStorage } from '../store/statistics.js';
 import { within } from '../support/deadline.js';
-import { messageOf } from '../support/errors.js';
+import { ConfigurationError, codeOf, messageOf } from '../support/errors.js';
+import { systemReason } from '../support/files.js';
 import type { Config } from './config.js';
 import { JOBS_PER_THREAD, type WorkThreads } from './threads.js';
 
@@ -27,6 +36,7 @@ export interface RuntimeOptions {
 /** What every process that touches runs needs. */
 export interface Runtime {
   readonly db: Database;
+  readonly budget: ConnectionBudget;
   readonly queue: JobQueue;
   readonly intake: Intake;
   close(): Promise<void>;
@@ -43,30 +53,71 @@ async function embeddedUrl({ config, log, purpose }: RuntimeOptions, undo: Undo[
   return server.url;
 }
 
+/** Only while nothing has been archived: after that, a folder that is not there is a volume that is not mounted. */
+async function makeArchiveFolder(db: Database): Promise<void> {
+  const { archive } = db.address;
+  if (archive?.kind !== 'folder' || existsSync(archive.root) || (await readStorage(db)).archive.bytes > 0) return;
+  await mkdir(archive.root, { recursive: true }).catch((error) => {
+    throw new ConfigurationError(`SVAA_ARCHIVE_URL: the folder cannot be made (${systemReason(error)}).`);
+  });
+}
+
+function startQueue({ db, budget }: Opened, { config, log, threads, withWorker }: RuntimeOptions): JobQueue {
+  const { thresholds, usualFactors, SVAA_ARCHIVE_AFTER_DAYS: afterDays } = config;
+  const settings = { senderId: config.SVAA_SENDER_ID, testFlag: config.SVAA_TEST_FLAG, layouts: config.layouts };
+  const context = { db, threads, settings, thresholds, usualFactors, log, prompt: () => queue.prompt() };
+  const work = {
+    concurrency: JOBS_PER_THREAD * threads.count,
+    run: (task: TaskName) =>
+      perform(context, task).catch((error) => log.warn(`${task} is left to the sweep: ${messageOf(error)}`)),
+  };
+  const pending = async (): Promise<TaskName[]> => {
+    if (afterDays !== undefined)
+      await archiveOneByAge(db, afterDays).catch((error) => log.warn(`no run is archived by age: ${messageOf(error)}`));
+    return pendingTasks(db);
+  };
+  const queue: JobQueue = new JobQueue(
+    db,
+    { redisUrl: config.REDIS_URL, connections: budget.queue, pending, work: withWorker ? work : undefined },
+    log,
+  );
+  return queue;
+}
+
 export async function openRuntime(options: RuntimeOptions): Promise<Runtime> {
-  const { config, log, threads, withWorker, purpose, signal } = options;
+  const { config, log, threads, purpose, signal } = options;
   const undo: Undo[] = [];
   async function close(): Promise<void> {
     for (const step of undo.splice(0).reverse()) await step().catch((error) => log.warn(messageOf(error)));
   }
   try {
-    const db = await openDatabase(config.DATABASE_URL ?? (await embeddedUrl(options, undo)), {
+    if (config.REDIS_URL) await checkRedis(config.REDIS_URL);
+    const settings = {
+      url: config.DATABASE_URL ?? (await embeddedUrl(options, undo)),
+      directUrl: config.DATABASE_URL && config.DIRECT_URL,
+      connections: config.SVAA_DB_CONNECTIONS,
+      threads: threads.count,
+      hasQueue: !config.REDIS_URL,
+      archive: config.archive,
+    };
+    const { db, budget } = await openDatabase(settings, {
       waitMs: purpose === 'service' ? 60_000 : 5000,
       signal,
       onWait: (reason) => log.warn(`waiting for Postgres: ${reason}`),
     });
     undo.push(() => within(CLOSE_TIMEOUT_MS, 'Closing the database', db.close()));
-    const settings = { senderId: config.SVAA_SENDER_ID, testFlag: config.SVAA_TEST_FLAG, layouts: config.layouts };
-    const work = {
-      concurrency: JOBS_PER_THREAD * threads.count,
-      run: (task: string) =>
-        perform({ db, threads, settings, log }, task).catch((error) =>
-          log.warn(`${task} is left to the sweep: ${messageOf(error)}`),
-        ),
-    };
-    const queue = new JobQueue(db, { redisUrl: config.REDIS_URL, work: withWorker ? work : undefined }, log);
+    await makeArchiveFolder(db);
+    const queue = startQueue({ db, budget }, options);
     undo.push(() => queue.close());
-    return { db, queue, intake: new Intake(db, threads, log, () => queue.prompt()), close };
+    await queue.started;
+    if (codeOf(queue.trouble) === '42501')
+      throw new ConfigurationError(
+        `DATABASE_URL: ${messageOf(queue.trouble)}. The queue needs the schema bullmq: grant CREATE on the database, or set REDIS_URL.`,
+      );
+    const intake = new Intake(db, threads, { hold: config.SVAA_HOLD, usualFactors: config.usualFactors }, log, () =>
+      queue.prompt(),
+    );
+    return { db, budget, queue, intake, close };
   } catch (error) {
     await close();
     throw error;

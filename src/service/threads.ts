@@ -1,10 +1,15 @@
 import type { Piscina } from 'piscina';
+import type { RunOutline } from '../domain/run.js';
 import type { TableChange } from '../domain/standing-data.js';
 import type { RunInput, StandingInput } from '../intake/prepare.js';
 import type { FileOrder, Made } from '../jobs/generate-thread.js';
+import type { ScreeningOrder } from '../jobs/summary-thread.js';
 import type { Checked } from '../resources/faults.js';
 import { Problem } from '../resources/problems.js';
+import type { Screening } from '../resources/screening.js';
+import type { DatabaseAddress } from '../store/postgres/connections.js';
 import type { PreparedRun } from '../store/runs/insert-run.js';
+import type { EncodedSummary } from '../store/runs/summaries.js';
 import { codeOf } from '../support/errors.js';
 import { threadPool } from '../support/thread-pool.js';
 
@@ -43,6 +48,14 @@ export class WorkThreads {
 
   makeFiles(order: FileOrder): Promise<Made> {
     return this.#pool.run(order, { name: 'makeFiles' });
+  }
+
+  screenRun(order: ScreeningOrder): Promise<Screening> {
+    return this.#pool.run(order, { name: 'screenRun' });
+  }
+
+  summariseRun(order: { database: DatabaseAddress; outline: RunOutline }): Promise<EncodedSummary> {
+    return this.#pool.run(order, { name: 'summariseRun' });
   }
 
   close(): Promise<void> {

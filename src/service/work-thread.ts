@@ -10,10 +10,14 @@ function moving(result: object, views: readonly Uint8Array[]): unknown {
   return move({ [transferableSymbol]: views.map((view) => view.buffer), [valueSymbol]: result });
 }
 
-export function prepareRun(input: prepare.RunInput): unknown {
-  const checked = prepare.prepareRun(input);
-  return moving(checked, checked.refusal ? [] : Object.values(checked.value.tables).flat());
+export async function prepareRun(input: prepare.RunInput): Promise<unknown> {
+  const checked = await prepare.prepareRun(input);
+  return moving(
+    checked,
+    checked.refusal ? [] : [...Object.values(checked.value.tables).flat(), ...checked.value.summary.rows],
+  );
 }
 
 export { makeFiles } from '../jobs/generate-thread.js';
 export const { prepareStandingChange } = prepare;
+export { screenRun, summariseRun } from '../jobs/summary-thread.js';

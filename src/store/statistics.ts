@@ -1,35 +1,78 @@
-import { RUN_STATES, type RunState } from '../domain/run-states.js';
-import { present } from '../support/collections.js';
-import { AWAITING_ACKNOWLEDGEMENT } from './delivery/deliveries.js';
-import { type Database, sql } from './postgres/database.js';
-import { pendingJobIds } from './runs/jobs.js';
+import type { RunState } from '../domain/run-states.js';
+import type { Storage } from '../resources/runs.js';
+import type { Verdict } from '../resources/screening.js';
+import type { Behind } from './delivery/deliveries.js';
+import { recipientsBehind } from './delivery/deliveries.js';
+import type { Database } from './postgres/database.js';
+import { sql } from './postgres/database.js';
+import { countGaps } from './runs/calendar.js';
+import { pendingJobIds, UNDER_WAY } from './runs/jobs.js';
 
 export interface Statistics {
   readonly pendingJobs: number;
-  readonly runsByState: readonly (readonly [RunState, number])[];
-  readonly failedRuns: number;
-  readonly generatedRuns: number;
-  readonly generationSeconds: number;
+  /** Since the oldest run that is still under way was submitted. */
+  readonly oldestPendingSeconds: number;
+  readonly runs: readonly { readonly state: RunState; readonly verdict: Verdict; readonly count: number }[];
+  readonly totals: ReadonlyMap<string, number>;
   readonly lastGenerationSeconds: number;
-  readonly oldestUnacknowledgedSeconds: number;
+  readonly gaps: readonly { readonly code: string; readonly gaps: number }[];
+  readonly behind: readonly Behind[];
+  readonly storage: Storage;
+}
+
+export const secondsSince = (instant: Date | null | undefined): number =>
+  instant ? Math.max(0, Date.now() - instant.getTime()) / 1000 : 0;
+
+export async function readStorage(db: Database): Promise<Storage> {
+  const { prisma } = db;
+  const [runs, copies, chores, purgedRuns, [size]] = await Promise.all([
+    prisma.run.aggregate({ _count: { _all: true, archivedAt: true } }),
+    prisma.archiveCopy.aggregate({ _sum: { bytes: true } }),
+    prisma.chore.aggregate({
+      where: { OR: [{ kind: { in: ['archive', 'restore'] } }, { kind: 'erase', error: { not: null } }] },
+      _count: { _all: true, error: true },
+    }),
+    prisma.purgedRun.count(),
+    db.rows<{ bytes: bigint }>(sql`SELECT pg_database_size(current_database()) AS bytes`),
+  ]);
+  const { _all: all, archivedAt: archived } = runs._count;
+  return {
+    database: { runs: all - archived, bytes: Number(size?.bytes) },
+    archive: {
+      isConfigured: db.address.archive !== undefined,
+      runs: archived,
+      bytes: Number(copies._sum.bytes),
+      moving: chores._count._all,
+      failing: chores._count.error,
+    },
+    purgedRuns,
+  };
 }
 
 /** From the record itself, so that they cover the work of every process. */
 export async function readStatistics(db: Database): Promise<Statistics> {
-  const states = await db.prisma.run.groupBy({ by: 'state', _count: true });
-  const seconds = sql`extract(epoch FROM generated_at - submitted_at)::float8`;
-  const [times] = await db.rows<Omit<Statistics, 'pendingJobs' | 'runsByState' | 'failedRuns'>>(sql`
-    SELECT count(generated_at)::integer AS "generatedRuns", coalesce(sum(${seconds}), 0) AS "generationSeconds",
-      coalesce((SELECT ${seconds} FROM runs ORDER BY generated_at DESC NULLS LAST LIMIT 1), 0) AS "lastGenerationSeconds",
-      coalesce((
-        SELECT extract(epoch FROM now() - published_at)::float8 FROM files
-        WHERE ${AWAITING_ACKNOWLEDGEMENT} ORDER BY published_position LIMIT 1
-      ), 0) AS "oldestUnacknowledgedSeconds"
-    FROM runs`);
+  const { prisma } = db;
+  const [runs, counters, last, pending, jobIds, gaps, behind] = await Promise.all([
+    prisma.run.groupBy({ by: ['state', 'verdict'], _count: true }),
+    prisma.counter.findMany(),
+    prisma.run.findFirst({
+      where: { generatedAt: { not: null } },
+      orderBy: { generatedAt: 'desc' },
+      select: { submittedAt: true, generatedAt: true },
+    }),
+    prisma.run.aggregate({ where: UNDER_WAY, _min: { submittedAt: true } }),
+    pendingJobIds(db),
+    countGaps(db),
+    recipientsBehind(db),
+  ]);
   return {
-    ...present(times, 'the statistics'),
-    pendingJobs: (await pendingJobIds(db)).length,
-    runsByState: RUN_STATES.map((state) => [state, states.find((row) => row.state === state)?._count ?? 0]),
-    failedRuns: await db.prisma.auditEntry.count({ where: { action: 'run.failed' } }),
+    pendingJobs: jobIds.length,
+    oldestPendingSeconds: secondsSince(pending._min.submittedAt),
+    runs: runs.map(({ state, verdict, _count }) => ({ state, verdict, count: _count })),
+    totals: new Map(counters.map(({ name, value }) => [name, Number(value)])),
+    lastGenerationSeconds: last ? (Number(last.generatedAt) - Number(last.submittedAt)) / 1000 : 0,
+    gaps,
+    behind,
+    storage: await readStorage(db),
   };
 }

@@ -14,3 +14,6 @@ export function quoted(text: string): string {
   const shown = text.length > LONGEST_QUOTATION ? `${text.slice(0, LONGEST_QUOTATION)}...` : text;
   return `"${shown.replace(/\p{C}/gu, (character) => `\\u{${character.codePointAt(0)?.toString(16)}}`)}"`;
 }
+
+/** A name that someone gave a file, fit for a message. */
+export const printable = (name: string): string => name.replace(/\p{C}/gu, '').slice(0, 100);

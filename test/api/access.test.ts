@@ -23,16 +23,18 @@ beforeAll(async () => {
     owner: await api.withKey('recipient', supplier('DUAL')),
     rival: await api.withKey('recipient', supplier('ALFA')),
     otherRole: await api.withKey('recipient', distributor('DUAL')),
+    monitor: await api.withKey('monitor'),
   });
   [ownFile] = (await read(clients.owner, '/v1/files')).files;
 });
 
 // In the order of `clients`. The file, BM Unit and supplier that are asked for are the owner's.
-const anyone = Array(7).fill(200);
-const admin = (status) => [401, 401, status, 403, 403, 403, 403];
-const submitter = [401, 401, 200, 200, 403, 403, 403];
-const anyRecipient = [401, 401, 200, 403, 200, 200, 200];
-const owner = [401, 401, 200, 403, 200, 404, 404];
+const anyone = Array(8).fill(200);
+const admin = (status) => [401, 401, status, 403, 403, 403, 403, 403];
+const submitter = [401, 401, 200, 200, 403, 403, 403, 403];
+const anyRecipient = [401, 401, 200, 403, 200, 200, 200, 403];
+const owner = [401, 401, 200, 403, 200, 404, 404, 403];
+const onHeld = (action) => (api) => api.call('POST', `/v1/runs/${HELD}/${action}`);
 const table = (api, method, path) => api.call(method, path, BUNDLE['cccs.csv'], { 'content-type': 'text/csv' });
 const tables = (api, method, path) => api.call(method, path, formOf([['file', 'cccs.csv', BUNDLE['cccs.csv']]]));
 const withQuery = (query) => (api, method, path) => api.call(method, `${path}?${query}`);
@@ -41,8 +43,8 @@ const EXPECTED = {
   'GET /openapi.json': [anyone],
   'GET /health/live': [anyone],
   'GET /health/ready': [anyone],
-  'GET /metrics': [admin(200)],
-  'GET /v1/whoami': [[401, 401, 200, 200, 200, 200, 200]],
+  'GET /metrics': [[401, 401, 200, 403, 403, 403, 403, 200]],
+  'GET /v1/whoami': [[401, 401, 200, 200, 200, 200, 200, 200]],
   'PUT /v1/standing-data/{kind}': [submitter, table],
   'POST /v1/standing-data/{kind}': [submitter, table],
   'PUT /v1/standing-data': [submitter, tables],
@@ -55,8 +57,17 @@ const EXPECTED = {
   'DELETE /v1/runs/{n}': [admin(409)],
   'POST /v1/runs/{n}/release': [admin(409)],
   'POST /v1/runs/{n}/retry': [admin(409)],
-  'POST /v1/runs/{n}/withdraw': [admin(409), (api) => api.call('POST', `/v1/runs/${HELD}/withdraw`)],
-  'POST /v1/runs/{n}/reissue': [admin(409), (api) => api.call('POST', `/v1/runs/${HELD}/reissue`)],
+  'POST /v1/runs/{n}/withdraw': [admin(409), onHeld('withdraw')],
+  'POST /v1/runs/{n}/reissue': [admin(409), onHeld('reissue')],
+  'POST /v1/runs/{n}/archive': [admin(409), onHeld('archive')],
+  'POST /v1/runs/{n}/restore': [admin(409), onHeld('restore')],
+  'POST /v1/runs/{n}/purge': [admin(409), onHeld('purge')],
+  'GET /v1/storage': [admin(200)],
+  'GET /v1/calendar': [submitter],
+  'GET /v1/runs/{n}/screening': [submitter],
+  'GET /v1/runs/{n}/shape': [submitter],
+  'GET /v1/volumes': [owner, withQuery('from=2019-08-09&to=2019-08-09&supplier=DUAL')],
+  'GET /v1/runs/{n}/files.zip': [anyRecipient],
   'GET /v1/runs/{n}/reconciliation': [admin(200)],
   'GET /v1/runs/{n}/explain': [owner, withQuery('bmUnit=2__ADUAL000&ccc=154&period=30')],
   'GET /v1/runs/{n}/compare/{m}': [owner, withQuery('bmUnit=2__ADUAL000')],
@@ -128,19 +139,39 @@ test("another's file or BM Unit reads exactly as one that does not exist", async
   expect(await explain('2__ADUAL000')).toEqual(await explain('2__ANONE000'));
 });
 
+const figuresOf = (run) => [
+  `runs/${run}/volumes`,
+  `runs/${run}/volumes/30`,
+  `runs/2/compare/${run}`,
+  `runs/${run}/compare/2`,
+  `runs/${run}/explain?bmUnit=2__ADUAL000&ccc=154&period=30`,
+];
+
 test('no recipient sees anything of a held run', async () => {
   const { id } = (await service.api.filesOf(HELD)).find(({ name }) => name.includes('X_DUAL'));
-  const paths = [
+  for (const path of [
     `files/${id}`,
     `files/${id}/content`,
     `runs/${HELD}/files`,
-    `runs/${HELD}/volumes`,
-    `runs/2/compare/${HELD}`,
-    `runs/${HELD}/explain?bmUnit=2__ADUAL000&ccc=154&period=30`,
-  ];
-  for (const path of paths)
+    `runs/${HELD}/files.zip`,
+    ...figuresOf(HELD),
+  ])
     expect([path, await statusOf(clients.owner.call('GET', `/v1/${path}`))]).toEqual([path, 404]);
   expect((await read(clients.owner, `/v1/files?run=${HELD}`)).files).toEqual([]);
+});
+
+test("no recipient gets a withdrawn run's figures", async () => {
+  await service.api.load(scenario('demand-control', { runNumber: 4 }));
+  const statuses = () =>
+    Promise.all(
+      [...figuresOf(4), 'runs/4/files.zip'].map((path) => statusOf(clients.owner.call('GET', `/v1/${path}`))),
+    );
+  expect(await statuses()).toEqual(Array(6).fill(200));
+  await service.api.call('POST', '/v1/runs/4/withdraw');
+  expect(await statuses()).toEqual(Array(6).fill(410));
+  expect((await read(clients.owner, '/v1/volumes?from=2019-08-09&to=2019-08-09')).rows).toMatchObject([
+    { runNumber: 2 },
+  ]);
 });
 
 test('a key is stored only as a hash, and stops at once when it is revoked', async () => {

@@ -90,7 +90,7 @@ test('of many who race to release and delete a run, exactly one wins', async () 
 test('the audit trail says who did what', async () => {
   const { api } = service;
   await load(7, '?hold=true');
-  await act(7, 'release');
+  await api.call('POST', '/v1/runs/7/release', { reason: 'It is meant to be sent twice' });
   const alfa = await api.withKey('recipient', supplier('ALFA'));
   const [file] = await alfa.filesOf(7);
   await alfa.download(file);
@@ -102,8 +102,8 @@ test('the audit trail says who did what', async () => {
   ).toEqual([
     'SVAA_ADMIN_KEY run.withdrawn run 7',
     `ALFA billing file.downloaded ${file.name}`,
-    'SVAA_ADMIN_KEY run.released run 7',
-    'svaa run.held run 7',
+    expect.stringMatching(/^SVAA_ADMIN_KEY run.released run 7: .*It is meant to be sent twice/),
+    expect.stringMatching(/^svaa run.held run 7/),
     'SVAA_ADMIN_KEY run.submitted run 7',
   ]);
 });

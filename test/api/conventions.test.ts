@@ -64,7 +64,22 @@ test('the metrics cover requests, the queue, runs and acknowledgement', async ()
 
 test('the OpenAPI document describes bodies and replies, with examples, and /docs shows it', async () => {
   const { paths } = await read(service.api, '/openapi.json');
-  expect(paths['/v1/runs'].post.requestBody.content['multipart/form-data'].schema.required).toEqual(['run', 'volumes']);
+  expect(Object.keys(paths['/v1/runs'].post.requestBody.content['multipart/form-data'].schema.properties)).toEqual([
+    'run',
+    'volumes',
+    'takes',
+    'factors',
+    'disconnections',
+    'bundle',
+    'standing',
+  ]);
+  const ids = Object.values(paths).flatMap((operations) =>
+    Object.values(operations).map(({ operationId }) => operationId),
+  );
+  expect(new Set(ids.filter(Boolean)).size).toBe(ids.length);
+  expect(Object.keys(paths['/v1/files/{id}/content'].get.responses)).toEqual(
+    expect.arrayContaining(['200', '206', '304']),
+  );
   expect(
     paths['/v1/runs/{n}/explain'].get.responses[200].content['application/json'].schema.properties.printed.examples,
   ).toEqual(['616.3043']);

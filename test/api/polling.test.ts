@@ -41,6 +41,7 @@ test('a file is listed as it is', async () => {
     acknowledgedAt: null,
     withdrawnAt: null,
     supersedes: null,
+    withdrawalReason: null,
   });
 });
 

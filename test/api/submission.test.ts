@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { sampleBundle } from '../../src/sample/bundle.js';
 import { formOf } from '../../tools/harness/api-client.js';
 import { downloadAll, expectedOf, readFolder, resealed, SCENARIOS, scenario, unstamped } from '../support/bundles.js';
-import { answer, read, sharedService, statusOf } from '../support/service.js';
+import { answer, ownService, read, sharedService, statusOf } from '../support/service.js';
 
 const service = sharedService();
 
@@ -73,7 +73,7 @@ test.each([
 });
 
 test('hold=warnings holds a run only if it has warnings, which stay with it', async () => {
-  const { api } = service;
+  const { api } = await ownService();
   expect(await api.load(sampleBundle({ runNumber: 13 }), '?hold=warnings')).toMatchObject({
     state: 'published',
     warnings: [],

@@ -38,14 +38,15 @@ test('submit follows a run to its end, and reports a refusal as the checks do', 
     stdout: expect.stringContaining('Run 1 (2025-01-15 SF) is published: 15 files.'),
   });
   const reweighted = { ...sampleBundle(), 'cccs.csv': sampleBundle()['cccs.csv'].replace('1.20', '2.00') };
-  expect((await submit(reweighted)).stderr).toContain(
-    'was stored already, and keeps the standing data that it had then',
-  );
+  expect(await submit(reweighted)).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('already stored, with other standing data'),
+  });
   const { 'suppliers.csv': _, 'bm_units.csv': __, ...rest } = sampleBundle({ runNumber: 2 });
   expect((await submit(rest, '--hold')).stdout).toContain('is held');
   expect(await submit({ ...reweighted, 'takes.csv': '' })).toMatchObject({
     status: 1,
-    stderr: expect.stringMatching(/^The standing data stays merged.*\ntakes.csv: the file is empty/),
+    stderr: expect.stringMatching(/^takes.csv: the file is empty/),
   });
   expect((await submit(sampleBundle({ readings: 1 }))).status).toBe(1);
   expect(
@@ -96,9 +97,11 @@ test('pull --follow takes new files, sets withdrawn ones aside, and exits 0 on S
   const follower = background(['pull', '--out', out, '--follow'], envOf(alfa));
   await api.load(sampleBundle({ runNumber: 2 }));
   await follower.printed(/D0401.*_2_/);
-  await api.call('POST', '/v1/runs/1/withdraw');
+  await api.call('POST', '/v1/runs/1/withdraw', { reason: 'Sent twice' });
   await until('the renaming', () => readdirSync(out).filter((name) => name.endsWith('.txt.withdrawn')).length === 5);
   expect([existsSync(path.join(out, 'D0397_X_ALFA_20250115_SF_1.txt')), await follower.stop()]).toEqual([false, 0]);
+  expect(follower.stdout).not.toContain('withdrawn');
+  expect(follower.stderr).toContain('Sent twice');
 });
 
 test('pull waits and tries again after 429, 503, a lost connection and wrong bytes', async () => {
@@ -145,13 +148,19 @@ test('after a stop in the middle of a page, what was acknowledged does not come 
   expect(loaded).toEqual(['D0397', 'D0398', 'D0399', 'D0400', 'D0401']);
 });
 
-test("one installation's place is not taken for another's", async () => {
-  const [earlier, later] = [await alfaWithARun(), await alfaWithARun()];
-  await earlier.api.load(sampleBundle({ runNumber: 2 }));
-  await later.api.load(sampleBundle({ runNumber: 3 }));
-  await pull({ ...later.alfa, out: later.out });
-  await pull({ ...earlier.alfa, out: later.out });
-  expect(Object.keys(readFolder(later.out))).toHaveLength(15);
+test("one installation's place is not taken for another's, and its files are never touched", async () => {
+  const [test, live] = [await alfaWithARun(), await ownService()];
+  await live.api.load(sampleBundle({ readings: 1 }));
+  await pull({ ...(await live.api.withKey('recipient', supplier('ALFA'))), out: test.out });
+  const before = readFolder(test.out);
+  expect(await command(['pull', '--out', test.out], envOf(test.alfa))).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('neither was touched'),
+  });
+  await test.api.call('POST', '/v1/runs/1/withdraw');
+  await test.api.load(sampleBundle({ runNumber: 2 }));
+  await pull({ ...test.alfa, out: test.out });
+  expect(readFolder(test.out)).toEqual({ ...before, ...(await downloadAll(test.alfa, 2)) });
 });
 
 test('a damaged file holds pull up only until it is reissued', async () => {

@@ -19,13 +19,16 @@ test('init writes a bundle that validates, and never overwrites one', async () =
   expect((await command(['init', folder])).status).toBe(2);
 });
 
-test('validate warns of a file that it does not read, and tells a workbook how to be saved', async () => {
+test('validate warns of a file that it does not read, and names a damaged workbook', async () => {
   const { 'takes.csv': takes, ...rest } = scenario('worked-example');
   const { status, stderr } = await command([
     'validate',
     writeBundle(tempFolder(), { ...rest, 'take.csv': takes, 'takes.xlsx': 'PK\x03\x04' }),
   ]);
-  expect([status, stderr]).toEqual([1, expect.stringMatching(/^warning: take.csv: .*\ntakes.xlsx: .*save it as CSV/)]);
+  expect([status, stderr]).toEqual([
+    1,
+    expect.stringMatching(/^warning: take.csv: .*\ntakes.xlsx: .*damaged or cut short/),
+  ]);
 });
 
 test('check and convert name a fault, and convert then writes nothing', async () => {

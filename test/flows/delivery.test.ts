@@ -38,7 +38,8 @@ test.each([
   [
     'factors under a wrong name',
     'D0401',
-    (text) => text.replace(/15Z\|_C\|London(?=\|7\|)/, '15Z|_C|Western'), /has London/,
+    (text) => text.replace(/15Z\|_C\|London(?=\|7\|)/, '15Z|_C|Western'),
+    /has London/,
   ],
   [
     'a factor that the other files do not have',
@@ -179,9 +180,16 @@ test('names a zip as one', async () => {
 });
 
 test('reads files from before a correction, and from each correction since', async () => {
-    const file = DELIVERY[nameOf('D0401')];
-  const layouts = [{ D0401: { groupIds: { '13Z': 'SPZ' } } }, { D0401: { groupIds: { '13Z': 'SPY' }, volumeDecimalPlaces: 4 } }];
-  const editions = [file, resealed(file.replaceAll('13Z|', 'SPZ|')), resealed(file.replaceAll('13Z|', 'SPY|').replace(/\.\d{3}\b/g, '$&0'))];
+  const file = DELIVERY[nameOf('D0401')];
+  const layouts = [
+    { D0401: { groupIds: { '13Z': 'SPZ' } } },
+    { D0401: { groupIds: { '13Z': 'SPY' }, volumeDecimalPlaces: 4 } },
+  ];
+  const editions = [
+    file,
+    resealed(file.replaceAll('13Z|', 'SPZ|')),
+    resealed(file.replaceAll('13Z|', 'SPY|').replace(/\.\d{3}\b/g, '$&0')),
+  ];
   for (const [edition, given] of [
     [0, layouts[1]],
     [0, layouts],

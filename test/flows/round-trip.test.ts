@@ -156,7 +156,7 @@ test('any damage to a file is answered with faults, and never with a crash', asy
           file,
         );
         const { faults } = await checkFile('file', [Buffer.from(damaged, 'latin1')], FLOWS);
-                const linesOf = (text) => text.replace(/\r\n?/g, '\n').replace(/\n+$/, '');
+        const linesOf = (text) => text.replace(/\r\n?/g, '\n').replace(/\n+$/, '');
         expect(faults.count > 0).toBe(linesOf(damaged) !== linesOf(file));
       },
     ),

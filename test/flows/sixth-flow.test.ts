@@ -9,7 +9,7 @@ import { Catalogue } from '../../src/flows/catalogue.js';
 import { checkDelivery, deliveriesAt } from '../../src/flows/checking/check-flows.js';
 import * as f from '../../src/flows/fields.js';
 import { convert } from '../../src/flows/forms/convert.js';
-import { group } from '../../src/flows/layout.js';
+import { group, holding } from '../../src/flows/layout.js';
 import { recordAt } from '../../src/flows/reading/period-series.js';
 import { runIdentity } from '../../src/generators/common-fields.js';
 import { renderFiles } from '../../src/generators/flow-file.js';
@@ -22,7 +22,7 @@ import { tempFolder } from '../support/service.js';
 const RUN = group('ZPD', 'run', '1', f.RUN_IDENTITY);
 const TAKE = group('TAK', 'periods', '1-*', [...f.PERIOD_AND_LABEL, f.volume('take')], { everyPeriod: true });
 const DAY = group('DAY', 'daily', '1', [f.volume('take')], { dailyTotalOf: TAKE });
-const GROUP = group('GSP', 'gspGroups', '1-*', f.GSP_GROUP, { children: [TAKE, DAY] });
+const GROUP = holding(group('GSP', 'gspGroups', '1-*', f.GSP_GROUP), TAKE, DAY);
 const layout = {
   flow: 'D0999',
   role: 'X',

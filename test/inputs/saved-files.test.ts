@@ -83,7 +83,9 @@ test('each way of saving gives the same run', () => {
       const bundle = mapValues(CLEAN, (text, name) =>
         ENCODINGS[as.encoding](name === 'run.json' ? text : saved(text, as)),
       );
-      expect(check(bundle)).toEqual(expected);
+      const { value, warnings } = check(bundle);
+      // With no last line end, a short last value cannot be told from one that was cut.
+      expect({ value, warnings: warnings.filter(({ code }) => as.finalEnd || code !== 'maybe-cut') }).toEqual(expected);
     }),
     { numRuns: 100 },
   );

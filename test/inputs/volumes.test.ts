@@ -25,7 +25,7 @@ function read(text, withFastPath, chunkSize) {
   const findings = new Findings();
   const { grid, ...rest } = readVolumes(
     source('volumes.csv', text, chunkSize),
-    new References(STANDING, '2025-01-15', findings),
+    new References(STANDING, { settlementDate: '2025-01-15' }, findings),
     findings,
     withFastPath,
   );

@@ -98,9 +98,9 @@ test('jobs that the queue has lost are queued again', async () => {
   const { api } = service;
   await api.load(sampleBundle({ runNumber: 6 }), '?hold=true');
   await service.sql(
-    `UPDATE runs SET state = 'queued', hold = false WHERE run_number = 6; UPDATE jobs SET done_at = NULL WHERE run_number = 6`,
+    `UPDATE runs SET state = 'queued' WHERE run_number = 6; UPDATE jobs SET done_at = NULL WHERE run_number = 6`,
   );
-  expect((await api.settled(6)).state).toBe('published');
+  expect((await api.settled(6)).state).toBe('held');
   expect(await service.sql('SELECT FROM sections WHERE run_number = 6 GROUP BY sha256 HAVING count(*) > 1')).toEqual(
     [],
   );

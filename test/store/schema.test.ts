@@ -22,13 +22,11 @@ test('a new database has the built-in GSP Groups and nothing else', () => {
 
 test('the Prisma schema has every table and column that the migrations make', async () => {
   const snake = (name) => name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
-  const modelled = [];
-  for (const model of Object.keys(Prisma.ModelName)) {
-    const row = await service.db.prisma[model[0].toLowerCase() + model.slice(1)].findFirstOrThrow();
-    modelled.push(Object.keys(row).map(snake).join());
-  }
+  const modelled = Object.keys(Prisma.ModelName).map((model) =>
+    Object.keys(Prisma[`${model}ScalarFieldEnum`]).map(snake).sort().join(),
+  );
   const tables = await service.sql(`
-    SELECT string_agg(column_name, ',' ORDER BY ordinal_position) AS columns
+    SELECT string_agg(column_name, ',' ORDER BY column_name COLLATE "C") AS columns
     FROM information_schema.columns JOIN information_schema.tables USING (table_schema, table_name)
     WHERE table_schema = 'public' AND table_type = 'BASE TABLE' AND table_name <> '_prisma_migrations' GROUP BY table_name`);
   expect(modelled.sort()).toEqual(tables.map(({ columns }) => columns).sort());

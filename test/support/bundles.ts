@@ -1,9 +1,12 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { USUAL_FACTORS } from '../../src/domain/correction.js';
 import { partFileName, RUN_PARTS } from '../../src/domain/run.js';
-import { checkBundle } from '../../src/inputs/run/check.js';
+import { Findings } from '../../src/inputs/findings.js';
+import { checkRun } from '../../src/inputs/run/check.js';
 import { standingFileOf } from '../../src/inputs/standing/file-names.js';
+import { isdFileOf } from '../../src/inputs/standing/isd.js';
 import { withoutStamps } from '../../tools/harness/flow-text.js';
 
 const FOLDER = fileURLToPath(new URL('../scenarios', import.meta.url));
@@ -42,17 +45,16 @@ export function source(name, content, chunkSize = 1 << 16) {
 }
 
 /** Checks a bundle in memory, and gives its series as a plain list. */
-export function check(bundle) {
+export function check(bundle, stored = undefined) {
   const sources = Object.entries(bundle).flatMap(([name, content]) =>
     content === undefined ? [] : [source(name, content)],
   );
   const parts = Object.fromEntries(
     RUN_PARTS.map((part) => [part, sources.find(({ name }) => name === partFileName(part))]),
   );
-  const checked = checkBundle(
-    parts,
-    sources.filter(({ name }) => standingFileOf(name)),
-  );
+  const findings = new Findings();
+  const standing = sources.filter((each) => standingFileOf(each.name) || isdFileOf(each));
+  const checked = findings.conclude(checkRun({ parts, standing }, { stored, usualFactors: USUAL_FACTORS }, findings));
   if (checked.value)
     checked.value.tables.unitSeries = Array.from(checked.value.tables.unitSeries, (series) => structuredClone(series));
   return checked;

@@ -1,9 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import { stopSignal, untilAborted } from '../../src/cli/signals.js';
-import { sampleBundle } from '../../src/sample/bundle.js';
 import { discardFolder, throwAwayFolder } from '../../src/store/embedded/throw-away.js';
 import { ApiClient } from '../harness/api-client.js';
 import { addressOf, svaa } from '../harness/svaa-process.js';
+import { loadWeeks } from './weeks.js';
 
 const signal = stopSignal();
 const folder = await throwAwayFolder();
@@ -13,18 +13,17 @@ const service = svaa(['serve'], {
   SVAA_ADMIN_KEY: key,
   SVAA_TEST_FLAG: 'TR01',
   PORT: process.env.PORT,
-  LOG_LEVEL: 'warn',
+  LOG_LEVEL: 'error',
 });
 try {
   const api = new ApiClient(await addressOf(service), key);
-  await api.load(sampleBundle({ runNumber: 1, settlementCode: 'SF' }));
-  await api.load(sampleBundle({ runNumber: 2, settlementCode: 'R1', readings: 1 }));
+  await loadWeeks(api);
   console.log(`
-The console is at ${api.url}/ with two invented runs of one day.
+The console is at ${api.url}/ with three weeks of invented runs. One day is missing, and one spoilt run is held.
 
   Operator          ${(await api.withKey('admin')).key}
   Supplier ALFA     ${(await api.withKey('recipient', { role: 'X', id: 'ALFA' })).key}
-  Distributor WIRE  ${(await api.withKey('recipient', { role: 'R', id: 'WIRE' })).key}
+  Distributor WIRA  ${(await api.withKey('recipient', { role: 'R', id: 'WIRA' })).key}
 
 Ctrl-C stops it, and throws its data away.`);
   await Promise.race([untilAborted(signal), service.exited]);

@@ -5,7 +5,7 @@ import { getOrAdd, sortedBy } from '../../src/support/collections.js';
 import { listed } from '../../src/support/wording.js';
 import { code, page, table } from './markdown.js';
 
-const LAYOUTS = FLOWS.flows.flatMap((flow) => flow.layouts);
+const LAYOUTS = FLOWS.flows.flatMap((flow): readonly Layout[] => flow.layouts);
 
 function recordRow(lineage: readonly Group[]): string[] {
   const [group, parent] = lineage.toReversed();

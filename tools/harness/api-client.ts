@@ -2,6 +2,7 @@ import type { z } from 'zod';
 import type { Recipient } from '../../src/domain/addressee.js';
 import { partFileName, RUN_PARTS } from '../../src/domain/run.js';
 import { isUnderWay } from '../../src/domain/run-states.js';
+import { partOf } from '../../src/inputs/bundle/names.js';
 import { standingFileOf } from '../../src/inputs/standing/file-names.js';
 import { newApiKey } from '../../src/resources/access.js';
 import { type FlowFile, fileList } from '../../src/resources/files.js';
@@ -72,13 +73,29 @@ export class ApiClient {
     return this.call('POST', `/v1/runs${query}`, form, {}, signal);
   }
 
+  /** With its standing data, as `svaa submit` sends it. */
+  sendBundle(bundle: Files, query = ''): Promise<Response> {
+    const form = formOf(
+      Object.entries(bundle).map(([name, content]) => [
+        partOf(name) ?? (name.endsWith('.zip') ? 'bundle' : 'standing'),
+        name,
+        content,
+      ]),
+    );
+    return this.call('POST', `/v1/runs${query}`, form);
+  }
+
+  async submit(bundle: Files, query = ''): Promise<Run> {
+    return this.settled(run.parse(await (await succeeded(this.sendBundle(bundle, query))).json()).runNumber);
+  }
+
   /** The run, once neither it nor a reissue of it is under way. */
   settled(runNumber: number, timeoutMs?: number): Promise<Run> {
     const ask = async (): Promise<Run | undefined> => {
       const found = await this.expect(run, 'GET', `/v1/runs/${runNumber}`);
       return isUnderWay(found.state) || found.reissue?.state === 'generating' ? undefined : found;
     };
-    return until(`run ${runNumber}`, ask, timeoutMs, 100);
+    return until(`run ${runNumber}`, ask, timeoutMs, 50);
   }
 
   /** Replaces the standing data, sends the run, and waits for it. */

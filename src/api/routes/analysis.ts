@@ -9,37 +9,28 @@ import {
   periodVolumes,
   reconciliation,
 } from '../../resources/analysis.js';
-import { participantId } from '../../resources/common.js';
+import { runShape } from '../../resources/screening.js';
 import { csvLine, guarded, snakeCase } from '../../support/csv-text.js';
-import { listed } from '../../support/wording.js';
-import { ADMIN, callerOf, RECIPIENT } from '../access.js';
+import { ADMIN, callerOf, RECIPIENT, SUBMITTER } from '../access.js';
 import type { Api, Services } from '../context.js';
-import { sendCsv, wantsCsv } from '../csv-replies.js';
 import { textForm } from '../openapi.js';
-import { limit, runParams as params, period, runNumber, wholeNumber } from '../parameters.js';
+import {
+  bmUnit,
+  ccc,
+  dimensions,
+  filters,
+  limit,
+  runParams as params,
+  period,
+  runNumber,
+  unitFilters,
+  wholeNumber,
+} from '../parameters.js';
+import { sendCsv, wantsCsv } from '../replies.js';
 
 const tags = ['Analysis'];
-const id = (example: string): z.ZodString =>
-  z
-    .string(`must be given, as ${example}`)
-    .regex(/^[\w-]{1,30}$/, `must be an id, as ${example}`)
-    .meta({ examples: [example] });
-const bmUnit = id('2__AALFA000');
-const ccc = wholeNumber(1, 999, 108);
-const filters = {
-  supplier: participantId.optional(),
-  gspGroup: id('_A').optional(),
-  bmUnit: bmUnit.optional(),
-  ccc: ccc.optional(),
-};
-
 const compareQuery = z.strictObject({
-  by: z
-    .string()
-    .transform((text) => text.split(','))
-    .pipe(z.array(z.enum(DIMENSIONS, `must be ${listed(DIMENSIONS, 'or')}`)))
-    .default([...DIMENSIONS])
-    .describe(`Any of ${listed(DIMENSIONS)}, joined by commas. Without \`ccc\`, a row is import less export`),
+  by: dimensions.default([...DIMENSIONS]),
   ...filters,
   period: period.optional(),
   limit: wholeNumber(1, 10_000, 100).default(100),
@@ -111,6 +102,25 @@ export function analysisRoutes(app: Api, { db, analyst }: Services): void {
       },
     },
     (request) => analyst.ask('reconcile', callerOf(request), request.params.n),
+  );
+
+  app.get(
+    '/v1/runs/:n/shape',
+    {
+      config: SUBMITTER,
+      schema: {
+        tags,
+        summary: 'The day of the market, or of a part of it, beside those of the runs that it was screened against',
+        params,
+        querystring: z.strictObject({
+          ...unitFilters,
+          period: period.optional().describe('For `bmUnits`; by default the whole day'),
+          measure: z.enum(['import', 'export']).default('import'),
+        }),
+        response: { 200: runShape },
+      },
+    },
+    (request) => analyst.ask('shapeOfRun', callerOf(request), { ...request.query, runNumber: request.params.n }),
   );
 
   app.get(

@@ -3,7 +3,7 @@ import { AUDIT_ACTIONS, auditPage } from '../../resources/access.js';
 import { listAudit } from '../../store/access/audit.js';
 import { ADMIN } from '../access.js';
 import type { Api, Services } from '../context.js';
-import { cursor, limit, runNumber } from '../parameters.js';
+import { cursor, flag, limit, runNumber } from '../parameters.js';
 
 const schema = {
   tags: ['Audit'],
@@ -11,6 +11,14 @@ const schema = {
   querystring: z.strictObject({
     action: z.enum(AUDIT_ACTIONS).optional(),
     run: runNumber.optional(),
+    actor: z
+      .string()
+      .max(100)
+      .regex(/^\P{Cc}*$/u)
+      .optional(),
+    changed: flag
+      .optional()
+      .describe('`true` leaves out downloads, acknowledgements, and standing data that changed nothing'),
     before: cursor.optional(),
     limit,
   }),

@@ -1,6 +1,4 @@
-import { pipeline, Readable } from 'node:stream';
 import { setImmediate } from 'node:timers/promises';
-import { constants, createGzip } from 'node:zlib';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import Negotiator from 'negotiator';
 import parseRange from 'range-parser';
@@ -10,15 +8,14 @@ import { convert, FORMS, type Form } from '../../flows/forms/convert.js';
 import { asRecorded } from '../../flows/layout-file.js';
 import type { FlowFile } from '../../resources/files.js';
 import { Problem } from '../../resources/problems.js';
-import { audit } from '../../store/access/audit.js';
-import { describeContent, verifiedBytes } from '../../store/delivery/content.js';
-import { getCurrentFile } from '../../store/delivery/files.js';
-import { KIB } from '../../support/bytes.js';
+import { openContent, verifiedBytes } from '../../store/delivery/content.js';
+import { getFile, requireNotWithdrawn } from '../../store/delivery/files.js';
+import { gzipped } from '../../support/gzip.js';
 import { callerOf, RECIPIENT } from '../access.js';
 import type { Api, Services } from '../context.js';
-import { attachment, CSV_TYPE } from '../csv-replies.js';
 import { textForm } from '../openapi.js';
 import { fileParams, flag } from '../parameters.js';
+import { attachment, CSV_TYPE, sendStream, started } from '../replies.js';
 
 const TEXT_TYPE = 'text/plain; charset=us-ascii';
 const AS: Record<Form, { type: string; extension: string }> = {
@@ -44,7 +41,9 @@ const querystring = z.strictObject({
 const schema = {
   tags: ['Files'],
   summary: 'Download a file',
-  description: 'Takes `If-None-Match`, `Range`, `If-Range` and `Accept-Encoding: gzip`. A withdrawn file gives 410.',
+  description:
+    'Takes `If-Match`, `If-None-Match`, `Range`, `If-Range` and `Accept-Encoding: gzip`. A withdrawn or purged file gives 410.',
+  otherStatuses: { 206: 'The range that was asked for', 304: 'The caller has it already' },
   params: fileParams,
   querystring,
   otherForms: {
@@ -71,49 +70,61 @@ async function* inTurns(pieces: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   for await (const piece of pieces) yield await setImmediate(piece);
 }
 
-/** Starts the content, so that whatever can fail at the start does so before a status is sent. */
-async function started(pieces: AsyncGenerator<Buffer>): Promise<Readable> {
-  const first = await pieces.next();
-  const stream = Readable.from(pieces, { objectMode: false });
-  if (!first.done) stream.unshift(first.value);
-  return stream;
+/** The entity tags in a header. A weak one counts only where it may. */
+function namesTag(header: string | undefined, tag: string, mayBeWeak: boolean): boolean {
+  const tags = header?.split(',').map((each) => each.trim().replace(/-gzip(?="$)/, '')) ?? [];
+  return tags.includes('*') || tags.includes(`"${tag}"`) || (mayBeWeak && tags.includes(`W/"${tag}"`));
 }
 
-export function contentRoutes(app: Api, { db }: Services): void {
+/** Each is in the log, also when the audit trail cannot be written. */
+export function recordDownloads(
+  request: FastifyRequest,
+  { downloads }: Services,
+  files: readonly FlowFile[],
+): Promise<void> | undefined {
+  if (request.method !== 'GET') return undefined;
+  request.log.info({ files: files.map(({ name }) => name), keyId: callerOf(request).keyId }, 'downloaded');
+  return downloads.record(callerOf(request), files);
+}
+
+export function contentRoutes(app: Api, services: Services): void {
+  const { db } = services;
   app.get('/v1/files/:id/content', { config: RECIPIENT, schema }, async (request, reply) => {
-    const { format, rows, plain } = request.query;
-    const file = await getCurrentFile(db, callerOf(request), request.params.id);
-    const range = format === 'pool' ? rangeOf(request, reply, file) : undefined;
-    const isGzipped = !range && new Negotiator(request).encoding(['gzip', 'identity']) === 'gzip';
+    const {
+      headers,
+      method,
+      query: { format, rows, plain },
+    } = request;
+    const file = requireNotWithdrawn(await getFile(db, callerOf(request), request.params.id));
+    // In the order of RFC 9110: If-Match, If-None-Match, and then Range, which only GET takes.
     const tag = [file.sha256, format !== 'pool' && format, rows, plain && 'plain'].filter(Boolean).join('-');
+    if (headers['if-match'] !== undefined && !namesTag(headers['if-match'], tag, false))
+      throw new Problem('precondition-failed', `${file.name} has the entity tag "${tag}".`);
+    const isHeld = namesTag(headers['if-none-match'], tag, true);
+    const range = format === 'pool' && method === 'GET' && !isHeld ? rangeOf(request, reply, file) : undefined;
+    const isGzipped = !range && new Negotiator(request).encoding(['gzip', 'identity']) === 'gzip';
     reply.headers({
       etag: `"${tag}${isGzipped ? '-gzip' : ''}"`,
       vary: 'accept-encoding',
       'cache-control': 'private, no-cache',
     });
-    const held = request.headers['if-none-match']
-      ?.split(',')
-      .map((each) => each.trim().replace(/^W\/|-gzip(?="$)/g, ''));
-    if (held?.includes(`"${tag}"`) || held?.includes('*')) return reply.code(304).send();
+    if (isHeld) return reply.code(304).send();
 
-    const stored = await describeContent(db, file);
-    const bytes = verifiedBytes(db, file, stored, range);
-    const catalogue = asRecorded(FLOWS, stored.layouts);
-    const body = await started(
-      format === 'pool' ? bytes : inTurns(convert(file.name, bytes, catalogue, format, { rows, plain })),
-    );
-    if (request.method === 'GET')
-      await db.transaction((tx) => audit(tx, callerOf(request), 'file.downloaded', file.name, file.runNumber));
+    const stored = await openContent(db, file);
+    const bytes = verifiedBytes(file, stored, range);
+    const inForm =
+      format === 'pool'
+        ? bytes
+        : inTurns(convert(file.name, bytes, asRecorded(FLOWS, stored.layouts), format, { rows, plain }));
+    const body = await started(isGzipped ? gzipped(inForm) : inForm);
+    await recordDownloads(request, services, [file]);
     reply
       .type(AS[format].type)
       .header('content-disposition', attachment(file.name.replace(/\.txt$/, AS[format].extension)));
     if (format === 'pool') reply.header('accept-ranges', 'bytes');
     if (range) reply.code(206).header('content-range', `bytes ${range.start}-${range.end}/${file.bytes}`);
-    if (format === 'pool' && !isGzipped)
-      reply.header('content-length', range ? range.end - range.start + 1 : file.bytes);
-    if (!isGzipped) return reply.send(body);
-    // A failure destroys the gzip stream, which Fastify logs and answers by cutting the connection.
-    const gzipped = pipeline(body, createGzip({ level: constants.Z_BEST_SPEED, chunkSize: 256 * KIB }), () => {});
-    return reply.header('content-encoding', 'gzip').send(gzipped);
+    if (isGzipped) reply.header('content-encoding', 'gzip');
+    else if (format === 'pool') reply.header('content-length', range ? range.end - range.start + 1 : file.bytes);
+    return sendStream(request, reply, body);
   });
 }

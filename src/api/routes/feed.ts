@@ -1,7 +1,6 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { FLOWS } from '../../catalogue.js';
-import { date } from '../../resources/common.js';
 import { filePage } from '../../resources/files.js';
 import { LIMITS } from '../../resources/limits.js';
 import { Problem } from '../../resources/problems.js';
@@ -9,7 +8,19 @@ import { type FeedPage, type FeedQuery, readFeed } from '../../store/delivery/fe
 import { authenticate, callerOf, RECIPIENT } from '../access.js';
 import type { Api, Services } from '../context.js';
 import { jsonSchemaOf } from '../openapi.js';
-import { cursor, flag, labelledRecipient, limit, runNumber, wholeNumber } from '../parameters.js';
+import {
+  cursor,
+  dateFilters,
+  flag,
+  labelledRecipient,
+  limit,
+  requireRange,
+  runNumber,
+  wholeNumber,
+} from '../parameters.js';
+
+/** Just under the minute after which proxies usually give up. */
+const LONGEST_WAIT_MS = 58_000;
 
 const schema = {
   tags: ['Files'],
@@ -21,9 +32,9 @@ const schema = {
     wait: wholeNumber(0, 60, 30).default(0).describe('Seconds to wait, up to 60, while there is nothing new'),
     flow: z.enum(FLOWS.names).optional(),
     run: runNumber.optional(),
-    settlementDate: date.optional(),
+    ...dateFilters,
     recipient: labelledRecipient.optional(),
-    acknowledged: flag.optional(),
+    acknowledged: flag.optional().describe('A withdrawal is listed whatever this says'),
   }),
   otherForms: { 'application/json': jsonSchemaOf(filePage) },
 };
@@ -62,7 +73,7 @@ export function feedRoutes(app: Api, services: Services): void {
     let page = await readFeed(db, callerOf(request), query);
     if (page.filesJson || seconds === 0 || isClosing) return page;
     const poll = beginWaiting(callerOf(request).keyId);
-    const timer = setTimeout(() => poll.abort(), seconds * 1000);
+    const timer = setTimeout(() => poll.abort(), Math.min(seconds * 1000, LONGEST_WAIT_MS));
     reply.raw.once('close', () => poll.abort());
     try {
       while (!page.filesJson) {
@@ -80,6 +91,7 @@ export function feedRoutes(app: Api, services: Services): void {
   }
 
   app.get('/v1/files', { config: RECIPIENT, schema }, async (request, reply) => {
+    requireRange(request.query);
     const { filesJson = '[]', next } = await longPoll(request, reply, request.query, request.query.wait);
     return reply.type('application/json; charset=utf-8').send(`{"files":${filesJson},"next":"${next}"}`);
   });

@@ -1,12 +1,11 @@
 import { z } from 'zod';
-import { date } from '../../resources/common.js';
 import { deliveryPage, fileList, flowFile, unacknowledged } from '../../resources/files.js';
 import { requireKnownRun } from '../../store/access/visibility.js';
 import { listDeliveries, listUnacknowledged } from '../../store/delivery/deliveries.js';
 import { acknowledgeFile, filesOfRun, getFile } from '../../store/delivery/files.js';
 import { ADMIN, callerOf, RECIPIENT } from '../access.js';
 import type { Api, Services } from '../context.js';
-import { limit, fileParams as params, runNumber, runParams } from '../parameters.js';
+import { dateFilters, limit, fileParams as params, requireRange, runNumber, runParams } from '../parameters.js';
 
 const tags = ['Files'];
 
@@ -50,11 +49,14 @@ export function fileRoutes(app: Api, { db }: Services): void {
       schema: {
         tags,
         summary: 'The published runs in which the caller has files',
-        querystring: z.strictObject({ settlementDate: date.optional(), before: runNumber.optional(), limit }),
+        querystring: z.strictObject({ ...dateFilters, before: runNumber.optional(), limit }),
         response: { 200: deliveryPage },
       },
     },
-    (request) => listDeliveries(db, callerOf(request), request.query),
+    (request) => {
+      requireRange(request.query);
+      return listDeliveries(db, callerOf(request), request.query);
+    },
   );
 
   app.get(
@@ -69,6 +71,6 @@ export function fileRoutes(app: Api, { db }: Services): void {
         response: { 200: unacknowledged },
       },
     },
-    (request) => listUnacknowledged(db, callerOf(request), request.query.run),
+    (request) => listUnacknowledged(db, request.query.run),
   );
 }

@@ -1,8 +1,7 @@
 import { z } from 'zod';
 import { Problem } from '../../resources/problems.js';
-import { sql } from '../../store/postgres/database.js';
+import { describeOutage, isDiskFull } from '../../store/postgres/failures.js';
 import { within } from '../../support/deadline.js';
-import { listed } from '../../support/wording.js';
 import { ANYONE } from '../access.js';
 import type { Api, Services } from '../context.js';
 
@@ -10,7 +9,7 @@ const PROBE_TIMEOUT_MS = 2000;
 const tags = ['Service'];
 const response = { 200: z.object({ status: z.literal('ok') }) };
 
-export function healthRoutes(app: Api, { db, queue }: Services): void {
+export function healthRoutes(app: Api, { queue, writes }: Services): void {
   app.get(
     '/health/live',
     { config: ANYONE, schema: { tags, summary: 'Whether the process is up', response } },
@@ -19,18 +18,20 @@ export function healthRoutes(app: Api, { db, queue }: Services): void {
 
   app.get(
     '/health/ready',
-    { config: ANYONE, schema: { tags, summary: 'Whether Postgres and the queue can be reached', response } },
+    {
+      config: ANYONE,
+      schema: { tags, summary: 'Whether Postgres takes writes, and the queue can be reached', response },
+    },
     async () => {
-      const probes = Object.entries({ Postgres: db.rows(sql`SELECT`), 'the queue': queue.ping() });
-      const outcomes = await Promise.all(
-        probes.map(([name, probe]) =>
-          within<unknown>(PROBE_TIMEOUT_MS, name, probe).then(
-            () => [],
-            () => [name],
-          ),
+      const faults = await Promise.all([
+        within(PROBE_TIMEOUT_MS, 'Postgres', writes.check()).catch((error) =>
+          isDiskFull(error) ? "Postgres's disk is full." : describeOutage(error),
         ),
-      );
-      if (outcomes.flat().length > 0) throw new Problem('unavailable', `Out of reach: ${listed(outcomes.flat())}.`);
+        within(PROBE_TIMEOUT_MS, 'The queue', queue.ping()).catch(
+          () => `The queue, in ${queue.backEnd}, is out of reach.`,
+        ),
+      ]);
+      if (faults.some(Boolean)) throw new Problem('unavailable', faults.filter(Boolean).join(' '));
       return { status: 'ok' } as const;
     },
   );

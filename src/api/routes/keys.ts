@@ -2,7 +2,9 @@ import { z } from 'zod';
 import { apiKeyList, newApiKey, whoami } from '../../resources/access.js';
 import { KEY_KINDS } from '../../resources/callers.js';
 import { recipient } from '../../resources/common.js';
+import { Problem } from '../../resources/problems.js';
 import { createKey, listKeys, revokeKey } from '../../store/access/api-keys.js';
+import { describeOutage, isDiskFull, isOutage } from '../../store/postgres/failures.js';
 import { installationId } from '../../store/postgres/installation.js';
 import { ADMIN, ANY_KEY, callerOf } from '../access.js';
 import type { Api, Services } from '../context.js';
@@ -26,7 +28,8 @@ const body = z
   })
   .meta({ examples: [{ kind: 'recipient', name: 'Alfa Energy billing', recipient: { role: 'X', id: 'ALFA' } }] });
 
-export function keyRoutes(app: Api, { db }: Services): void {
+export function keyRoutes(app: Api, services: Services): void {
+  const { db, keyUses } = services;
   app.get(
     '/v1/whoami',
     { config: ANY_KEY, schema: { tags, summary: 'Whose key this is', response: { 200: whoami } } },
@@ -48,9 +51,10 @@ export function keyRoutes(app: Api, { db }: Services): void {
   app.get(
     '/v1/api-keys',
     { config: ADMIN, schema: { tags, summary: 'List the keys, without their secrets', response: { 200: apiKeyList } } },
-    async () => ({
-      keys: await listKeys(db),
-    }),
+    async () => {
+      await keyUses.written();
+      return { keys: await listKeys(db) };
+    },
   );
 
   app.delete(
@@ -65,7 +69,11 @@ export function keyRoutes(app: Api, { db }: Services): void {
       },
     },
     async (request, reply) => {
-      await revokeKey(db, callerOf(request), request.params.id);
+      await revokeKey(db, callerOf(request), request.params.id, services).catch((error) => {
+        const advice = 'Until it takes writes, stop the key by naming its id in SVAA_STOPPED_KEYS and restarting.';
+        if (isDiskFull(error)) throw new Problem('storage-full', `The database's disk is full. ${advice}`);
+        throw isOutage(error) ? new Problem('unavailable', `${describeOutage(error)} ${advice}`) : error;
+      });
       return reply.code(204).send(undefined);
     },
   );

@@ -2,22 +2,47 @@ import { z } from 'zod';
 import { factorsOfRun } from '../../analysis/factors.js';
 import { FLOWS } from '../../catalogue.js';
 import { RUN_STATES } from '../../domain/run-states.js';
-import { date, recipient } from '../../resources/common.js';
+import { recipient } from '../../resources/common.js';
 import { run, runFactors, runPage } from '../../resources/runs.js';
+import { screening, VERDICTS } from '../../resources/screening.js';
 import { getRun, listRuns } from '../../store/runs/listing.js';
 import { deleteRun, reissueRun, releaseRun, retryRun, withdrawRun } from '../../store/runs/operator-actions.js';
+import { getScreening } from '../../store/runs/screenings.js';
 import { ADMIN, callerOf, SUBMITTER } from '../access.js';
 import type { Api, Services } from '../context.js';
-import { labelledRecipient, limit, noQuery, runParams as params, runNumber } from '../parameters.js';
+import {
+  dateFilters,
+  flag,
+  labelledRecipient,
+  limit,
+  noQuery,
+  runParams as params,
+  requireRange,
+  runNumber,
+} from '../parameters.js';
 
 const tags = ['Runs'];
 
 const listQuery = z.strictObject({
   state: z.enum(RUN_STATES).optional(),
-  settlementDate: date.optional(),
+  verdict: z.enum(VERDICTS).optional(),
+  archived: flag.optional(),
+  ...dateFilters,
   before: runNumber.optional(),
   limit,
 });
+
+const reasonBody = z
+  .object({
+    reason: z
+      .string()
+      .trim()
+      .max(1000)
+      .refine((text) => !/(?![\n\r\t])[\p{Cc}\p{Cs}]/u.test(text), 'must not hold control characters')
+      .nullish(),
+  })
+  .nullish()
+  .meta({ examples: [{ reason: 'The volumes of _A were sent twice' }] });
 
 const reissueBody = z
   .strictObject({
@@ -33,7 +58,7 @@ const reissueBody = z
     examples: [{ flows: ['D0400'], recipients: [{ role: 'X', id: 'ALFA' }] }],
   });
 
-export function runRoutes(app: Api, { db, queue }: Services): void {
+export function runRoutes(app: Api, { db, queue, intake }: Services): void {
   app.get(
     '/v1/runs',
     {
@@ -45,7 +70,10 @@ export function runRoutes(app: Api, { db, queue }: Services): void {
         response: { 200: runPage },
       },
     },
-    ({ query }) => listRuns(db, query),
+    ({ query }) => {
+      requireRange(query);
+      return listRuns(db, query);
+    },
   );
 
   app.get(
@@ -60,7 +88,16 @@ export function runRoutes(app: Api, { db, queue }: Services): void {
       config: SUBMITTER,
       schema: { tags, summary: "A run's correction factors", params, response: { 200: runFactors } },
     },
-    (request) => factorsOfRun(db, request.params.n),
+    (request) => factorsOfRun(db, request.params.n, intake.settings.usualFactors),
+  );
+
+  app.get(
+    '/v1/runs/:n/screening',
+    {
+      config: SUBMITTER,
+      schema: { tags, summary: "A run's verdict, and the findings behind it", params, response: { 200: screening } },
+    },
+    (request) => getScreening(db, request.params.n),
   );
 
   app.delete(
@@ -81,20 +118,25 @@ export function runRoutes(app: Api, { db, queue }: Services): void {
   );
 
   for (const [action, summary, act] of [
-    ['release', 'Publish a held run', releaseRun],
-    ['withdraw', "Take a published run's files back", withdrawRun],
-    ['retry', 'Run a failed run again', retryRun],
+    ['release', 'Publish a held run; the audit trail keeps the reason', releaseRun],
+    ['withdraw', "Take a published run's files back; recipients see the reason", withdrawRun],
   ] as const) {
     app.post(
       `/v1/runs/:n/${action}`,
-      { config: ADMIN, schema: { tags, summary, params, response: { 200: run } } },
-      async (request) => {
-        const changed = await act(db, callerOf(request), request.params.n);
-        queue.prompt();
-        return changed;
-      },
+      { config: ADMIN, schema: { tags, summary, params, body: reasonBody, response: { 200: run } } },
+      (request) => act(db, callerOf(request), request.params.n, request.body?.reason || undefined),
     );
   }
+
+  app.post(
+    '/v1/runs/:n/retry',
+    { config: ADMIN, schema: { tags, summary: 'Run a failed run again', params, response: { 200: run } } },
+    async (request) => {
+      const changed = await retryRun(db, callerOf(request), request.params.n);
+      queue.prompt();
+      return changed;
+    },
+  );
 
   app.post(
     '/v1/runs/:n/reissue',

@@ -9,12 +9,14 @@ import { Problem } from '../../resources/problems.js';
 import { standingOutcome, standingRows } from '../../resources/standing-data.js';
 import { loadStandingData } from '../../store/standing/standing-data.js';
 import { csvLine, guarded } from '../../support/csv-text.js';
+import { printable } from '../../support/wording.js';
 import { ADMIN, callerOf, SUBMITTER } from '../access.js';
 import type { Api, Services } from '../context.js';
-import { sendCsv, wantsCsv } from '../csv-replies.js';
 import { jsonSchemaOf, multipartForm, textForm } from '../openapi.js';
 import { noQuery } from '../parameters.js';
+import { sendCsv, wantsCsv } from '../replies.js';
 import type { UploadRules, Uploads } from '../uploads.js';
+import { sentName } from '../uploads.js';
 
 const tags = ['Standing data'];
 const params = z.object({ kind: z.enum(STANDING_KINDS) });
@@ -27,14 +29,13 @@ const CSV_FORM = {
 const RULES: UploadRules = {
   mostBytes: LIMITS.standingUploadBytes,
   noun: 'a standing-data upload',
-  nameOf: ({ filename, fieldname }) =>
-    (filename && filename !== 'blob' ? filename : `${fieldname}.csv`).replace(/\p{C}/gu, '').slice(0, 100),
+  nameOf: (part) => sentName(part) ?? printable(`${part.fieldname.replace(/\.csv$/, '')}.csv`),
 };
 
 function bodyName({ headers }: FastifyRequest, kind: StandingKind): string {
   const type = headers['content-type'] ?? '';
   if (/^application\/json\b/i.test(type)) return tableFileName(kind).replace('.csv', '.json');
-  if (/^(text\/|application\/vnd\.)/i.test(type)) return tableFileName(kind);
+  if (/^(text\/|application\/(vnd\.|(x-)?gzip))/i.test(type)) return tableFileName(kind);
   throw new Problem('unsupported-media-type', 'Send the table as text/csv or application/json.');
 }
 
@@ -75,7 +76,7 @@ export function standingDataRoutes(app: Api, { db, intake }: Services, uploads: 
         ...common,
         summary: `${verb} several tables together`,
         description: "The files, Elexon's exports included, are told apart by their names.",
-        streamedBody: multipartForm(STANDING_KINDS),
+        streamedBody: multipartForm([], ['standing']),
       },
       handler: (request) => change(request),
     });

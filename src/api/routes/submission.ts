@@ -1,16 +1,21 @@
 import { z } from 'zod';
 import { partFileName, RUN_PARTS } from '../../domain/run.js';
-import { HOLD_CHOICES, type RunRequest } from '../../intake/intake.js';
+import { HOLD_CHOICES } from '../../domain/run-states.js';
+import type { SentAs } from '../../inputs/bundle/names.js';
+import { partOf, SENT_AS } from '../../inputs/bundle/names.js';
+import type { RunRequest } from '../../intake/intake.js';
 import type { FaultCode } from '../../resources/faults.js';
 import { LIMITS } from '../../resources/limits.js';
-import { type Problem, refused } from '../../resources/problems.js';
+import { PROBLEMS, Problem, refused } from '../../resources/problems.js';
 import { run } from '../../resources/runs.js';
 import { getRun } from '../../store/runs/listing.js';
+import { groupBy } from '../../support/collections.js';
 import { listed, quoted } from '../../support/wording.js';
 import { callerOf, SUBMITTER } from '../access.js';
 import type { Api, Services } from '../context.js';
 import { multipartForm } from '../openapi.js';
-import type { UploadRules, Uploads } from '../uploads.js';
+import type { UploadedFile, UploadRules, Uploads } from '../uploads.js';
+import { sentName } from '../uploads.js';
 
 const wrongPart = (file: string, code: FaultCode, message: string): Problem =>
   refused({ errors: [{ file, line: null, column: null, code, message }], errorCount: 1 });
@@ -18,46 +23,63 @@ const wrongPart = (file: string, code: FaultCode, message: string): Problem =>
 const RULES: UploadRules = {
   mostBytes: LIMITS.runUploadBytes,
   noun: "one run's upload",
-  nameOf({ fieldname }) {
-    const part = RUN_PARTS.find((each) => each === fieldname);
-    if (part) return partFileName(part);
-    throw wrongPart(
-      quoted(fieldname ?? ''),
-      'unexpected-file',
-      `a run has no such part; its parts are ${listed(RUN_PARTS)}`,
-    );
+  nameOf(sent) {
+    const [as, name] = [sentAs(sent.fieldname), sentName(sent)];
+    if (as === 'bundle' || as === 'standing' || as === 'unread') return name ?? as;
+    return name && partOf(name) === as ? name : partFileName(as);
   },
 };
+
+function sentAs(field: string): SentAs {
+  const as = SENT_AS.find((each) => each === field);
+  if (as) return as;
+  throw wrongPart(
+    quoted(field ?? ''),
+    'unexpected-file',
+    `a run has no such part; its parts are ${listed([...RUN_PARTS, 'standing'])}, or one zip as bundle`,
+  );
+}
+
+function sorted(uploaded: readonly UploadedFile[]): RunRequest['files'] {
+  const files = uploaded.map(({ field, ...file }) => ({ ...file, as: sentAs(field) }));
+  for (const [as, [first, again]] of groupBy(files, (file) => file.as)) {
+    if (again && as !== 'standing' && as !== 'unread')
+      throw wrongPart(again.name, 'conflicting-files', `the part ${as} was sent twice; send it once`);
+    if (first && as === 'bundle' && files.length > 1)
+      throw wrongPart(first.name, 'conflicting-files', 'a zip is the whole bundle; send no other part with it');
+  }
+  return files;
+}
 
 const schema = {
   tags: ['Runs'],
   summary: 'Submit a run',
-  description:
-    'The parts may come in any order. The same bytes again give 200; other bytes under the same number give 409.',
+  description: `Send the run's parts in any order, with any number of \`standing\` files, which are told apart by their file names; or send one zip as \`bundle\`. The same bytes again give 200; other bytes under the same number give 409.`,
   querystring: z.strictObject({
     hold: z
       .enum(HOLD_CHOICES)
-      .default('false')
-      .describe('Generate without publishing: always, or only if there are warnings'),
+      .optional()
+      .describe(
+        'Generate without publishing: always, if there are warnings or findings, or if there are findings. By default `SVAA_HOLD`',
+      ),
   }),
-  streamedBody: multipartForm(RUN_PARTS, ['run', 'volumes']),
+  streamedBody: multipartForm([...RUN_PARTS, 'bundle'], ['standing']),
   response: { 200: run.describe('The run was there already'), 202: run.describe('The run is durably stored') },
 };
 
-export function submissionRoutes(app: Api, { db, intake }: Services, uploads: Uploads): void {
+export function submissionRoutes(app: Api, { db, intake, basePath }: Services, uploads: Uploads): void {
   app.post('/v1/runs', { config: SUBMITTER, schema }, async (request, reply) => {
-    const { runNumber, isNew } = await uploads.receive(request, RULES, (files) => {
-      const parts: RunRequest['parts'] = {};
-      for (const part of RUN_PARTS) {
-        const [file, again] = files.filter(({ name }) => name === partFileName(part));
-        if (again) throw wrongPart(again.name, 'conflicting-files', `the part ${part} was sent twice; send it once`);
-        parts[part] = file;
-      }
-      return intake.submitRun({ caller: callerOf(request), parts, hold: request.query.hold });
-    });
+    const caller = callerOf(request);
+    const { runNumber, isNew } = await uploads
+      .receive(request, RULES, (files) => intake.submitRun({ caller, files: sorted(files), hold: request.query.hold }))
+      .catch(async (error) => {
+        if (error instanceof Problem && [409, 413, 422].includes(PROBLEMS[error.code][0]))
+          await intake.recordRefusal(caller, error);
+        throw error;
+      });
     return reply
       .code(isNew ? 202 : 200)
-      .header('location', `/v1/runs/${runNumber}`)
+      .header('location', `${basePath}/v1/runs/${runNumber}`)
       .send(await getRun(db, runNumber));
   });
 }

@@ -1,23 +1,27 @@
+import type { PullOptions } from '../../client/pull.js';
 import { pull } from '../../client/pull.js';
 import { readClientConfig } from '../../service/config.js';
 import { counted } from '../../support/wording.js';
 import { stopSignal } from '../signals.js';
 import { note, noteRetry, result } from '../terminal.js';
 
-export async function pullFiles(out: string, follow: boolean): Promise<void> {
+export type PullFlags = Pick<PullOptions, 'out' | 'follow' | 'run' | 'from' | 'to' | 'format'>;
+
+export async function pullFiles(flags: PullFlags): Promise<void> {
+  const { out, follow } = flags;
   const signal = stopSignal();
   const { downloaded, withdrawn } = await pull({
     ...readClientConfig(process.env),
-    out,
-    follow,
+    ...flags,
     signal,
     onRetry: noteRetry,
     onFile: (_file, path) => result(path),
     onPassedOver: (file) => note(`${file.name} cannot be downloaded, and is passed over: a reissue replaces it.`),
     onWithdrawn: (file, path) => {
-      if (path) result(path);
-      else if (file.acknowledgedAt)
-        note(`${file.name} was withdrawn, and is not in ${out}. Stop using any copy of it.`);
+      // Standard output is for new files alone, since a loader may be fed from it.
+      const withdrawal = `${file.name} was withdrawn${file.withdrawalReason ? ` (${file.withdrawalReason.replace(/\p{C}/gu, ' ')})` : ''}`;
+      if (path) note(`${withdrawal}, and is now ${path}.`);
+      else if (file.acknowledgedAt) note(`${withdrawal}, and is not in ${out}. Stop using any copy of it.`);
     },
   });
   note(`${counted(downloaded, 'new file')}, ${withdrawn} withdrawn.`);

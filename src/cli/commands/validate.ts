@@ -1,25 +1,34 @@
-import { openBundle } from '../../inputs/bundle.js';
-import { checkBundle } from '../../inputs/run/check.js';
-import { fileSource, mapParts } from '../../inputs/source.js';
+import { summaryOf } from '../../domain/summary.js';
+import { openBundle } from '../../inputs/bundle/on-disk.js';
+import { withSources } from '../../inputs/bundle/sources.js';
+import { checkRun } from '../../inputs/run/check.js';
 import { passed } from '../../resources/problems.js';
+import { NO_HISTORY } from '../../screening/history.js';
+import { screen } from '../../screening/screen.js';
+import { readScreeningConfig } from '../../service/config.js';
 import { counted } from '../../support/wording.js';
 import { describeRun } from '../follow-run.js';
-import { result, warn } from '../terminal.js';
+import { noteFindings, result, warn } from '../terminal.js';
 
-export function validate(folder: string): void {
-  const bundle = passed(openBundle(folder));
+export async function validate(location: string): Promise<void> {
+  const { usualFactors, thresholds } = readScreeningConfig(process.env);
+  const bundle = passed(await openBundle(location));
   warn(bundle.warnings);
   const { value, warnings } = passed(
-    checkBundle(mapParts(bundle.value.parts, fileSource), bundle.value.standing.map(fileSource)),
+    await withSources(bundle.value, (sources, findings) =>
+      checkRun(sources, { stored: undefined, usualFactors }, findings),
+    ),
   );
   warn(warnings);
   const { details, gspGroups, suppliers } = value.outline;
+  const screened = screen(summaryOf(value.outline, value.tables.unitSeries), NO_HISTORY, thresholds);
+  noteFindings(screened);
   const counts = [
     counted(value.volumeRows, 'volume row'),
     counted(gspGroups.length, 'GSP Group'),
     counted(suppliers.length, 'supplier'),
+    counted(warnings.length, 'warning'),
+    ...(screened.findingCount > 0 ? [counted(screened.findingCount, 'finding')] : []),
   ];
-  result(
-    `${describeRun(details)} is valid: ${counts.join(', ')}, ${counted(bundle.warnings.length + warnings.length, 'warning')}.`,
-  );
+  result(`${describeRun(details)} is valid: ${counts.join(', ')}.`);
 }

@@ -1,8 +1,10 @@
 import type { JSX } from 'preact';
 import { isUnderWay } from '../../domain/run-states.js';
 import type { Run } from '../../resources/runs.js';
+import { Badge } from '../parts/states.js';
 
-const isBusy = (run: Run): boolean => isUnderWay(run.state) || run.reissue?.state === 'generating';
+const isBusy = (run: Run): boolean =>
+  isUnderWay(run.state) || run.reissue?.state === 'generating' || Boolean(run.archive?.moving && !run.archive.error);
 
 export const refreshMs = (runs: readonly Run[]): number => (runs.some(isBusy) ? 500 : 3000);
 
@@ -11,6 +13,16 @@ export function Progress({ done, total }: Run['progress']): JSX.Element {
   return (
     <span class="together">
       <progress value={done} max={total} aria-label="Files made" /> {done} of {total}
+    </span>
+  );
+}
+
+export function RunBadges({ run: { state, verdict, archivedAt } }: { run: Run }): JSX.Element {
+  return (
+    <span class="together">
+      <Badge state={state} />
+      {verdict === 'suspect' && <Badge state={verdict} />}
+      {archivedAt && <Badge state="archived" />}
     </span>
   );
 }

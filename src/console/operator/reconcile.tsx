@@ -12,7 +12,7 @@ function Outcome({ ok, checks }: Reconciliation): JSX.Element {
   return (
     <>
       <p class={ok ? 'notice good' : 'notice bad'} role="status">
-        {ok ? 'Everything agrees.' : 'Some figures disagree. The first 100 of each check are listed.'}
+        {ok ? 'The files agree with each other.' : 'Some figures disagree. The first 100 of each check are listed.'}
       </p>
       <Table
         label="Checks"
@@ -44,8 +44,8 @@ export function Reconcile({ runNumber }: { runNumber: number }): JSX.Element {
   return (
     <>
       <p>
-        This reads every stored file back, and holds the files against each other and the takes. A run of the whole
-        market takes some seconds.
+        This reads every stored file back, and holds the files against each other and the takes. It does not say whether
+        the volumes are right: the verdict speaks to that.
       </p>
       <Form
         action={action}

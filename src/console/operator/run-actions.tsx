@@ -2,15 +2,30 @@ import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { FLOWS } from '../../catalogue.js';
 import { allows } from '../../domain/run-states.js';
-import type { Run } from '../../resources/runs.js';
+import type { Run, Storage } from '../../resources/runs.js';
+import type { Screening } from '../../resources/screening.js';
+import { counted } from '../../support/wording.js';
 import { call, remove } from '../api.js';
+import { useResource } from '../hooks.js';
 import { Confirm, Select } from '../parts/controls.js';
+import { Loaded } from '../parts/states.js';
 
-const SIMPLE_ACTIONS = [
-  ['release', 'Release', 'Its files go to every recipient at once.'],
-  ['retry', 'Retry', 'Its files are made again from the stored data.'],
-  ['withdraw', 'Withdraw', 'Recipients are told, and can no longer download its files. This cannot be undone.'],
-] as const;
+const FINDINGS_SHOWN = 5;
+
+function MainFindings({ runNumber }: { runNumber: number }): JSX.Element {
+  return (
+    <Loaded from={useResource<Screening>(`/v1/runs/${runNumber}/screening`)}>
+      {({ findings, findingCount }) => (
+        <ul class="notice suspect">
+          {findings.slice(0, FINDINGS_SHOWN).map(({ message }) => (
+            <li key={message}>{message}</li>
+          ))}
+          {findingCount > FINDINGS_SHOWN && <li>And {counted(findingCount - FINDINGS_SHOWN, 'more finding')}.</li>}
+        </ul>
+      )}
+    </Loaded>
+  );
+}
 
 function Reissue({ runNumber, onReissue }: { runNumber: number; onReissue(body: object): Promise<void> }): JSX.Element {
   const [flow, setFlow] = useState('');
@@ -26,7 +41,10 @@ function Reissue({ runNumber, onReissue }: { runNumber: number; onReissue(body: 
         <Select
           label="Flow"
           value={flow}
-          options={[['', 'All flows'], ...FLOWS.names.map((each) => [each, each] as const)]}
+          options={[
+            ['', 'All flows'],
+            ...FLOWS.names.map((each) => [each, `${each} ${FLOWS.layoutsToRead(each)[0]?.title}`] as const),
+          ]}
           onChange={setFlow}
         />
         <label>
@@ -43,23 +61,39 @@ function Reissue({ runNumber, onReissue }: { runNumber: number; onReissue(body: 
 }
 
 /** Only those that the run's state allows. */
-export function RunActions({ run: { runNumber, state }, onChanged }: { run: Run; onChanged(): void }): JSX.Element {
+export function RunActions({ run, onChanged }: { run: Run; onChanged(): void }): JSX.Element {
+  const { runNumber, state, verdict, archivedAt, archive } = run;
   const path = `/v1/runs/${runNumber}`;
+  const hasArchive = useResource<Storage>('/v1/storage').value?.archive.isConfigured;
   const act = (action: string, body?: object): Promise<void> => call('POST', `${path}/${action}`, body).then(onChanged);
+  const asking = (verb: string) => ({
+    verb,
+    question: `${verb} run ${runNumber}?`,
+    onConfirm: (reason: string) => act(verb.toLowerCase(), reason ? { reason } : undefined),
+  });
+  const leave = (): void => location.assign('#/runs');
+  const mayMove = hasArchive && allows(state, 'purge') && !archive?.moving;
   return (
     <div class="actions">
-      {allows(state, 'reissue') && <Reissue runNumber={runNumber} onReissue={(body) => act('reissue', body)} />}
-      {SIMPLE_ACTIONS.filter(([action]) => allows(state, action)).map(([action, verb, consequence]) => (
-        <Confirm key={action} verb={verb} question={`${verb} run ${runNumber}?`} onConfirm={() => act(action)}>
-          {consequence}
+      {allows(state, 'release') && (
+        <Confirm {...asking('Release')} asksReason={verdict === 'suspect'}>
+          <p>Its files go to every recipient at once.</p>
+          {verdict === 'suspect' && <MainFindings runNumber={runNumber} />}
         </Confirm>
-      ))}
+      )}
+      {allows(state, 'retry') && <Confirm {...asking('Retry')}>Its files are made again from the stored data.</Confirm>}
+      {allows(state, 'reissue') && <Reissue runNumber={runNumber} onReissue={(body) => act('reissue', body)} />}
+      {mayMove && !archivedAt && (
+        <Confirm {...asking('Archive')}>Its bulk moves to the archive. Everything can still be read.</Confirm>
+      )}
+      {mayMove && archivedAt && <Confirm {...asking('Restore')}>Its bulk comes back into the database.</Confirm>}
+      {allows(state, 'withdraw') && (
+        <Confirm {...asking('Withdraw')} isFinal asksReason>
+          Recipients are told, with your reason, and can no longer download its files.
+        </Confirm>
+      )}
       {allows(state, 'delete') && (
-        <Confirm
-          verb="Delete"
-          question={`Delete run ${runNumber}?`}
-          onConfirm={() => remove(path).then(() => location.assign('#/runs'))}
-        >
+        <Confirm {...asking('Delete')} isFinal onConfirm={() => remove(path).then(leave)}>
           Its data and files are removed, and its number can be used again.
         </Confirm>
       )}

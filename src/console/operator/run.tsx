@@ -4,16 +4,20 @@ import { withCommas } from '../../support/wording.js';
 import { runTitle, when } from '../format.js';
 import { useResource } from '../hooks.js';
 import { Compare } from '../parts/compare.js';
-import { Tabs } from '../parts/controls.js';
+import { Tabs, tabIn } from '../parts/controls.js';
+import { Day } from '../parts/day.js';
 import { Files } from '../parts/files.js';
-import { Badge, Findings, Loaded } from '../parts/states.js';
+import { Findings, Loaded } from '../parts/states.js';
 import { Facts } from '../parts/table.js';
+import { Title } from '../parts/title.js';
 import { Factors } from './factors.js';
-import { Progress, refreshMs } from './progress.js';
+import { Progress, RunBadges, refreshMs } from './progress.js';
 import { Reconcile } from './reconcile.js';
 import { RunActions } from './run-actions.js';
+import { Shape } from './shape.js';
+import { VerdictTab } from './verdict.js';
 
-const TABS = { warnings: 'Warnings', factors: 'Factors' };
+const TABS = { verdict: 'Verdict', shape: 'Day', factors: 'Factors', warnings: 'Warnings' };
 const ADMIN_TABS = { ...TABS, files: 'Files', reconcile: 'Reconciliation', compare: 'Compare' };
 
 function CompareRuns({ run }: { run: Run }): JSX.Element {
@@ -25,8 +29,11 @@ function CompareRuns({ run }: { run: Run }): JSX.Element {
   );
 }
 
-function Tab({ run, tab }: { run: Run; tab: string }): JSX.Element {
+function Tab({ run, tab, isAdmin }: { run: Run; tab: string; isAdmin: boolean }): JSX.Element {
   const { runNumber, state, reissue } = run;
+  if (tab === 'verdict') return <VerdictTab key={state} run={run} />;
+  if (tab === 'day') return <Day runNumber={runNumber} />;
+  if (tab === 'shape') return <Shape runNumber={runNumber} mayExplain={isAdmin} />;
   if (tab === 'factors') return <Factors runNumber={runNumber} />;
   if (tab === 'files') return <Files key={`${state} ${reissue?.state}`} runNumber={runNumber} mayAcknowledge={false} />;
   if (tab === 'reconcile') return <Reconcile runNumber={runNumber} />;
@@ -44,19 +51,26 @@ export function RunPage({
   isAdmin: boolean;
 }): JSX.Element {
   const resource = useResource<Run>(`/v1/runs/${runNumber}`, (run) => refreshMs(run ? [run] : []));
-  const tabs = isAdmin ? ADMIN_TABS : TABS;
-  const current = Object.hasOwn(tabs, tab) ? tab : 'warnings';
+  const tabs: Record<string, string> = isAdmin ? ADMIN_TABS : TABS;
+  // A BM Unit's day is reached from the run's, and stays under its tab.
+  const isUnitDay = isAdmin && tab === 'day';
+  const current = isUnitDay ? 'shape' : tabIn(tabs, tab);
   return (
     <Loaded from={resource}>
       {(run) => (
         <>
-          <div class="title">
-            <h1>{runTitle(run)}</h1>
+          <Title text={runTitle(run)} view={tabs[current]}>
             <span role="status">
-              <Badge state={run.state} />
+              <RunBadges run={run} />
             </span>
             {isAdmin && <RunActions run={run} onChanged={resource.reload} />}
-          </div>
+          </Title>
+          {run.withdrawalReason && <p class="notice bad">Withdrawn: {run.withdrawalReason}</p>}
+          {run.archive?.moving && (
+            <p class="notice">
+              It is being moved {run.archive.moving === 'archive' ? 'to' : 'from'} the archive. {run.archive.error}
+            </p>
+          )}
           {run.error && <p class="notice bad">{run.error}</p>}
           {run.reissue?.error && <p class="notice bad">The reissue failed: {run.reissue.error}</p>}
           <Facts
@@ -66,6 +80,7 @@ export function RunPage({
               ['Submitted', when(run.submittedAt)],
               ['Published', when(run.publishedAt)],
               ['Withdrawn', when(run.withdrawnAt)],
+              ['Archived', when(run.archivedAt)],
               [
                 'Files in the latest reissue',
                 run.reissue && !run.reissue.error && <Progress {...run.reissue.progress} />,
@@ -78,7 +93,7 @@ export function RunPage({
             tabs={{ ...tabs, warnings: `Warnings (${run.warnings.length})` }}
             current={current}
           />
-          <Tab run={run} tab={current} />
+          <Tab run={run} tab={isUnitDay ? tab : current} isAdmin={isAdmin} />
         </>
       )}
     </Loaded>

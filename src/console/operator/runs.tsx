@@ -1,21 +1,50 @@
 import type { JSX } from 'preact';
-import type { RunPage } from '../../resources/runs.js';
+import { SETTLEMENT_CODES } from '../../domain/current-run.js';
+import { RUN_STATES } from '../../domain/run-states.js';
+import type { RunPage, Storage } from '../../resources/runs.js';
+import { counted } from '../../support/wording.js';
+import { runAddress, useAddress } from '../address.js';
 import { withQuery } from '../api.js';
-import { when } from '../format.js';
+import { day, size, when } from '../format.js';
 import { useResource } from '../hooks.js';
-import { usePaging } from '../parts/controls.js';
+import { Amount } from '../parts/amounts.js';
+import { anyOf, Filter, TypedFilter } from '../parts/controls.js';
+import { usePaging } from '../parts/paging.js';
 import { Badge, Loaded } from '../parts/states.js';
 import { Table } from '../parts/table.js';
+import { Title } from '../parts/title.js';
 import { Progress, refreshMs } from './progress.js';
 
-export function Runs(): JSX.Element {
+function Stored(): JSX.Element | null {
+  const { value } = useResource<Storage>('/v1/storage');
+  if (!value) return null;
+  const { database, archive } = value;
+  return (
+    <span class="quiet">
+      {counted(database.runs, 'run')} in the database ({size(database.bytes)})
+      {archive.isConfigured && `, ${counted(archive.runs, 'run')} in the archive (${size(archive.bytes)})`}
+    </span>
+  );
+}
+
+export function Runs({ isAdmin }: { isAdmin: boolean }): JSX.Element {
   const paging = usePaging();
-  const resource = useResource<RunPage>(withQuery('/v1/runs', { limit: 25, before: paging.start }), (page) =>
-    refreshMs(page?.runs ?? []),
+  const { from, to, code, state, verdict } = useAddress().query;
+  const filters = { from, to, code, state, verdict };
+  const resource = useResource<RunPage>(
+    withQuery('/v1/runs', { ...filters, limit: 25, before: paging.start }),
+    (page) => refreshMs(page?.runs ?? []),
   );
   return (
     <>
-      <h1>Runs</h1>
+      <Title text="Runs">{isAdmin && <Stored />}</Title>
+      <div class="fields">
+        <TypedFilter name="from" label="From" isDate />
+        <TypedFilter name="to" label="To" isDate />
+        <Filter name="code" label="Code" options={anyOf(SETTLEMENT_CODES)} />
+        <Filter name="state" label="State" options={anyOf(RUN_STATES)} />
+        <Filter name="verdict" label="Verdict" options={anyOf(['sound', 'suspect', 'unscreened'])} />
+      </div>
       <Loaded from={resource}>
         {({ runs, next }) => (
           <>
@@ -23,14 +52,29 @@ export function Runs(): JSX.Element {
               label="Runs"
               rows={runs}
               empty={
-                <>
-                  There are no runs yet. <a href="#/upload">Upload a bundle.</a>
-                </>
+                Object.values(filters).some(Boolean) ? (
+                  'No run fits these filters.'
+                ) : (
+                  <>
+                    There are no runs yet. <a href="#/upload">Upload a bundle.</a>
+                  </>
+                )
               }
               columns={[
-                ['Run', (run) => <a href={`#/runs/${run.runNumber}`}>Run {run.runNumber}</a>],
-                ['State', (run) => <Badge state={run.state} />],
-                ['Settlement date', (run) => `${run.settlementDate} ${run.settlementCode}`],
+                ['Run', (run) => <a href={runAddress(run.runNumber)}>Run {run.runNumber}</a>],
+                ['Settlement date', (run) => day(run.settlementDate)],
+                ['Code', (run) => run.settlementCode],
+                [
+                  'State',
+                  (run) => (
+                    <span class="together">
+                      <Badge state={run.state} />
+                      {run.archivedAt && <Badge state="archived" />}
+                    </span>
+                  ),
+                ],
+                ['Verdict', (run) => <Badge state={run.verdict} />],
+                ['Import, MWh', (run) => run.importMwh && <Amount exact={run.importMwh} places={0} />, 'number'],
                 ['Files', (run) => <Progress {...run.progress} />, 'number'],
                 ['Warnings', (run) => run.warnings.length, 'number'],
                 ['Submitted', (run) => when(run.submittedAt)],

@@ -1,75 +1,76 @@
+import { downloadZip } from 'client-zip';
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { partFileName, RUN_PARTS } from '../../domain/run.js';
 import { standingFileOf } from '../../inputs/standing/file-names.js';
-import type { Finding } from '../../resources/faults.js';
 import type { Run } from '../../resources/runs.js';
 import type { StandingOutcome } from '../../resources/standing-data.js';
 import { listed } from '../../support/wording.js';
-import { call } from '../api.js';
+import { runAddress } from '../address.js';
+import { ApiError, call } from '../api.js';
 import { useAction } from '../hooks.js';
 import { Form, Select } from '../parts/controls.js';
-import { Failure, Findings } from '../parts/states.js';
+import { Failure } from '../parts/states.js';
+import { Title } from '../parts/title.js';
+import { StandingChanges } from './standing-data.js';
 
 const HOLD_OPTIONS = [
-  ['true', 'Hold it for release'],
-  ['warnings', 'Hold it only if there are warnings'],
-  ['false', 'Publish it at once'],
+  ['suspect', 'Hold it if it is suspect'],
+  ['warnings', 'Hold it if it is suspect or has warnings'],
+  ['true', 'Hold it in any case'],
+  ['false', 'Publish it in any case'],
 ] as const;
 
-const partOf = (file: File): string | undefined =>
-  RUN_PARTS.find((part) => partFileName(part) === file.name.toLowerCase());
-
-function formOf(files: readonly File[]): FormData {
+/** Loose files go as one zip, so that the service tells them apart just as it does for the command line. */
+async function bundleOf(files: readonly File[]): Promise<FormData> {
+  const [only] = files;
   const form = new FormData();
-  for (const file of files) form.append(partOf(file) ?? 'file', file);
+  if (files.length === 1 && only && /\.zip$/i.test(only.name)) form.append('bundle', only);
+  else form.append('bundle', await downloadZip(files).blob(), 'bundle.zip');
   return form;
 }
 
 export function Upload(): JSX.Element {
   const [files, setFiles] = useState<File[]>([]);
-  const [hold, setHold] = useState('true');
-  const [standingWarnings, setStandingWarnings] = useState<readonly Finding[]>();
-  const [runNumber, setRunNumber] = useState<number>();
+  const [hold, setHold] = useState('suspect');
+  const [merged, setMerged] = useState<StandingOutcome>();
   const action = useAction();
-  const [parts, standing] = [files.filter(partOf), files.filter((file) => standingFileOf(file.name))];
-  const ignored = files.filter((file) => !parts.includes(file) && !standing.includes(file)).map((file) => file.name);
 
   async function send(): Promise<void> {
-    setStandingWarnings(undefined);
-    setRunNumber(undefined);
-    const merged =
-      standing.length > 0 ? await call<StandingOutcome>('POST', '/v1/standing-data', formOf(standing)) : undefined;
-    setStandingWarnings(merged?.warnings);
-    if (merged && parts.length === 0) return;
-    const run = await call<Run>('POST', `/v1/runs?hold=${hold}`, formOf(parts));
-    // The standing data's warnings are not kept with the run, so this page stays for them to be read.
-    if (merged?.warnings.length) setRunNumber(run.runNumber);
-    else location.assign(`#/runs/${run.runNumber}`);
+    setMerged(undefined);
+    if (files.length === 0) throw new ApiError({ detail: 'Choose the files of a bundle, or its zip.' });
+    if (files.every((file) => standingFileOf(file.name))) {
+      const form = new FormData();
+      for (const file of files) form.append('standing', file);
+      return setMerged(await call<StandingOutcome>('POST', '/v1/standing-data', form));
+    }
+    const run = await call<Run>('POST', `/v1/runs?hold=${hold}`, await bundleOf(files));
+    location.assign(runAddress(run.runNumber));
+  }
+
+  function drop(event: DragEvent): void {
+    event.preventDefault();
+    setFiles([...(event.dataTransfer?.files ?? [])]);
   }
 
   return (
-    <>
-      <h1>Upload a bundle</h1>
-      <p>Choose run.json, the run's tables and any standing data, all together. Standing data is merged first.</p>
+    // biome-ignore lint/a11y/noStaticElementInteractions: the file input does the same by keyboard
+    <div onDragOver={(event) => event.preventDefault()} onDrop={drop}>
+      <Title text="Upload a bundle" />
       <Form action={action} submit="Upload" onSubmit={send}>
-        <label>
-          Files
-          <input type="file" multiple required onChange={(event) => setFiles([...(event.currentTarget.files ?? [])])} />
-        </label>
+        <div class="drop wide">
+          <p>Drop run.json, the run's tables and any standing data here, as files or as one zip.</p>
+          <input
+            type="file"
+            aria-label="Files"
+            multiple
+            onChange={(event) => setFiles([...(event.currentTarget.files ?? [])])}
+          />
+          <p role="status">{listed(files.map(({ name }) => name))}</p>
+        </div>
         <Select label="When its files are made" value={hold} options={HOLD_OPTIONS} onChange={setHold} />
       </Form>
-      {ignored.length > 0 && (
-        <p class="notice">Not read, because of the name: {listed(ignored)}. Save a workbook as CSV.</p>
-      )}
-      {standingWarnings && (
-        <p class={action.error ? 'notice' : 'notice good'}>
-          The standing data was merged{action.error ? ', but the run was not accepted.' : '.'}{' '}
-          {runNumber && <a href={`#/runs/${runNumber}`}>Run {runNumber} was accepted.</a>}
-        </p>
-      )}
       <Failure error={action.error} />
-      {standingWarnings?.[0] && <Findings label="Warnings" findings={standingWarnings} />}
-    </>
+      {merged && <StandingChanges {...merged} />}
+    </div>
   );
 }

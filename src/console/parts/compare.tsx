@@ -1,13 +1,15 @@
-import { Decimal } from 'decimal.js';
 import type { JSX } from 'preact';
-import { useState } from 'preact/hooks';
+import type { RunName } from '../../domain/current-run.js';
 import type { Amounts, Change, Comparison } from '../../resources/analysis.js';
 import { counted } from '../../support/wording.js';
-import { download, withQuery } from '../api.js';
+import { useAddress } from '../address.js';
+import { withQuery } from '../api.js';
 import { runTitle } from '../format.js';
-import { useAction, useResource } from '../hooks.js';
-import { Select, usePaging } from './controls.js';
-import { Failure, Loaded } from './states.js';
+import { useResource } from '../hooks.js';
+import { Amount, Delta } from './amounts.js';
+import { DownloadButton, Filter } from './controls.js';
+import { usePaging } from './paging.js';
+import { Loaded } from './states.js';
 import { type Column, Facts, Table } from './table.js';
 
 const MOST_CSV_ROWS = 10_000;
@@ -25,45 +27,40 @@ const AMOUNTS: readonly (readonly [keyof Amounts, string])[] = [
   ['dueToCorrection', 'Due to correction'],
 ];
 
-type RunSummary = Parameters<typeof runTitle>[0];
-
-const Amount = ({ exact }: { exact: string }): JSX.Element => (
-  <span title={exact}>{new Decimal(exact).toDecimalPlaces(4, Decimal.ROUND_HALF_UP).toFixed(4)}</span>
-);
+const shown = (amounts: Amounts, name: keyof Amounts): JSX.Element =>
+  name === 'before' || name === 'after' ? (
+    <Amount exact={amounts[name]} places={4} />
+  ) : (
+    <Delta exact={amounts[name]} from={amounts.before} places={4} />
+  );
 
 function Changes({ path, by }: { path: string; by: string }): JSX.Element {
-  const paging = usePaging(path + by);
+  const paging = usePaging();
   const resource = useResource<Comparison>(withQuery(path, { by, limit: 25, offset: paging.start }));
-  const action = useAction();
+
   return (
     <Loaded from={resource}>
       {({ total, changes, changeCount, next, beforeRun, afterRun, by: dimensions }) => {
         const notes = { both: '', 'only-before': `Only in run ${beforeRun}`, 'only-after': `Only in run ${afterRun}` };
         const columns: Column<Change>[] = [
           ...dimensions.map((name): Column<Change> => [HEADINGS[name], (row) => row[name]]),
-          ...AMOUNTS.map(
-            ([name, heading]): Column<Change> => [heading, (row) => <Amount exact={row[name]} />, 'number'],
-          ),
+          ...AMOUNTS.map(([name, heading]): Column<Change> => [heading, (row) => shown(row, name), 'number']),
         ];
         if (changes.some((row) => row.presence !== 'both')) columns.push(['Note', (row) => notes[row.presence]]);
         return (
           <>
-            <Facts facts={AMOUNTS.map(([name, heading]) => [heading, <Amount key={name} exact={total[name]} />])} />
+            <Facts facts={AMOUNTS.map(([name, heading]) => [heading, shown(total, name)])} />
             <p class="quiet">
               Corrected MWh from run {beforeRun} to run {afterRun}, rounded to 4 places; the CSV is exact. The totals
               are import less export. {counted(changeCount, 'change')}, the largest first.
             </p>
             <Table label="Changes" rows={changes} columns={columns} empty="Nothing changed between these runs." />
             {paging.buttons(next)}
-            <button
-              type="button"
-              onClick={() => action.run(() => download(withQuery(path, { by, format: 'csv', limit: MOST_CSV_ROWS })))}
-            >
+            <DownloadButton path={withQuery(path, { by, format: 'csv', limit: MOST_CSV_ROWS })}>
               {changeCount > MOST_CSV_ROWS
                 ? `Download the largest ${counted(MOST_CSV_ROWS, 'change')} as CSV`
                 : 'Download as CSV'}
-            </button>
-            <Failure error={action.error} />
+            </DownloadButton>
           </>
         );
       }}
@@ -78,23 +75,27 @@ export function Compare({
   usualGrouping,
 }: {
   runNumber: number;
-  runs: readonly RunSummary[];
+  runs: readonly RunName[];
   usualGrouping: string;
 }): JSX.Element {
   const others = runs.filter((run) => run.runNumber !== runNumber);
-  const [other, setOther] = useState((others.find((run) => run.runNumber < runNumber) ?? others[0])?.runNumber);
-  const [by, setBy] = useState(usualGrouping);
+  const { with: chosen, by = usualGrouping } = useAddress().query;
+  const other = (
+    others.find((run) => run.runNumber === Number(chosen)) ??
+    others.find((run) => run.runNumber < runNumber) ??
+    others[0]
+  )?.runNumber;
   if (other === undefined) return <p class="empty">There is no other run of this settlement date to compare with.</p>;
   return (
     <>
       <div class="fields">
-        <Select
+        <Filter
+          name="with"
           label="Compare with"
-          value={String(other)}
+          usual={String(other)}
           options={others.map((run) => [String(run.runNumber), runTitle(run)])}
-          onChange={(value) => setOther(Number(value))}
         />
-        <Select label="One row for each" value={by} options={GROUPINGS} onChange={setBy} />
+        <Filter name="by" label="One row for each" usual={usualGrouping} options={GROUPINGS} />
       </div>
       <Changes path={`/v1/runs/${Math.min(runNumber, other)}/compare/${Math.max(runNumber, other)}`} by={by} />
     </>

@@ -1,7 +1,13 @@
 import type { ComponentChildren, JSX } from 'preact';
-import { useRef, useState } from 'preact/hooks';
+import { useEffect, useRef, useState } from 'preact/hooks';
+import { go, useAddress } from '../address.js';
+import { download } from '../api.js';
 import { type Action, useAction } from '../hooks.js';
 import { Failure } from './states.js';
+
+/** The one that is wanted, or else the first. */
+export const tabIn = (tabs: Record<string, string>, wanted = ''): string =>
+  Object.hasOwn(tabs, wanted) ? wanted : (Object.keys(tabs)[0] ?? '');
 
 export function Tabs({
   label,
@@ -69,67 +75,118 @@ export function Form({ action, submit, children, onSubmit }: FormProps): JSX.Ele
   );
 }
 
-interface ConfirmProps {
-  readonly verb: string;
-  readonly question: string;
-  readonly children: ComponentChildren;
-  onConfirm(): Promise<unknown>;
+/** A choice that is kept in the address. */
+export function Filter({
+  name,
+  usual,
+  ...select
+}: Pick<SelectProps, 'label' | 'options'> & { name: string; usual?: string }): JSX.Element {
+  return (
+    <Select {...select} value={useAddress().query[name] ?? usual ?? ''} onChange={(value) => go({ [name]: value })} />
+  );
 }
 
-/** A button that asks before it acts. */
-export function Confirm({ verb, question, children, onConfirm }: ConfirmProps): JSX.Element {
-  const dialog = useRef<HTMLDialogElement>(null);
+/** Text or a date that is kept in the address. */
+export function TypedFilter({ name, label, isDate }: { name: string; label: string; isDate?: boolean }): JSX.Element {
+  const { query } = useAddress();
+  const kind = isDate ? ({ type: 'date' } as const) : ({ type: 'search' } as const);
+  return (
+    <label>
+      {label}
+      <input
+        {...kind}
+        value={query[name] ?? ''}
+        onInput={(event) => go({ [name]: event.currentTarget.value }, 'replaceState')}
+      />
+    </label>
+  );
+}
+
+export const anyOf = (values: readonly string[]): SelectProps['options'] => [
+  ['', 'Any'],
+  ...values.map((value) => [value, value] as const),
+];
+
+export const matches = (search: string | undefined, ...texts: readonly unknown[]): boolean =>
+  texts.some((text) =>
+    String(text ?? '')
+      .toLowerCase()
+      .includes(search?.trim().toLowerCase() ?? ''),
+  );
+
+export function DownloadButton({
+  path,
+  accept,
+  children,
+}: {
+  path: string;
+  accept?: string;
+  children: ComponentChildren;
+}): JSX.Element {
   const action = useAction();
-  const close = (): void => dialog.current?.close();
   return (
     <>
-      <button type="button" onClick={() => dialog.current?.showModal()}>
-        {verb}
+      <button type="button" aria-disabled={action.isBusy} onClick={() => action.run(() => download(path, accept))}>
+        {children}
       </button>
-      <dialog ref={dialog} aria-label={question}>
-        <h2>{question}</h2>
-        <Form action={action} submit={verb} onSubmit={() => onConfirm().then(close)}>
-          <div class="wide">{children}</div>
-          <button type="button" onClick={close}>
-            Cancel
-          </button>
-        </Form>
-        <Failure error={action.error} />
-      </dialog>
+      <Failure error={action.error} />
     </>
   );
 }
 
-export interface Paging {
-  /** Where the current page starts; undefined for the first. */
-  readonly start: string | number | undefined;
-  buttons(next: string | number | null): JSX.Element | null;
+interface ConfirmProps {
+  readonly verb: string;
+  readonly question: string;
+  /** It cannot be undone. */
+  readonly isFinal?: boolean;
+  readonly asksReason?: boolean;
+  readonly children: ComponentChildren;
+  onConfirm(reason: string): Promise<unknown>;
 }
 
-/** Goes back to the first page whenever `subject` changes. */
-export function usePaging(subject = ''): Paging {
-  const [state, setState] = useState<{ subject: string; starts: (string | number)[] }>({ subject, starts: [] });
-  const starts = state.subject === subject ? state.starts : [];
-  return {
-    start: starts.at(-1),
-    buttons: (next) =>
-      starts.length === 0 && next === null ? null : (
-        <div class="fields">
-          <button
-            type="button"
-            disabled={starts.length === 0}
-            onClick={() => setState({ subject, starts: starts.slice(0, -1) })}
-          >
-            Previous
-          </button>
-          <button
-            type="button"
-            disabled={next === null}
-            onClick={() => setState({ subject, starts: [...starts, next ?? ''] })}
-          >
-            Next
-          </button>
-        </div>
-      ),
-  };
+/** A button that asks before it acts. */
+export function Confirm({ verb, question, isFinal, asksReason, children, onConfirm }: ConfirmProps): JSX.Element {
+  const dialog = useRef<HTMLDialogElement>(null);
+  const [isOpen, setIsOpen] = useState(false);
+  const [reason, setReason] = useState('');
+  const action = useAction();
+  const close = (): void => dialog.current?.close();
+  useEffect(() => (isOpen ? dialog.current?.showModal() : undefined), [isOpen]);
+  return (
+    <>
+      <button type="button" class={isFinal ? 'final' : undefined} onClick={() => setIsOpen(true)}>
+        {verb}
+      </button>
+      {isOpen && (
+        <dialog
+          ref={dialog}
+          class={isFinal ? 'final' : undefined}
+          aria-label={question}
+          onClose={() => setIsOpen(false)}
+        >
+          <h2>{question}</h2>
+          {isFinal && <p class="notice bad">This cannot be undone.</p>}
+          <Form action={action} submit={verb} onSubmit={() => onConfirm(reason).then(close)}>
+            <div class="wide">{children}</div>
+            {asksReason && (
+              <label class="wide">
+                Reason
+                <input
+                  required
+                  pattern=".*\S.*"
+                  maxLength={1000}
+                  value={reason}
+                  onInput={(event) => setReason(event.currentTarget.value)}
+                />
+              </label>
+            )}
+            <button type="button" onClick={close}>
+              Cancel
+            </button>
+          </Form>
+          <Failure error={action.error} />
+        </dialog>
+      )}
+    </>
+  );
 }

@@ -1,17 +1,19 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { FLOWS } from '../../catalogue.js';
+import { latestVersions } from '../../domain/addressee.js';
 import { rowKinds } from '../../flows/layout.js';
 import type { FlowFile } from '../../resources/files.js';
 import { counted } from '../../support/wording.js';
+import { useAddress } from '../address.js';
 import { call, download } from '../api.js';
 import { size, when } from '../format.js';
 import { useAction, useResource } from '../hooks.js';
-import { usePaging } from './controls.js';
+import { DownloadButton, matches, TypedFilter } from './controls.js';
 import { Badge, Failure, Loaded } from './states.js';
 import { Table } from './table.js';
 
-const PAGE_SIZE = 50;
+const titleOf = ({ flow }: FlowFile): string => FLOWS.layoutsToRead(flow)[0]?.title ?? flow;
 
 function Download({ file, onChosen }: { file: FlowFile; onChosen(path: string): void }): JSX.Element {
   const [form, setForm] = useState('pool');
@@ -41,10 +43,8 @@ function Download({ file, onChosen }: { file: FlowFile; onChosen(path: string): 
 
 export function Files({ runNumber, mayAcknowledge }: { runNumber: number; mayAcknowledge: boolean }): JSX.Element {
   const resource = useResource<{ files: FlowFile[] }>(`/v1/runs/${runNumber}/files`);
-  const [search, setSearch] = useState('');
-  const paging = usePaging(search);
+  const { search } = useAddress().query;
   const action = useAction();
-  const start = Number(paging.start ?? 0);
   const acknowledgement = (file: FlowFile): JSX.Element | string =>
     file.acknowledgedAt || file.withdrawnAt || !mayAcknowledge ? (
       when(file.acknowledgedAt) || 'No'
@@ -60,15 +60,15 @@ export function Files({ runNumber, mayAcknowledge }: { runNumber: number; mayAck
   return (
     <Loaded from={resource}>
       {({ files }) => {
-        const found = files.filter(({ name }) => name.toLowerCase().includes(search.trim().toLowerCase()));
-        const superseded = new Set(files.map((file) => file.supersedes));
+        const found = files.filter((file) => matches(search, file.name, titleOf(file)));
+        const latest = new Set(latestVersions(files));
         return (
           <>
             <div class="fields">
-              <label>
-                Find by name
-                <input type="search" value={search} onInput={(event) => setSearch(event.currentTarget.value)} />
-              </label>
+              <TypedFilter name="search" label="Find by name" />
+              {files.some((file) => !file.withdrawnAt) && (
+                <DownloadButton path={`/v1/runs/${runNumber}/files.zip`}>Download all as a zip</DownloadButton>
+              )}
               <span class="quiet" role="status">
                 {action.isBusy ? 'Working…' : counted(found.length, 'file')}
               </span>
@@ -76,15 +76,16 @@ export function Files({ runNumber, mayAcknowledge }: { runNumber: number; mayAck
             <Failure error={action.error} />
             <Table
               label="Files"
-              rows={found.slice(start, start + PAGE_SIZE)}
+              rows={found}
               empty={files.length > 0 ? 'No file has that in its name.' : 'This run has no files yet.'}
               columns={[
                 [
-                  'Name',
+                  'File',
                   (file) => (
-                    <>
-                      {file.name} {superseded.has(file.id) && <Badge state="superseded" />}
-                    </>
+                    <span>
+                      {titleOf(file)} {!latest.has(file) && <Badge state="superseded" />}
+                      <small>{file.name}</small>
+                    </span>
                   ),
                 ],
                 ['Size', (file) => size(file.bytes), 'number'],
@@ -100,7 +101,6 @@ export function Files({ runNumber, mayAcknowledge }: { runNumber: number; mayAck
                 ],
               ]}
             />
-            {paging.buttons(found.length > start + PAGE_SIZE ? start + PAGE_SIZE : null)}
           </>
         );
       }}

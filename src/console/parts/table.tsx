@@ -1,4 +1,6 @@
 import type { ComponentChildren, JSX } from 'preact';
+import { withCommas } from '../../support/wording.js';
+import { usePaging } from './paging.js';
 
 export type Column<Row> = readonly [heading: string, cell: (row: Row) => ComponentChildren, style?: 'number' | 'prose'];
 
@@ -10,8 +12,26 @@ interface Props<Row> {
   readonly empty?: ComponentChildren;
 }
 
-export function Table<Row extends object>({ label, rows, columns, empty }: Props<Row>): JSX.Element {
+export const PAGE_ROWS = 31;
+
+/** More rows than a month has days are shown a page at a time. */
+export function Table<Row extends object>({ rows, empty, ...table }: Props<Row>): JSX.Element {
+  const paging = usePaging(table.label);
   if (rows.length === 0) return <p class="empty">{empty}</p>;
+  const start = Number(paging.start) < rows.length ? Number(paging.start) : 0;
+  const end = Math.min(start + PAGE_ROWS, rows.length);
+  return (
+    <>
+      <Rows {...table} rows={rows.slice(start, end)} />
+      {paging.buttons(
+        end < rows.length ? end : null,
+        `${withCommas(start + 1)} to ${withCommas(end)} of ${withCommas(rows.length)}`,
+      )}
+    </>
+  );
+}
+
+function Rows<Row extends object>({ label, rows, columns }: Props<Row>): JSX.Element {
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex: a table that scrolls sideways must be reachable by keyboard
     <section class="table" aria-label={label} tabIndex={0}>

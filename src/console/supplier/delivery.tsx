@@ -6,12 +6,13 @@ import { withQuery } from '../api.js';
 import { runTitle, when } from '../format.js';
 import { useResource } from '../hooks.js';
 import { Compare } from '../parts/compare.js';
-import { Tabs } from '../parts/controls.js';
+import { Tabs, tabIn } from '../parts/controls.js';
+import { Day } from '../parts/day.js';
 import { Files } from '../parts/files.js';
 import { Loaded } from '../parts/states.js';
-import { Day } from './day.js';
+import { Title } from '../parts/title.js';
 
-const TABS = { files: 'Files', day: 'Your day', compare: 'Compare' };
+const TABS: Record<string, string> = { files: 'Files', day: 'Your day', compare: 'Compare' };
 
 function CompareRuns({ runNumber, settlementDate }: { runNumber: number; settlementDate: string }): JSX.Element {
   const resource = useResource<DeliveryPage>(`/v1/deliveries?settlementDate=${settlementDate}`);
@@ -33,12 +34,14 @@ export function Delivery({ runNumber, tab = '', role }: { runNumber: number; tab
       {({ deliveries: [run] }) => {
         if (run?.runNumber !== runNumber) return <p class="empty">You have no files in run {runNumber}.</p>;
         const hasFigures = role === 'X' && !run.withdrawnAt;
-        const current = hasFigures && Object.hasOwn(TABS, tab) ? tab : 'files';
+        const current = hasFigures ? tabIn(TABS, tab) : 'files';
         return (
           <>
-            <h1>{runTitle(run)}</h1>
+            <Title text={runTitle(run)} view={TABS[current]} />
             {run.withdrawnAt && (
-              <p class="notice bad">This run was withdrawn on {when(run.withdrawnAt)}. Stop using its files.</p>
+              <p class="notice bad">
+                This run was withdrawn on {when(run.withdrawnAt)}. Stop using its files. {run.withdrawalReason}
+              </p>
             )}
             {hasFigures && <Tabs label="Run" base={`#/runs/${runNumber}`} tabs={TABS} current={current} />}
             {current === 'files' && <Files runNumber={runNumber} mayAcknowledge />}

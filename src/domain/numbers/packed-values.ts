@@ -28,6 +28,8 @@ export function packInto(target: Uint8Array, offset: number, values: PeriodValue
     const value = values[i] ?? 0;
     if (width <= 4) {
       for (let at = end - 1, rest = Number(value) | 0; at >= end - width; at--, rest >>= 8) target[at] = rest;
+    } else if (typeof value === 'number') {
+      for (let at = end - 1, rest = value; at >= end - width; at--, rest = Math.floor(rest / 256)) target[at] = rest;
     } else {
       for (let at = end - 1, rest = BigInt(value); at >= end - width; at--, rest >>= 8n)
         target[at] = Number(rest & 255n);

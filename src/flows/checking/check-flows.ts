@@ -31,12 +31,13 @@ export interface CheckReport {
   readonly files: readonly FileReport[];
 }
 
-/** A folder's own files, less the hidden and the withdrawn. */
-export async function filesAt(location: string): Promise<string[]> {
+/** A folder's own files, less the hidden and, unless they are wanted, the withdrawn. */
+export async function filesAt(location: string, withWithdrawn = false): Promise<string[]> {
   if (!(await stat(location)).isDirectory()) return [location];
   const entries = await readdir(location, { withFileTypes: true });
   const names = entries
-    .filter((entry) => !entry.isDirectory() && !/^\.|\.withdrawn$|^SHA256SUMS$/.test(entry.name))
+    .filter((entry) => !entry.isDirectory() && !/^\.|^SHA256SUMS$/.test(entry.name))
+    .filter((entry) => withWithdrawn || !entry.name.endsWith('.withdrawn'))
     .map(({ name }) => name);
   return names.sort().map((name) => path.join(location, name));
 }

@@ -1,5 +1,5 @@
 import * as f from '../fields.js';
-import { group, type Layout } from '../layout.js';
+import { group, holding, layoutOf } from '../layout.js';
 
 const provisional = true;
 
@@ -21,13 +21,14 @@ export const TOT = group('TOT', 'daily', '1', [...f.FOUR_VOLUMES, f.msidCount('m
   dailyTotalOf: SET,
   provisional,
 });
-export const MCC = group('MCC', 'classes', '1-*', [f.CCC_ID, f.SCALING_WEIGHT, ...f.CLASS_KIND], {
-  children: [SET, TOT],
-  provisional,
-});
-export const GSP = group('GSP', 'gspGroups', '0-*', f.GSP_GROUP, { children: [MCC], provisional });
+export const MCC = holding(
+  group('MCC', 'classes', '1-*', [f.CCC_ID, f.SCALING_WEIGHT, ...f.CLASS_KIND], { provisional }),
+  SET,
+  TOT,
+);
+export const GSP = holding(group('GSP', 'gspGroups', '0-*', f.GSP_GROUP, { provisional }), MCC);
 
-export const D0397: Layout = {
+export const D0397 = layoutOf({
   flow: 'D0397',
   role: 'X',
   title: 'Supplier Half Hourly Demand Report',
@@ -40,4 +41,4 @@ export const D0397: Layout = {
     '**Provisional:** every group id. None is legible in the published definition, so they follow the sibling flows.',
     "**Chosen:** the daily MSID count is the largest, over the periods, of the sum of the supplier's counts.",
   ],
-};
+});

@@ -1,5 +1,5 @@
 import * as f from '../fields.js';
-import { group, type Layout } from '../layout.js';
+import { group, layoutOf } from '../layout.js';
 
 export const ZPD = group('ZPD', 'run', '1', [...f.RUN_IDENTITY, f.UNUSED]);
 export const RDD = group('RDD', 'parameters', '1', [f.REPORT_PARAMETERS]);
@@ -22,7 +22,7 @@ export const SAA = group('SAA', 'saa', '1', [
   f.integer('cdcsExtractNumber', 2),
 ]);
 
-export const D0398: Layout = {
+export const D0398 = layoutOf({
   flow: 'D0398',
   role: 'X',
   title: 'Supplier Settlement Header Report',
@@ -34,4 +34,4 @@ export const D0398: Layout = {
     "It lists all the run's GSP Groups, and each distinct system market participant.",
     '**Chosen:** the widths of the status and its description.',
   ],
-};
+});

@@ -1,5 +1,5 @@
 import * as f from '../fields.js';
-import { group, type Layout } from '../layout.js';
+import { group, holding, layoutOf } from '../layout.js';
 
 export const ZPD = group('ZPD', 'run', '1', [...f.RUN_IDENTITY, f.UNUSED]);
 export const RDT = group('RDT', 'parameters', '1', [f.REPORT_PARAMETERS]);
@@ -12,16 +12,13 @@ export const SPX = group(
   [...f.PERIOD_AND_LABEL, ...f.FOUR_VOLUMES, f.msidCount('msidCount')],
   { everyPeriod: true },
 );
-export const MCC = group(
-  'MCC',
-  'classes',
-  '0-*',
-  [f.CCC_ID, f.SCALING_WEIGHT, f.text('qualityIndicatorSet', 40), ...f.CLASS_KIND],
-  { children: [SPX] },
+export const MCC = holding(
+  group('MCC', 'classes', '0-*', [f.CCC_ID, f.SCALING_WEIGHT, f.text('qualityIndicatorSet', 40), ...f.CLASS_KIND]),
+  SPX,
 );
-export const GSP = group('GSP', 'gspGroups', '0-*', f.GSP_GROUP, { children: [MCC] });
+export const GSP = holding(group('GSP', 'gspGroups', '0-*', f.GSP_GROUP), MCC);
 
-export const D0399: Layout = {
+export const D0399 = layoutOf({
   flow: 'D0399',
   role: 'X',
   title: 'GSP Group Consumption Totals Report',
@@ -33,4 +30,4 @@ export const D0399: Layout = {
     "It has all the run's GSP Groups, and the classes where any supplier has a volume row, summed over all suppliers.",
     '**Provisional:** the version. The published definition is a draft that has no flow number.',
   ],
-};
+});

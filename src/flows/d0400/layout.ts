@@ -1,5 +1,5 @@
 import * as f from '../fields.js';
-import { group, type Layout } from '../layout.js';
+import { group, holding, layoutOf } from '../layout.js';
 
 const NET_VOLUMES = [f.volume('uncorrectedTotal'), f.volume('correctedTotal')] as const;
 
@@ -9,18 +9,16 @@ export const HDR = group('HDR', 'report', '1', f.RUN_DESCRIPTION);
 export const SUP = group('SUP', 'supplier', '1', f.SUPPLIER);
 export const SEZ = group('SEZ', 'periods', '1-*', [...f.PERIOD_AND_LABEL, ...f.FOUR_VOLUMES], { everyPeriod: true });
 export const TLD = group('TLD', 'daily', '1', f.FOUR_VOLUMES, { dailyTotalOf: SEZ });
-export const MCC = group('MCC', 'classes', '0-*', [f.CCC_ID, f.SCALING_WEIGHT, ...f.CLASS_KIND], {
-  children: [SEZ, TLD],
-});
-export const BM1 = group('BM1', 'bmUnits', '1-*', f.BM_UNIT, { children: [MCC] });
+export const MCC = holding(group('MCC', 'classes', '0-*', [f.CCC_ID, f.SCALING_WEIGHT, ...f.CLASS_KIND]), SEZ, TLD);
+export const BM1 = holding(group('BM1', 'bmUnits', '1-*', f.BM_UNIT), MCC);
 export const UNIT_PERIOD = group('07Z', 'unitPeriods', '1-*', [...f.PERIOD_AND_LABEL, ...NET_VOLUMES], {
   everyPeriod: true,
 });
 export const UNIT_DAILY = group('03Z', 'unitDaily', '1', NET_VOLUMES, { dailyTotalOf: UNIT_PERIOD });
-export const BM2 = group('BM2', 'bmUnitTotals', '0-*', f.BM_UNIT, { children: [UNIT_PERIOD, UNIT_DAILY] });
-export const GSP = group('GSP', 'gspGroups', '0-*', f.GSP_GROUP, { children: [BM1, BM2] });
+export const BM2 = holding(group('BM2', 'bmUnitTotals', '0-*', f.BM_UNIT), UNIT_PERIOD, UNIT_DAILY);
+export const GSP = holding(group('GSP', 'gspGroups', '0-*', f.GSP_GROUP), BM1, BM2);
 
-export const D0400: Layout = {
+export const D0400 = layoutOf({
   flow: 'D0400',
   role: 'X',
   title: 'Supplier BM Unit Report',
@@ -35,4 +33,4 @@ export const D0400: Layout = {
     '**Chosen:** a GSP Group may have no `BM2`. The published range is 1-*, but its note leaves out idle units.',
     '**Chosen:** `MCC` has one component indicator. The published definition shows two, of which the first is struck out.',
   ],
-};
+});

@@ -1,5 +1,5 @@
 import * as f from '../fields.js';
-import { type Group, group, type Layout } from '../layout.js';
+import { group, holding, layoutOf } from '../layout.js';
 
 const MSID_COUNTS = [f.msidCount('msidActuals'), f.msidCount('msidEstimates'), f.msidCount('msidDefaults')] as const;
 const VOLUMES = [
@@ -13,19 +13,13 @@ const TARIFF_FIELDS = [f.text('tariffId', 3)] as const;
 const FACTOR_FIELDS = [...f.GSP_GROUP, f.PERIOD, f.factor('importFactor'), f.factor('exportFactor')] as const;
 
 /** The groups that a supplier's file and a distributor's have in common, under different ids. */
-export interface PartyGroups {
-  readonly gspGroup: Group<typeof f.GSP_GROUP>;
-  readonly tariff: Group<typeof TARIFF_FIELDS>;
-  readonly period: Group<typeof PERIOD_FIELDS>;
-  readonly daily: Group<typeof VOLUMES>;
-  readonly factors: Group<typeof FACTOR_FIELDS>;
-}
+export type PartyGroups = ReturnType<typeof side>;
 
-function side(ids: Record<keyof PartyGroups, string>, provisional: boolean): PartyGroups {
+function side(ids: Record<'gspGroup' | 'tariff' | 'period' | 'daily' | 'factors', string>, provisional: boolean) {
   const period = group(ids.period, 'periods', '1-*', PERIOD_FIELDS, { provisional });
   const daily = group(ids.daily, 'daily', '1', VOLUMES, { dailyTotalOf: period, provisional });
-  const tariff = group(ids.tariff, 'tariffs', '1-*', TARIFF_FIELDS, { children: [period, daily], provisional });
-  const gspGroup = group(ids.gspGroup, 'gspGroups', '1-*', f.GSP_GROUP, { children: [tariff] });
+  const tariff = holding(group(ids.tariff, 'tariffs', '1-*', TARIFF_FIELDS, { provisional }), period, daily);
+  const gspGroup = holding(group(ids.gspGroup, 'gspGroups', '1-*', f.GSP_GROUP), tariff);
   const factors = group(ids.factors, 'factors', '1-*', FACTOR_FIELDS, { everyPeriod: true, provisional });
   return { gspGroup, tariff, period, daily, factors };
 }
@@ -45,21 +39,20 @@ export const SUPPLIER_SIDE = side(
   { gspGroup: '83J', tariff: '12Z', period: '13Z', daily: '14Z', factors: '15Z' },
   true,
 );
-export const ITS_DISTRIBUTOR = group('82J', 'distributors', '1-*', f.DISTRIBUTOR, {
-  children: [SUPPLIER_SIDE.gspGroup],
-});
-export const SUPPLIER = group('81J', 'supplier', '1', [...f.SUPPLIER, f.BSC_PARTY_ID], { children: [ITS_DISTRIBUTOR] });
+export const ITS_DISTRIBUTOR = holding(group('82J', 'distributors', '1-*', f.DISTRIBUTOR), SUPPLIER_SIDE.gspGroup);
+export const SUPPLIER = holding(group('81J', 'supplier', '1', [...f.SUPPLIER, f.BSC_PARTY_ID]), ITS_DISTRIBUTOR);
 
 export const DISTRIBUTOR_SIDE = side(
   { gspGroup: '89J', tariff: '09Z', period: '10Z', daily: '11Z', factors: '16Z' },
   false,
 );
-export const ITS_SUPPLIER = group('87J', 'suppliers', '1-*', [...f.SUPPLIER, f.BSC_PARTY_ID], {
-  children: [DISTRIBUTOR_SIDE.gspGroup],
-});
-export const DISTRIBUTOR = group('88J', 'distributor', '1', f.DISTRIBUTOR, { children: [ITS_SUPPLIER] });
+export const ITS_SUPPLIER = holding(
+  group('87J', 'suppliers', '1-*', [...f.SUPPLIER, f.BSC_PARTY_ID]),
+  DISTRIBUTOR_SIDE.gspGroup,
+);
+export const DISTRIBUTOR = holding(group('88J', 'distributor', '1', f.DISTRIBUTOR), ITS_SUPPLIER);
 
-export const D0401_TO_SUPPLIER: Layout = {
+export const D0401_TO_SUPPLIER = layoutOf({
   flow: 'D0401',
   role: 'X',
   title: 'Aggregated Disconnected DUoS Report',
@@ -74,9 +67,9 @@ export const D0401_TO_SUPPLIER: Layout = {
     "**Provisional:** the ids `12Z` to `15Z`. Their page of the published definition is lost; the fields mirror the distributor's.",
     '**Chosen:** three decimal places, times in UTC, and an event id of up to 10 characters.',
   ],
-};
+});
 
-export const D0401_TO_DISTRIBUTOR: Layout = {
+export const D0401_TO_DISTRIBUTOR = layoutOf({
   ...D0401_TO_SUPPLIER,
   role: 'R',
   groups: [RUN, PARAMETERS, EVENT, REPORT, DISTRIBUTOR, DISTRIBUTOR_SIDE.factors],
@@ -84,4 +77,4 @@ export const D0401_TO_DISTRIBUTOR: Layout = {
     "The rules are those of the supplier's file.",
     '**Chosen:** one file holds all the suppliers. The published description also speaks of one for each.',
   ],
-};
+});

@@ -8,7 +8,7 @@ import { jsonForm } from './json-form.js';
 export const FORMS = ['pool', 'zhv', 'json', 'csv'] as const;
 export type Form = (typeof FORMS)[number];
 
-function inEnvelope(header: FlowHeader, envelope: Envelope, emit: (text: string) => void): Visitor {
+function envelopeForm(header: FlowHeader, envelope: Envelope, emit: (text: string) => void): Visitor {
   const first = headerRecord(header, envelope);
   let checksum = checksumOf(first);
   let records = 0;
@@ -33,7 +33,7 @@ export async function* convert(
   options: CsvOptions = {},
 ): AsyncGenerator<Buffer> {
   const batches = readEmitting<string>(file, input, catalogue, (header, editions, emit) => {
-    if (form === 'pool' || form === 'zhv') return inEnvelope(header, form, emit);
+    if (form === 'pool' || form === 'zhv') return envelopeForm(header, form, emit);
     const layout = requireLayout(file, header, editions);
     return form === 'json'
       ? jsonForm(header, layout, emit)

@@ -18,6 +18,8 @@ export interface CsvOptions {
   readonly rows?: string;
   /** Leaves out the apostrophes that keep text as text in a spreadsheet. */
   readonly plain?: boolean;
+  /** For a file whose rows follow another's. */
+  readonly withoutHeadings?: boolean;
 }
 
 /** An id may be that of any edition. */
@@ -36,7 +38,12 @@ export function rowKind(editions: readonly Layout[], wanted: string | undefined)
 }
 
 /** One row for each record of one kind, with the fields of the records above it. */
-export function csvForm(layout: Layout, kind: Group, { plain }: CsvOptions, emit: (text: string) => void): Visitor {
+export function csvForm(
+  layout: Layout,
+  kind: Group,
+  { plain, withoutHeadings }: CsvOptions,
+  emit: (text: string) => void,
+): Visitor {
   const lineage = lineages(layout.groups).find((each) => each.at(-1) === kind) ?? [];
   const shown = (group: Group): Field[] => group.fields.filter((field) => field.kind !== 'empty');
   const names = lineage.flatMap(shown).map(({ name }) => name);
@@ -60,7 +67,8 @@ export function csvForm(layout: Layout, kind: Group, { plain }: CsvOptions, emit
   const inherited = (record: PlacedRecord | undefined): string[] =>
     record ? [...inherited(record.parent), ...cells(record)] : fileKeys.map((key) => keyCells.get(key) ?? '');
 
-  emit(csvLine([...fileKeys, ...names, ...(periodIndex < 0 ? [] : ['periodStartUtc'])].map(snakeCase)));
+  if (!withoutHeadings)
+    emit(csvLine([...fileKeys, ...names, ...(periodIndex < 0 ? [] : ['periodStartUtc'])].map(snakeCase)));
   return {
     placed(record) {
       const { group, parent, values } = record;

@@ -1,11 +1,11 @@
+import { asText } from '../encoding.js';
+import { Findings } from '../findings.js';
 import type { Source } from '../source.js';
+import { columnsUnder } from './columns.js';
 import { type CsvRecord, CsvRecords, isBlank } from './records.js';
 
 const DELIMITERS = [',', ';', '\t'];
 const MOST_TITLE_LINES = 100;
-
-/** `BM Unit-ID` and `bm_unit_id` are one heading. */
-export const headingKey = (heading: string): string => heading.toLowerCase().replace(/[\s_-]+/g, '_');
 
 export interface Headings {
   readonly delimiter: string;
@@ -20,8 +20,7 @@ function bestRow(source: Source, delimiter: string, wanted: readonly string[]): 
   for (let tried = 0, record = records.next(); record && tried <= MOST_TITLE_LINES; record = records.next()) {
     if (isBlank(record)) continue;
     tried++;
-    const keys = new Set(record.cells.map(headingKey));
-    const matches = wanted.filter((key) => keys.has(key)).length;
+    const matches = new Set(columnsUnder(record.cells, wanted).filter(Boolean)).size;
     if (matches > (best?.matches ?? -1) || (record.fault?.fatal && best?.matches === 0)) {
       best = { delimiter, record, matches };
     }
@@ -31,8 +30,7 @@ function bestRow(source: Source, delimiter: string, wanted: readonly string[]): 
 }
 
 /** The row and the delimiter that give the most of the wanted columns. A line `sep=;` is then just a title. */
-export function findHeadings(source: Source, columns: readonly string[]): Headings | undefined {
-  const wanted = columns.map(headingKey);
+export function findHeadings(source: Source, wanted: readonly string[]): Headings | undefined {
   let best: Headings | undefined;
   for (const delimiter of DELIMITERS) {
     const found = bestRow(source, delimiter, wanted);
@@ -40,4 +38,9 @@ export function findHeadings(source: Source, columns: readonly string[]): Headin
     if (best?.matches === wanted.length) break;
   }
   return best;
+}
+
+export function hasHeadings(source: Source, wanted: readonly string[]): boolean {
+  const text = asText(source, new Findings());
+  return text !== undefined && findHeadings(text, wanted)?.matches === wanted.length;
 }

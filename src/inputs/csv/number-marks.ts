@@ -7,7 +7,8 @@ export type MarkMeaning = 'decimal' | 'thousands' | 'unknown';
 
 export interface NumberMarks {
   readonly decimalCommaAllowed: boolean;
-  meaningOf(mark: string): MarkMeaning;
+  /** A count is never taken for a decimal unless the rest of the file shows that it is one. */
+  meaningOf(mark: string, isCount: boolean): MarkMeaning;
 }
 
 export const BRITISH_MARKS: NumberMarks = {
@@ -25,17 +26,19 @@ interface Evidence {
   thousandsPoint: boolean;
 }
 
-function contains(source: Source, character: string): boolean {
+function contains(source: Source, pattern: RegExp): boolean {
+  let carried = '';
   for (const chunk of source.chunks()) {
-    if (Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length).includes(character)) return true;
+    const text = carried + Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length).toString('latin1');
+    if (pattern.test(text)) return true;
+    carried = text.slice(-8);
   }
   return false;
 }
 
 function survey(source: Source, headings: Headings, numberColumns: readonly number[]): Evidence {
   const seen = { decimalComma: false, decimalPoint: false, thousandsPoint: false };
-  if (!contains(source, ',')) return seen;
-  const hasPoints = contains(source, '.');
+  const hasPoints = contains(source, /\./);
   const records = new CsvRecords(source.chunks(), headings.delimiter);
   for (let record = records.next(); record && (hasPoints || !seen.decimalComma); record = records.next()) {
     for (const index of record.line > headings.record.line ? numberColumns : []) {
@@ -53,10 +56,15 @@ function survey(source: Source, headings: Headings, numberColumns: readonly numb
 export function numberMarksOf(source: Source, headings: Headings, numberColumns: readonly number[]): NumberMarks {
   if (headings.delimiter === ',') return BRITISH_MARKS;
   let seen: Evidence | undefined;
+  let mayBeContinental: boolean | undefined;
   return {
     decimalCommaAllowed: true,
-    meaningOf(mark) {
+    meaningOf(mark, isCount) {
+      mayBeContinental ??= contains(source, /,|\.\d{3}\.\d/);
+      if (!mayBeContinental && !isCount) return 'decimal';
       seen ??= survey(source, headings, numberColumns);
+      if (isCount && seen.decimalComma === seen.decimalPoint) return 'unknown';
+      if (isCount) return (mark === ',') === seen.decimalComma ? 'decimal' : 'thousands';
       if (mark === '.' && !seen.decimalComma) return 'decimal';
       if (seen.decimalComma === seen.decimalPoint) return 'unknown';
       if (mark === '.') return seen.thousandsPoint ? 'thousands' : 'unknown';

@@ -20,6 +20,8 @@ export interface CsvRecord {
   /** Trimmed. */
   readonly cells: string[];
   readonly spansLines?: boolean;
+  /** The file ends with it, and with no line end. */
+  readonly isUnended?: boolean;
   /** After a fatal fault nothing more is read. */
   readonly fault?: { readonly code: FaultCode; readonly message: string; readonly fatal: boolean };
 }
@@ -110,7 +112,7 @@ export class CsvRecords implements Window {
     } while (at < stop && bytes[at] === this.#delimiter);
     if (at - start > LONGEST) return { line, cells, fault: TOO_LONG };
     this.position = Math.min(this.end, at + (bytes[at] === CR && bytes[at + 1] === LF ? 2 : 1));
-    return { line, cells, fault, spansLines: this.line++ > line };
+    return { line, cells, fault, spansLines: this.line++ > line, isUnended: at >= this.end };
   }
 
   #closingQuote(start: number, stop: number): number {

@@ -1,10 +1,15 @@
+import { groupBy } from '../../support/collections.js';
 import { unguarded } from '../../support/csv-text.js';
 import { counted, listed, quoted } from '../../support/wording.js';
 import { asText } from '../encoding.js';
 import { Findings, wholeFile } from '../findings.js';
+import type { Rule } from '../rows.js';
 import { columnsOf, type OnRow, RowReader, type RowShape } from '../rows.js';
 import type { Source } from '../source.js';
-import { findHeadings, type Headings, headingKey } from './headings.js';
+import { columnsUnder, wrongUnitIn } from './columns.js';
+import { warnIfCut } from './cut-short.js';
+import type { Headings } from './headings.js';
+import { findHeadings } from './headings.js';
 import { BRITISH_MARKS, numberMarksOf } from './number-marks.js';
 import { type CsvRecord, CsvRecords, isBlank, type Window } from './records.js';
 
@@ -20,19 +25,30 @@ export interface TableLayout {
 export interface TableOptions {
   /** Elexon's exports have many columns that are not read, as everyone knows. */
   readonly expectsOtherColumns?: boolean;
-  /** Takes as many whole rows from the window as it can, and leaves the first that it cannot to the general path. */
-  readonly fastPath?: (layout: TableLayout) => { takeRows(window: Window): void };
+  /**
+   * Takes as many whole rows from the window as it can, and leaves the first that it cannot to the general path.
+   * It is shown the cells of the row before, if that was sound.
+   */
+  readonly fastPath?: (layout: TableLayout) => {
+    takeRows(window: Window, soundCells: readonly string[] | undefined): void;
+  };
+  /** Given for a run's own table. */
+  readonly doubtAboutTitle?: (title: string) => string | undefined;
   /** Asked before each row of the general path, and at the end. */
   readonly shouldStop?: (text: Source) => boolean;
 }
 
+const neededOf = (rules: ReadonlyMap<string, Rule<unknown>>): string[] =>
+  [...rules].flatMap(([name, rule]) => (rule.mayBeAbsent ? [] : name));
+
 function resolve(
   file: string,
   { record, delimiter, matches }: Headings,
-  wanted: readonly string[],
+  rules: ReadonlyMap<string, Rule<unknown>>,
   findings: Findings,
   options: TableOptions,
 ): TableLayout | undefined {
+  const wanted = neededOf(rules);
   const before = findings.errorCount;
   const at = (column: string | null) => ({ file, line: record.line, column });
   if (record.fault) findings.fault(at(null), record.fault.code, record.fault.message);
@@ -41,7 +57,10 @@ function resolve(
   }
   if (findings.errorCount > before) return undefined;
   const headings = record.cells.slice(0, record.cells.findLastIndex((cell) => cell !== '') + 1);
-  const columns = headings.map((heading) => wanted.find((name) => headingKey(name) === headingKey(heading)) ?? null);
+  const columns = columnsUnder(headings, wanted);
+  // Several columns may say which run a row is for, and each is held against it.
+  const extras = [...rules.keys()].filter((name) => !wanted.includes(name));
+  for (const [index, heading] of headings.entries()) columns[index] ??= columnsUnder([heading], extras)[0] ?? null;
   for (const name of wanted) {
     const count = columns.filter((column) => column === name).length;
     if (count === 0)
@@ -49,7 +68,15 @@ function resolve(
     if (count > 1) findings.fault(at(name), 'duplicate-column', `${count} columns have this heading; keep one`);
   }
   for (const [index, heading] of headings.entries()) {
-    if (columns[index] !== null || options.expectsOtherColumns) continue;
+    const column = columns[index];
+    const unit = column && wrongUnitIn(heading, column, rules.get(column)?.isNumber === true);
+    if (unit)
+      findings.fault(
+        at(column),
+        'wrong-unit',
+        `the heading gives the unit ${quoted(unit)}; convert the values, and correct it`,
+      );
+    if (column || options.expectsOtherColumns) continue;
     findings.warn(at(null), 'ignored-column', `column ${index + 1}, ${quoted(heading)}, is not read`);
   }
   return findings.errorCount > before ? undefined : { delimiter, columns, width: record.cells.length };
@@ -85,34 +112,43 @@ export function readCsvTable<Row>(
   const text = asText(source, findings);
   if (!text) return false;
   const rules = columnsOf(shape);
-  const wanted = [...rules.keys()];
+  const wanted = neededOf(rules);
   const headings = findHeadings(text, wanted);
   if (!headings) findings.fault(wholeFile(file), 'missing-column', `the file is empty; it needs ${listed(wanted)}`);
-  const layout = headings && resolve(file, headings, wanted, findings, options);
+  const layout = headings && resolve(file, headings, rules, findings, options);
   if (!headings || !layout) return false;
 
-  const positions = new Map(wanted.map((name) => [name, layout.columns.indexOf(name)]));
-  const numberColumns = [...positions].filter(([name]) => rules.get(name)?.isNumber).map(([, index]) => index);
+  const positions = groupBy([...layout.columns.keys()], (index) => layout.columns[index]);
+  const numberColumns = [...positions].flatMap(([name, indexes]) => (rules.get(name ?? '')?.isNumber ? indexes : []));
   const reader = new RowReader(file, shape, findings, numberMarksOf(text, headings, numberColumns));
   const trial = new RowReader(file, shape, new Findings(), BRITISH_MARKS);
-  const cellsOf = (record: CsvRecord) => (column: string) => unguarded(record.cells[positions.get(column) ?? -1] ?? '');
+  const cellsOf =
+    ({ cells }: CsvRecord) =>
+    (column: string): string[] | undefined =>
+      positions.get(column)?.map((index) => unguarded(cells[index] ?? ''));
   const fastPath = options.fastPath?.(layout);
   const records = new CsvRecords(text.chunks(), layout.delimiter);
   let whole = true;
   for (let record = records.next(); record; record = records.next()) {
     if (options.shouldStop?.(text)) return false;
     const place = { file, line: record.line, column: null };
+    const errorsBefore = findings.errorCount;
+    const isRow = record.line > headings.record.line && !isBlank(record);
     if (record.line < headings.record.line) {
+      const doubt = options.doubtAboutTitle?.(record.cells.join(' '));
+      if (doubt) findings.warn(place, 'title-differs', doubt);
       const isMostlyFilled = 2 * record.cells.filter(Boolean).length > layout.columns.length;
       if (!isMostlyFilled || trial.read(record.line, cellsOf(record)).faulty.length > 0) continue;
       findings.fault(place, 'malformed-row', 'this looks like a row of data, but is above the headings; move it below');
-    } else if (record.line > headings.record.line && !isBlank(record)) {
+    } else if (isRow) {
+      if (record.isUnended) warnIfCut(text, record, layout, options.doubtAboutTitle !== undefined, findings);
       const fault = shapeFault(record, layout);
       if (fault) findings.fault(place, fault.code, fault.message);
       else onRow(reader.read(record.line, cellsOf(record)));
       whole &&= !fault;
     }
-    if (record.line >= headings.record.line) fastPath?.takeRows(records);
+    if (record.line >= headings.record.line)
+      fastPath?.takeRows(records, isRow && findings.errorCount === errorsBefore ? record.cells : undefined);
   }
   return !options.shouldStop?.(text) && whole;
 }

@@ -16,7 +16,7 @@ function monthNumber(text: string): number {
   return Number(text) || MONTHS.findIndex((name) => name.startsWith(text.toLowerCase())) + 1;
 }
 
-function parseDate(text: string): IsoDate | Wrong {
+export function parseDate(text: string): IsoDate | Wrong {
   const bare = text.replace(MIDNIGHT, '').trim();
   const iso = YEAR_FIRST.exec(bare);
   const [, day = '', month = '', year = ''] = DAY_FIRST.exec(bare) ?? [];
@@ -34,3 +34,12 @@ function parseDate(text: string): IsoDate | Wrong {
 }
 
 export const DATE: Rule<IsoDate> = { blank: '', parse: parseDate };
+
+const LAST_SECOND = /[ T](23:59:59(\.\d+)?Z?|11:59:59 ?PM)$/i;
+
+/** The last day of a span. Empty, or as a database writes it, the span is open. */
+export const END_DATE: Rule<IsoDate | null> = {
+  blank: null,
+  optional: true,
+  parse: (text) => (/^(null|\\N)$/i.test(text) ? null : parseDate(text.replace(LAST_SECOND, ''))),
+};

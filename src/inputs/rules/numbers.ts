@@ -15,11 +15,11 @@ const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d{1,12})?$/i;
 const TYPESET_MINUS = '\u2212';
 const SHORT_AND_PLAIN = /^-?\d{1,9}(\.\d{1,9})?$/;
 
-function withDecimalPoint(text: string, marks: NumberMarks): string | Wrong {
+function withDecimalPoint(text: string, marks: NumberMarks, isCount: boolean): string | Wrong {
   const mark = OPEN_TO_BOTH_READINGS.exec(text)?.[1];
   if (mark) {
     const [asDecimal, asThousands] = [text.replace(mark, '.'), text.replace(mark, '')];
-    const meaning = marks.meaningOf(mark);
+    const meaning = marks.meaningOf(mark, isCount);
     if (meaning !== 'unknown') return meaning === 'decimal' ? asDecimal : asThousands;
     return new Wrong(
       'ambiguous-number',
@@ -39,7 +39,7 @@ interface Bounds {
 }
 
 function parseNumber(text: string, marks: NumberMarks, { places, least, most, range }: Bounds): Whole | Wrong {
-  let plain = withDecimalPoint(text.replace(TYPESET_MINUS, '-'), marks);
+  let plain = withDecimalPoint(text.replace(TYPESET_MINUS, '-'), marks, places === 0 && most >= 1000 && least === 0);
   if (plain instanceof Wrong) return plain;
   const outOfRange = (): Wrong => new Wrong('invalid-value', `${quoted(text)} is out of range; it must be ${range}`);
   const point = plain.indexOf('.');

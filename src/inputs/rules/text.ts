@@ -42,7 +42,7 @@ function simplified(text: string): string {
     .replace(/[\u00a0\u2007\u202f]/g, ' ');
 }
 
-export function name(most: number): Rule<string> {
+export function plainName(most: number): Rule<string> {
   return {
     blank: '',
     parse(text, context) {
@@ -75,10 +75,10 @@ export const FLAG: Rule<boolean> = {
 export const ANY_TEXT: Rule<string> = { blank: '', optional: true, parse: (text) => text };
 export const PARTICIPANT_ID = identifier(4, 4);
 export const BSC_PARTY_ID = identifier(1, 8);
-export const PARTICIPANT_NAME = name(40);
+export const PARTICIPANT_NAME = plainName(40);
 export const BM_UNIT_ID = identifier(1, 11, '_-');
 export const GSP_GROUP_ID = identifier(2, 2, '_-');
-export const GSP_GROUP_NAME = name(30);
+export const GSP_GROUP_NAME = plainName(30);
 export const EVENT_ID = identifier(1, 10);
 
 const TARIFF_TEXT = identifier(1, 3);

@@ -1,14 +1,17 @@
+import type { UsualFactors } from '../../domain/correction.js';
 import type { PeriodValues } from '../../domain/numbers/period-values.js';
 import { partFileName, type RunOutline, type RunTables } from '../../domain/run.js';
+import type { TableChange } from '../../domain/standing-data.js';
 import { noStandingData, type StandingData } from '../../domain/standing-data.js';
-import type { Checked } from '../../resources/faults.js';
 import { present } from '../../support/collections.js';
 import { counted, withCommas } from '../../support/wording.js';
-import { Findings, wholeFile } from '../findings.js';
+import type { BundleSources } from '../bundle/sources.js';
+import { type Findings, wholeFile } from '../findings.js';
 import type { RunFiles, Source } from '../source.js';
-import { applyChange, readStandingFiles } from '../standing/check.js';
+import { readStandingFiles } from '../standing/check.js';
 import { tableFileName } from '../standing/file-names.js';
-import { type StandingTables, storedTables, UNREADABLE } from '../standing/tables.js';
+import { mergeAfterRun, seenByRun } from '../standing/overlay.js';
+import { type StandingTables, UNREADABLE } from '../standing/tables.js';
 import { correctionsOf, type GroupInputs } from './corrections.js';
 import { readDetails } from './details.js';
 import { readDisconnections, warnOfEvents } from './disconnections.js';
@@ -22,9 +25,18 @@ export interface CheckedRun {
   readonly outline: RunOutline;
   readonly tables: RunTables<PeriodValues>;
   readonly volumeRows: number;
+  /** What its own standing data changes in the stored data. */
+  readonly standingChanges: readonly TableChange[];
 }
 
-function readGroupInputs(sources: RunSources, references: References, findings: Findings): GroupInputs {
+/** What a run is checked against. */
+export interface RunRules {
+  /** Undefined where the bundle must stand alone. */
+  readonly stored: StandingData | undefined;
+  readonly usualFactors: UsualFactors;
+}
+
+function readGroupInputs(sources: RunSources, references: References, findings: Findings): Omit<GroupInputs, 'range'> {
   const takes = sources.takes && readTakes(sources.takes, references, findings);
   const factors = sources.factors && readFactors(sources.factors, references, findings);
   const given = [takes, factors].flatMap((table) => table ?? []);
@@ -41,13 +53,38 @@ function readGroupInputs(sources: RunSources, references: References, findings: 
   return { takes, factors };
 }
 
-function readRun(sources: RunSources, standing: StandingTables, findings: Findings): CheckedRun | undefined {
+function readOwnStandingData(
+  sources: readonly Source[],
+  standsAlone: boolean,
+  findings: Findings,
+): Partial<StandingTables> {
+  const tables = readStandingFiles(sources, findings);
+  for (const kind of standsAlone ? (['suppliers', 'bm-units', 'cccs'] as const) : []) {
+    if (tables[kind]) continue;
+    findings.fault(wholeFile(tableFileName(kind)), 'missing-file', 'the file is missing; add it');
+    tables[kind] = UNREADABLE;
+  }
+  return tables;
+}
+
+/** Checks a run together with any standing data that it brings. */
+export function checkRun(
+  { parts: sources, standing }: BundleSources,
+  { stored, usualFactors }: RunRules,
+  findings: Findings,
+): CheckedRun | undefined {
+  const own = readOwnStandingData(standing, !stored, findings);
   for (const part of ['run', 'volumes'] as const) {
     if (!sources[part]) findings.fault(wholeFile(partFileName(part)), 'missing-file', 'the file is missing; add it');
   }
-  const { details, settlementDate, volumeRows } = sources.run ? readDetails(sources.run, findings) : {};
-  const references = new References(standing, settlementDate, findings);
-  const inputs = readGroupInputs(sources, references, findings);
+  const { details, identity = {}, volumeRows } = sources.run ? readDetails(sources.run, findings) : {};
+  findings.runNumber = identity.runNumber;
+  const references = new References(
+    seenByRun(stored ?? noStandingData(), own, identity.settlementDate, findings),
+    identity,
+    findings,
+  );
+  const inputs = { ...readGroupInputs(sources, references, findings), range: usualFactors };
   const volumes = sources.volumes && readVolumes(sources.volumes, references, findings);
   const totals = volumes?.grid.totalsByGroup();
   const file = sources.volumes?.name ?? '';
@@ -79,22 +116,10 @@ function readRun(sources: RunSources, standing: StandingTables, findings: Findin
   };
   warnOfEvents(details, disconnections, findings);
   const tables = { unitSeries: volumes.grid.series(), classTotals: groupIds.map(totalsOf), disconnections };
-  return { outline, tables, volumeRows: volumes.grid.rows };
-}
-
-/** Checks a run against the standing data that is stored. */
-export function checkRun(sources: RunSources, standing: StandingData): Checked<CheckedRun> {
-  const findings = new Findings();
-  return findings.conclude(readRun(sources, storedTables(standing), findings));
-}
-
-/** Checks a run together with the standing data of its own bundle. */
-export function checkBundle(sources: RunSources, standingFiles: readonly Source[]): Checked<CheckedRun> {
-  const findings = new Findings();
-  const tables = readStandingFiles(standingFiles, findings);
-  for (const kind of ['suppliers', 'bm-units', 'cccs'] as const) {
-    if (!tables[kind]) findings.fault(wholeFile(tableFileName(kind)), 'missing-file', 'the file is missing; add it');
-  }
-  const given = { suppliers: UNREADABLE, 'bm-units': UNREADABLE, cccs: UNREADABLE, ...tables };
-  return findings.conclude(readRun(sources, applyChange(noStandingData(), given, 'replace', findings), findings));
+  return {
+    outline,
+    tables,
+    volumeRows: volumes.grid.rows,
+    standingChanges: stored ? mergeAfterRun(stored, own, findings) : [],
+  };
 }

@@ -1,5 +1,6 @@
-import { balanceOf, type Factors, factorsFrom, type PeriodCorrection, UNIT_FACTOR } from '../../domain/correction.js';
-import { abs, FACTOR_PLACES, formatScaled } from '../../domain/numbers/whole.js';
+import type { UsualFactors } from '../../domain/correction.js';
+import { balanceOf, describeUsual, type Factors, factorsFrom, type PeriodCorrection } from '../../domain/correction.js';
+import { FACTOR_PLACES, formatScaled } from '../../domain/numbers/whole.js';
 import { namePeriods } from '../../domain/settlement-day.js';
 import { present } from '../../support/collections.js';
 import type { Findings } from '../findings.js';
@@ -9,19 +10,25 @@ import type { ClassTotal } from './volume-grid.js';
 export interface GroupInputs {
   readonly takes: GroupTable<bigint> | undefined;
   readonly factors: GroupTable<Factors> | undefined;
+  readonly range: UsualFactors;
 }
 
-const distanceFromOne = (factor: bigint): bigint => abs(factor - UNIT_FACTOR);
-
-function warnOf(groupId: string, file: string, corrections: readonly PeriodCorrection[], findings: Findings): void {
+function warnOf(
+  groupId: string,
+  file: string,
+  corrections: readonly PeriodCorrection[],
+  range: UsualFactors,
+  findings: Findings,
+): void {
+  const beyond = (factor: bigint): bigint => (factor < range.least ? range.least - factor : factor - range.most);
   const place = { file, line: null, column: null };
   const periodsWhere = (test: (correction: PeriodCorrection) => boolean): number[] =>
     corrections.flatMap((correction, i) => (test(correction) ? [i + 1] : []));
   const both = (factors: Factors): bigint[] => [factors.importFactor, factors.exportFactor];
-  const unusual = periodsWhere((each) => both(each).some((factor) => distanceFromOne(factor) > UNIT_FACTOR / 10n));
+  const unusual = periodsWhere((each) => both(each).some((factor) => beyond(factor) > 0n));
   if (unusual.length > 0) {
-    const furthest = corrections.flatMap(both).reduce((a, b) => (distanceFromOne(b) > distanceFromOne(a) ? b : a));
-    const message = `GSP Group ${groupId} has a factor outside 0.9 to 1.1 in ${namePeriods(unusual)}; the furthest is ${formatScaled(furthest, FACTOR_PLACES)}`;
+    const furthest = corrections.flatMap(both).reduce((a, b) => (beyond(b) > beyond(a) ? b : a));
+    const message = `GSP Group ${groupId} has a factor outside ${describeUsual(range)} in ${namePeriods(unusual)}; the furthest is ${formatScaled(furthest, FACTOR_PLACES)}`;
     findings.warn(place, 'factor-out-of-range', message);
   }
   const weightless = periodsWhere(({ balance }) => balance?.weighted === 0n);
@@ -49,6 +56,6 @@ export function correctionsOf(
     const balance = balanceOf(present(take, `the take of ${groupId}`), volumes);
     return { ...factorsFrom(balance), take, balance };
   });
-  warnOf(groupId, (supplied ? inputs.factors : inputs.takes)?.file ?? '', corrections, findings);
+  warnOf(groupId, (supplied ? inputs.factors : inputs.takes)?.file ?? '', corrections, inputs.range, findings);
   return corrections;
 }

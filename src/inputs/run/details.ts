@@ -10,8 +10,9 @@ import { type JsonDocument, readJsonDocument } from '../json.js';
 import { type Rule, Wrong } from '../rows.js';
 import * as text from '../rules/text.js';
 import type { Source } from '../source.js';
+import type { RunIdentity } from './row-context.js';
 
-const SETTLEMENT_CODES = new Map([
+const CODE_DESCRIPTIONS = new Map([
   ['II', 'Interim Initial'],
   ['SF', 'Initial Settlement'],
   ['R1', 'First Reconciliation'],
@@ -63,13 +64,13 @@ function detailsSchema(warn: (message: string) => void) {
   return object({
     settlementDate: string(ISO_DATE),
     settlementCode: string(text.identifier(1, 2)),
-    settlementCodeDescription: string(text.name(30)).nullish(),
+    settlementCodeDescription: string(text.plainName(30)).nullish(),
     runNumber,
     runDate: string(ISO_DATE),
     runType: string(text.identifier(1, 2)).nullish(),
-    userName: string(text.name(8)).nullish(),
-    status: string(text.name(2)),
-    statusDescription: string(text.name(50)),
+    userName: string(text.plainName(8)).nullish(),
+    status: string(text.plainName(2)),
+    statusDescription: string(text.plainName(50)),
     mds: object({ runNumber, runDate: string(ISO_DATE) }),
     saa: object({
       runNumber: wholeNumber(1, 99),
@@ -102,7 +103,7 @@ function reportIssue(issue: z.core.$ZodIssue, document: JsonDocument, findings: 
 /** As much of `run.json` as could be read: the tables are checked against that much. */
 export interface ReadDetails {
   readonly details?: RunDetails;
-  readonly settlementDate?: IsoDate;
+  readonly identity?: RunIdentity;
   readonly volumeRows?: number;
 }
 
@@ -132,7 +133,7 @@ export function readDetails(source: Source, findings: Findings): ReadDetails {
       `${runDate} is before the settlement date, ${settlementDate}; correct one of them`,
     );
   }
-  if (code && !SETTLEMENT_CODES.has(code) && !keys.settlementCodeDescription) {
+  if (code && !CODE_DESCRIPTIONS.has(code) && !keys.settlementCodeDescription) {
     fault(
       ['settlementCodeDescription'],
       'missing-value',
@@ -151,16 +152,21 @@ export function readDetails(source: Source, findings: Findings): ReadDetails {
       fault(['demandControlEvents', index, 'id'], 'duplicate-row', `an earlier event is also ${id}; keep one`);
     eventIds.add(id);
   }
-  if (!parsed.success) return { settlementDate, volumeRows };
+  const [runNumber, runType] = [
+    shape.runNumber.safeParse(keys.runNumber).data,
+    shape.runType.safeParse(keys.runType).data,
+  ];
+  const identity = { settlementDate, settlementCode: code, runNumber, runType: runType ?? undefined };
+  if (!parsed.success) return { identity, volumeRows };
 
   const { volumeRows: _, ...run } = parsed.data;
   const details: RunDetails = {
     ...run,
-    settlementCodeDescription: run.settlementCodeDescription ?? SETTLEMENT_CODES.get(run.settlementCode) ?? '',
+    settlementCodeDescription: run.settlementCodeDescription ?? CODE_DESCRIPTIONS.get(run.settlementCode) ?? '',
     runType: run.runType ?? run.settlementCode,
     userName: run.userName ?? 'SVAA',
     systemParticipants: run.systemParticipants ?? [],
     demandControlEvents: events,
   };
-  return { details, settlementDate, volumeRows };
+  return { details, identity, volumeRows };
 }

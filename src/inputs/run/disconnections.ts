@@ -4,7 +4,6 @@ import { namePeriods, PERIOD_MS, settlementDay } from '../../domain/settlement-d
 import { LIMITS } from '../../resources/limits.js';
 import { byId, groupBy } from '../../support/collections.js';
 import { withCommas } from '../../support/wording.js';
-import { readCsvTable } from '../csv/table.js';
 import { type Findings, wholeFile } from '../findings.js';
 import { type Cell, placeOf, type ReadRow } from '../rows.js';
 import { COUNT, PERIOD, VOLUME } from '../rules/numbers.js';
@@ -12,6 +11,7 @@ import { EVENT_ID, GSP_GROUP_ID, PARTICIPANT_ID, TARIFF_ID } from '../rules/text
 import type { Source } from '../source.js';
 import { MARKET_SEGMENT } from '../standing/shapes.js';
 import type { References } from './references.js';
+import { readRunTable } from './row-context.js';
 
 const VALUE_COLUMNS = /^(volume|losses|msid)_/;
 
@@ -75,7 +75,7 @@ export function readDisconnections(
     if (findings.errorCount === 0) rows.push(row);
   }
 
-  readCsvTable(source, shape, findings, check, {
+  readRunTable(source, shape, references.run, findings, check, {
     shouldStop() {
       if (rowCount <= LIMITS.disconnectionRows) return false;
       const message = `the file is past the limit of ${withCommas(LIMITS.disconnectionRows)} disconnection rows for one run`;

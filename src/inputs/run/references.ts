@@ -6,6 +6,7 @@ import {
   type Distributor,
   effectiveOn,
   type GspGroup,
+  isEffectiveOn,
   type Supplier,
   withBuiltInGroups,
 } from '../../domain/standing-data.js';
@@ -13,6 +14,7 @@ import { byId } from '../../support/collections.js';
 import type { Findings } from '../findings.js';
 import { placeOf, type ReadRow } from '../rows.js';
 import { dataOf, type StandingTables, type Table } from '../standing/tables.js';
+import type { RunIdentity } from './row-context.js';
 
 /** The ids of one kind that a run's rows may name. */
 export class Known<Item extends { readonly id: string | number }> {
@@ -52,6 +54,7 @@ export class Known<Item extends { readonly id: string | number }> {
 
 /** What a run's rows are checked against. Without a date, any standing row and any period up to 50 will do. */
 export class References {
+  readonly date: IsoDate | undefined;
   readonly periodCount: number;
   readonly gspGroups: Known<GspGroup>;
   readonly suppliers: Known<Supplier>;
@@ -63,16 +66,16 @@ export class References {
 
   constructor(
     tables: StandingTables,
-    readonly date: IsoDate | undefined,
+    readonly run: RunIdentity,
     private readonly findings: Findings,
   ) {
+    const date = run.settlementDate;
+    this.date = date;
     this.periodCount = date ? settlementDay(date).periods.length : MOST_PERIODS;
     const all = dataOf(tables);
     const data = date ? effectiveOn(all, date) : all;
     const notOnTheDay = (): string => `is not effective on ${date}; correct the row, or its dates in the standing data`;
-    const unitsOnTheDay = byId(
-      all['bm-units'].filter((unit) => !date || (unit.effectiveFrom <= date && date <= (unit.effectiveTo ?? date))),
-    );
+    const unitsOnTheDay = byId(all['bm-units'].filter((unit) => !date || isEffectiveOn(unit, date)));
     const soundSuppliers = tables.suppliers.whole && all.suppliers.length === tables.suppliers.rows.length;
     const supplierIds = new Set(all.suppliers.map(({ id }) => id));
     this.gspGroups = new Known(

@@ -1,13 +1,15 @@
 import type { Factors } from '../../domain/correction.js';
 import { namePeriods } from '../../domain/settlement-day.js';
 import { getOrAdd } from '../../support/collections.js';
-import { readCsvTable } from '../csv/table.js';
 import type { Findings } from '../findings.js';
-import { type Cell, placeOf, type RowShape } from '../rows.js';
+import type { OnRow } from '../rows.js';
+import { type Cell, ifGiven, placeOf } from '../rows.js';
 import { FACTOR, PERIOD, VOLUME } from '../rules/numbers.js';
 import { GSP_GROUP_ID } from '../rules/text.js';
 import type { Source } from '../source.js';
+import { IMPORT_OR_EXPORT, readFactorsExport, readTakesExport, runExportOf, signedTake } from './elexon.js';
 import type { References } from './references.js';
+import { readRunTable } from './row-context.js';
 
 /** A value for each GSP Group and period. */
 export interface GroupTable<Value> {
@@ -30,25 +32,30 @@ export function checkEveryPeriod(
   findings.fault({ file, line: null, column: 'period' }, 'missing-period', message);
 }
 
+export interface GroupRow<Value> {
+  readonly groupId: string;
+  readonly period: number;
+  readonly value: Value;
+}
+
 function readGroupTable<Value>(
   source: Source,
   noun: string,
-  valueShape: RowShape<Value>,
+  readRows: (onRow: OnRow<GroupRow<Value>>) => boolean,
   references: References,
   findings: Findings,
 ): GroupTable<Value> {
-  const shape = (cell: Cell) => ({
-    groupId: cell('gsp_group_id', GSP_GROUP_ID),
-    period: cell('period', PERIOD),
-    value: valueShape(cell),
-  });
   const groups: GroupTable<Value>['groups'] = new Map();
   let keysAreSound = true;
-  const whole = readCsvTable(source, shape, findings, (read) => {
+  const whole = readRows((read) => {
+    // An export has its own names for the columns.
+    const isKeySound = !read.faulty.some((column) => /group|period/i.test(column) && !/volume/i.test(column));
+    keysAreSound &&= isKeySound;
+    if (!isKeySound && !read.faulty.some((column) => column === 'gsp_group_id' || column === 'period')) return;
     const { groupId, period, value } = read.row;
     const group = references.gspGroups.find(read, 'gsp_group_id', groupId);
     const periods = group && getOrAdd(groups, groupId, () => new Map());
-    keysAreSound &&= !read.faulty.includes('gsp_group_id') && !read.faulty.includes('period');
+
     if (!references.hasPeriod(read) || !periods) return;
     const earlier = periods.get(period);
     if (!earlier) periods.set(period, { value, line: read.line });
@@ -71,14 +78,36 @@ function readGroupTable<Value>(
   return { file: source.name, groups, whole };
 }
 
+const keyShape = (cell: Cell) => ({ groupId: cell('gsp_group_id', GSP_GROUP_ID), period: cell('period', PERIOD) });
+const INDICATOR = ifGiven(IMPORT_OR_EXPORT);
+
 export function readTakes(source: Source, references: References, findings: Findings): GroupTable<bigint> {
-  return readGroupTable(source, 'take', (cell) => BigInt(cell('take_mwh', VOLUME)), references, findings);
+  // The indicator is there in Elexon's takes whose columns have been renamed.
+  const shape = (cell: Cell) => ({
+    ...keyShape(cell),
+    wattHours: cell('take_mwh', VOLUME),
+    indicator: cell('import_export_indicator', INDICATOR),
+  });
+  const readRows = (onRow: OnRow<GroupRow<bigint>>): boolean =>
+    runExportOf(source) === 'takes'
+      ? readTakesExport(source, references.run, findings, onRow)
+      : readRunTable(source, shape, references.run, findings, (read) =>
+          onRow({
+            ...read,
+            row: { ...read.row, value: signedTake(read, 'take_mwh', read.row.wattHours, read.row.indicator, findings) },
+          }),
+        );
+  return readGroupTable(source, 'take', readRows, references, findings);
 }
 
 export function readFactors(source: Source, references: References, findings: Findings): GroupTable<Factors> {
   const shape = (cell: Cell) => ({
-    importFactor: cell('import_factor', FACTOR),
-    exportFactor: cell('export_factor', FACTOR),
+    ...keyShape(cell),
+    value: { importFactor: cell('import_factor', FACTOR), exportFactor: cell('export_factor', FACTOR) },
   });
-  return readGroupTable(source, 'factors', shape, references, findings);
+  const readRows = (onRow: OnRow<GroupRow<Factors>>): boolean =>
+    runExportOf(source) === 'factors'
+      ? readFactorsExport(source, references.run, findings, onRow)
+      : readRunTable(source, shape, references.run, findings, onRow);
+  return readGroupTable(source, 'factors', readRows, references, findings);
 }

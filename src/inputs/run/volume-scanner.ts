@@ -7,7 +7,7 @@ import type { VolumeGrid } from './volume-grid.js';
 
 const NONE = -1;
 const COLUMNS = ['bm_unit_id', 'ccc_id', 'period', 'volume_mwh', 'msid_count'];
-const [UNIT, CLASS, PERIOD, VOLUME, IGNORED] = [0, 1, 2, 3, COLUMNS.length];
+const [UNIT, CLASS, PERIOD, VOLUME, IGNORED, CONTEXT] = [0, 1, 2, 3, COLUMNS.length, COLUMNS.length + 1];
 const [COMMA, MINUS, POINT, ZERO] = [44, 45, 46, 48];
 const WATT_HOURS_PER_LAST_PLACE = Int32Array.of(1e6, 1e5, 1e4, 1e3, 100, 10, 1);
 const LONGEST_PLAIN_ROW = 4096;
@@ -58,6 +58,8 @@ export class VolumeScanner {
   readonly #kinds: Uint8Array;
   readonly #delimiter: number;
   readonly #spareCells: number;
+  /** For each column that says which run or unit a row is for, a text that the general path has passed. */
+  readonly #passed: (Uint8Array | undefined)[] = [];
   #at = 0;
 
   constructor(
@@ -67,12 +69,17 @@ export class VolumeScanner {
     this.#units = new UnitIndex(grid.units.map((unit) => unit.id));
     for (const [index, ccc] of grid.cccs.entries()) this.#classes[ccc.id] = index;
     this.#mayBeNegative = Uint8Array.from(grid.cccs, (ccc) => Number(ccc.componentIndicator === 'L'));
-    this.#kinds = Uint8Array.from(layout.columns, (column) => (column === null ? IGNORED : COLUMNS.indexOf(column)));
+    this.#kinds = Uint8Array.from(layout.columns, (column) =>
+      column === null ? IGNORED : COLUMNS.includes(column) ? COLUMNS.indexOf(column) : CONTEXT,
+    );
     this.#delimiter = layout.delimiter.charCodeAt(0);
     this.#spareCells = layout.columns.includes(null) ? layout.width - layout.columns.length : LONGEST_PLAIN_ROW;
   }
 
-  takeRows(window: Window): void {
+  takeRows(window: Window, soundCells: readonly string[] | undefined): void {
+    for (const [column, text] of soundCells?.entries() ?? []) {
+      if (this.#kinds[column] === CONTEXT && /^[\w:./ +-]*$/.test(text)) this.#passed[column] = Buffer.from(text);
+    }
     const { bytes } = window;
     for (this.#at = window.position; this.#takeRow(bytes); window.line++) window.position = this.#at;
   }
@@ -91,7 +98,9 @@ export class VolumeScanner {
       if (kind === UNIT) unit = this.#unit(bytes);
       else if (kind === VOLUME) volume = this.#volume(bytes);
       else if (kind === IGNORED) this.#skipText(bytes, isQuoted);
-      else {
+      else if (kind === CONTEXT) {
+        if (!this.#repeats(bytes, this.#passed[column])) return false;
+      } else {
         const whole = this.#digits(bytes, 8);
         if (whole === NONE) return false;
         if (kind === CLASS) cccId = whole;
@@ -124,6 +133,12 @@ export class VolumeScanner {
     if (bytes[this.#at] === LF) this.#at++;
     // A CR with nothing after it may be the first half of a CRLF that the window has cut.
     else if (bytes[this.#at] === 0) return false;
+    return true;
+  }
+
+  #repeats(bytes: Uint8Array, text: Uint8Array | undefined): boolean {
+    if (text === undefined) return false;
+    for (let i = 0; i < text.length; i++) if (bytes[this.#at++] !== text[i]) return false;
     return true;
   }
 

@@ -3,13 +3,14 @@ import { LIMITS } from '../../resources/limits.js';
 import { sortedBy } from '../../support/collections.js';
 import { withCommas } from '../../support/wording.js';
 import { CR, LF } from '../csv/records.js';
-import { readCsvTable, type TableOptions } from '../csv/table.js';
+import type { TableOptions } from '../csv/table.js';
 import { type Findings, wholeFile } from '../findings.js';
 import { type Cell, placeOf, type ReadRow } from '../rows.js';
 import { CCC_ID, COUNT, PERIOD, VOLUME } from '../rules/numbers.js';
 import { BM_UNIT_ID } from '../rules/text.js';
 import type { Source } from '../source.js';
 import type { References } from './references.js';
+import { readRunTable } from './row-context.js';
 import { VolumeGrid } from './volume-grid.js';
 import { VolumeScanner } from './volume-scanner.js';
 
@@ -99,6 +100,13 @@ export function readVolumes(
       return true;
     },
   };
-  const whole = readCsvTable(source, shape, findings, (read) => void (take(read) || leftOut++), options);
+  const whole = readRunTable(
+    source,
+    shape,
+    references.run,
+    findings,
+    (read) => void (take(read) || leftOut++),
+    options,
+  );
   return { grid, rowCount: whole ? grid.rows + leftOut : undefined, gapsAreReal: whole && gapsAreReal };
 }

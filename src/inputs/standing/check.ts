@@ -1,16 +1,20 @@
+import type { TableChange } from '../../domain/standing-data.js';
 import {
+  changesBetween,
   rowKey,
   STANDING_KINDS,
   type StandingData,
   type StandingKind,
   type StandingRows,
+  withBuiltInGroups,
 } from '../../domain/standing-data.js';
-import type { Checked } from '../../resources/faults.js';
-import { Findings, wholeFile } from '../findings.js';
+import { type Findings, wholeFile } from '../findings.js';
 import type { Source } from '../source.js';
 import { checkConsistency } from './consistency.js';
 import { readGroupExport, readParticipants, readRegister } from './elexon.js';
 import { type StandingFile, standingFileOf, tableFileName } from './file-names.js';
+import type { IsdFile } from './isd.js';
+import { isdFileOf, readIsdParticipants, readIsdUnits } from './isd.js';
 import { STANDING_SHAPES } from './shapes.js';
 import {
   dataOf,
@@ -25,19 +29,32 @@ import {
 
 export type StandingMode = 'replace' | 'merge';
 
-const EXPORT_FOR: Partial<Record<StandingKind, readonly StandingFile[]>> = {
-  'gsp-groups': ['groups'],
-  suppliers: ['participants', 'roles'],
-  distributors: ['participants', 'roles'],
-  'bm-units': ['register'],
+type Given = StandingFile | IsdFile;
+
+/** For each table, the sets of files that can give it. */
+const GIVEN_BY: Record<StandingKind, readonly (readonly Given[])[]> = {
+  'gsp-groups': [['gsp-groups'], ['groups'], ['isd-18']],
+  suppliers: [['suppliers'], ['participants', 'roles'], ['isd-1', 'isd-45']],
+  distributors: [['distributors'], ['participants', 'roles'], ['isd-1', 'isd-45']],
+  'bm-units': [['bm-units'], ['register'], ['isd-61']],
+  cccs: [['cccs']],
 };
 
-function sortFiles(sources: readonly Source[], findings: Findings): Map<StandingFile, Source> {
-  const files = new Map<StandingFile, Source>();
+const PAIRED_EXPORTS = [
+  {
+    files: ['participants', 'roles'],
+    names: ['Market_Participant_<n>.csv', 'Market_Participant_Role_<n>.csv'],
+    read: readParticipants,
+  },
+  { files: ['isd-1', 'isd-45'], names: ['ISD entity 1', 'ISD entity 45'], read: readIsdParticipants },
+] as const;
+
+function sortFiles(sources: readonly Source[], findings: Findings): Map<Given, Source> {
+  const files = new Map<Given, Source>();
   const conflict = (source: Source, other: Source): void =>
     findings.fault(wholeFile(source.name), 'conflicting-files', `${other.name} gives the same table; keep one of them`);
   for (const source of sources) {
-    const file = standingFileOf(source.name);
+    const file = isdFileOf(source) ?? standingFileOf(source.name);
     const earlier = file && files.get(file);
     if (earlier) conflict(source, earlier);
     else if (file) files.set(file, source);
@@ -46,35 +63,43 @@ function sortFiles(sources: readonly Source[], findings: Findings): Map<Standing
       findings.fault(wholeFile(source.name), 'unexpected-file', message);
     }
   }
-  for (const kind of STANDING_KINDS) {
-    const table = files.get(kind);
-    const replacement = EXPORT_FOR[kind]?.map((file) => files.get(file)).find(Boolean);
-    if (table && replacement) conflict(table, replacement);
-  }
+  const rivals = STANDING_KINDS.map((kind) =>
+    GIVEN_BY[kind].flatMap((set) => set.map((file) => files.get(file)).find(Boolean) ?? []),
+  );
+  for (const [one, other] of new Map(rivals.map(([first, second]) => [first, second])))
+    if (one && other) conflict(one, other);
   return files;
 }
 
-function readExports(files: Map<StandingFile, Source>, findings: Findings): Partial<StandingTables> {
-  const [groups, register, participants, roles] = [
-    files.get('groups'),
-    files.get('register'),
-    files.get('participants'),
-    files.get('roles'),
-  ];
-  const alone = participants && roles ? undefined : (participants ?? roles);
-  if (alone) {
-    const missing = participants ? 'Market_Participant_Role_<n>.csv' : 'Market_Participant_<n>.csv';
-    findings.fault(wholeFile(missing), 'missing-file', `the file is missing; ${alone.name} can only be read with it`);
+function readExports(files: Map<Given, Source>, findings: Findings): Partial<StandingTables> {
+  const tables: Partial<StandingTables> = {};
+  const whole = <Row>(table: Table<Row>): Table<Row> => ({ ...table, isExport: true });
+  for (const { files: pair, names, read } of PAIRED_EXPORTS) {
+    const [first, second] = pair.map((file) => files.get(file));
+    const given = first ?? second;
+    if (!given) continue;
+    const both = first && second && read(first, second, findings);
+    if (!both)
+      findings.fault(
+        wholeFile(names[first ? 1 : 0]),
+        'missing-file',
+        `the file is missing; ${given.name} can only be read with it`,
+      );
+    tables.suppliers = whole(both?.suppliers ?? UNREADABLE);
+    tables.distributors = whole(both?.distributors ?? UNREADABLE);
   }
-  return {
-    ...(alone && { suppliers: UNREADABLE, distributors: UNREADABLE }),
-    ...(participants && roles && readParticipants(participants, roles, findings)),
-    ...(groups && { 'gsp-groups': readGroupExport(groups, findings) }),
-    ...(register && { 'bm-units': readRegister(register, findings) }),
-  };
+  const [groups, register, isdUnits] = [
+    files.get('groups') ?? files.get('isd-18'),
+    files.get('register'),
+    files.get('isd-61'),
+  ];
+  if (groups) tables['gsp-groups'] = whole(readGroupExport(groups, findings));
+  if (register) tables['bm-units'] = whole(readRegister(register, findings));
+  if (isdUnits) tables['bm-units'] = whole(readIsdUnits(isdUnits, findings));
+  return tables;
 }
 
-/** The tables that the files give, told apart by their names. */
+/** The tables that the files give, told apart by their names, or for Industry Standing Data by their first lines. */
 export function readStandingFiles(sources: readonly Source[], findings: Findings): Partial<StandingTables> {
   const files = sortFiles(sources, findings);
   const tables = readExports(files, findings);
@@ -105,19 +130,14 @@ export function applyChange(
   return after;
 }
 
-export interface StandingChange {
-  readonly data: StandingData;
-  /** The tables that were sent. */
-  readonly kinds: readonly StandingKind[];
-}
-
-export function checkStandingChange(
+/** The rows that must change in each table that was sent. */
+export function changesFrom(
   stored: StandingData,
-  sources: readonly Source[],
+  sent: Partial<StandingTables>,
   mode: StandingMode,
-): Checked<StandingChange> {
-  const findings = new Findings();
-  const sent = readStandingFiles(sources, findings);
+  findings: Findings,
+): TableChange[] {
   const data = dataOf(applyChange(stored, sent, mode, findings));
-  return findings.conclude({ data, kinds: STANDING_KINDS.filter((kind) => sent[kind]) });
+  const changes = changesBetween(stored, { ...data, 'gsp-groups': withBuiltInGroups(data['gsp-groups']) });
+  return changes.filter(({ kind }) => sent[kind]);
 }

@@ -16,7 +16,11 @@ type Row = ReadRow<StandingRow>;
 const lastDay = (row: Partial<Dates>): string => row.effectiveTo ?? '9999-12-31';
 const isReversed = ({ row }: Row): boolean => lastDay(row) < (row.effectiveFrom ?? '');
 const where = ({ line, row }: Row): string =>
-  line === null ? `the stored row from ${row.effectiveFrom}` : `line ${line}`;
+  line === null
+    ? row.effectiveFrom === row.effectiveTo
+      ? 'a stored row'
+      : `the stored row from ${row.effectiveFrom}`
+    : `line ${line}`;
 
 /** Each row that shares a day with an earlier one. The row to blame comes first: the one that was sent, or sent later. */
 function* overlaps(rows: readonly Row[]): Generator<[Row, Row, string]> {

@@ -1,11 +1,11 @@
 import type { StandingRows } from '../../domain/standing-data.js';
-import { BRITISH_MARKS } from '../csv/number-marks.js';
+import type { RawRow } from '../exports.js';
+import { codeIn, parseRaw, rawShape } from '../exports.js';
 import type { Findings } from '../findings.js';
-import { type Cell, columnsOf, optional, placeOf, type ReadRow, RowReader, type RowShape } from '../rows.js';
-import { DATE } from '../rules/dates.js';
+import { type Cell, columnsOf, optional, placeOf } from '../rows.js';
+import { DATE, END_DATE } from '../rules/dates.js';
 import * as text from '../rules/text.js';
 import type { Source } from '../source.js';
-import { END_DATE } from './shapes.js';
 import { readTable, type StandingTables, type Table, UNREADABLE } from './tables.js';
 
 const ID = 'Market Participant ID';
@@ -17,22 +17,11 @@ const UNIT_ID = 'BM Unit ID';
 const UNIT_TYPE = 'BMU Type';
 const PARTY_ID = optional(text.BSC_PARTY_ID);
 
-type RawRow = ReadRow<Map<string, string>>;
-
-/** Most of an export is about other things, so a value is held to our rules only once it is known to be wanted. */
-function readExport(source: Source, columns: readonly string[], findings: Findings): Table<Map<string, string>> {
-  const shape = (cell: Cell) => new Map(columns.map((column) => [column, cell(column, text.ANY_TEXT)]));
-  return readTable(source, shape, findings, { expectsOtherColumns: true });
-}
-
-function parse<Row>(raw: RawRow, shape: RowShape<Row>, findings: Findings): ReadRow<Row> {
-  return new RowReader(raw.file, shape, findings, BRITISH_MARKS).read(
-    raw.line ?? 0,
-    (column) => raw.row.get(column) ?? '',
-  );
-}
-
-const codeIn = (raw: RawRow, column: string): string => raw.row.get(column)?.toUpperCase() ?? '';
+export const readExport = (
+  source: Source,
+  columns: readonly string[],
+  findings: Findings,
+): Table<Map<string, string>> => readTable(source, rawShape(columns), findings, { expectsOtherColumns: true });
 
 export function readGroupExport(source: Source, findings: Findings): Table<StandingRows['gsp-groups']> {
   const shape = (cell: Cell) => ({
@@ -55,8 +44,14 @@ export function readRegister(source: Source, findings: Findings): Table<Standing
     };
   };
   const { rows, whole } = readExport(source, [...columnsOf(shape).keys()], findings);
+  for (const raw of rows.filter((each) => codeIn(each, UNIT_TYPE) === ''))
+    findings.fault(
+      placeOf(raw, UNIT_TYPE),
+      'missing-value',
+      "the value is missing, so the unit may be a supplier's; fill it in",
+    );
   const supplierUnits = rows.filter((raw) => ['G', 'S'].includes(codeIn(raw, UNIT_TYPE)));
-  return { whole, rows: supplierUnits.map((raw) => parse(raw, shape, findings)) };
+  return { whole, rows: supplierUnits.map((raw) => parseRaw(raw, shape, findings)) };
 }
 
 const roleShape = (cell: Cell) => ({
@@ -82,10 +77,10 @@ export function readParticipants(
   const inRole = (role: string): RawRow[] => roles.rows.filter((raw) => codeIn(raw, ROLE) === role);
   const networkIds = new Set(inRole('R').map((raw) => codeIn(raw, ID)));
   const nameIn = (raw: RawRow, column: string) =>
-    parse(raw, (cell) => cell(column, text.PARTICIPANT_NAME), findings).row;
+    parseRaw(raw, (cell) => cell(column, text.PARTICIPANT_NAME), findings).row;
 
   const suppliers = inRole('X').map((raw) => {
-    const role = parse(raw, roleShape, findings);
+    const role = parseRaw(raw, roleShape, findings);
     const { id } = role.row;
     const participant = byId.get(id);
     if (!participant) {
@@ -97,7 +92,7 @@ export function readParticipants(
         );
       return { ...role, faulty: [ID], row: { ...role.row, name: '', bscPartyId: '' } };
     }
-    const partyId = parse(participant, (cell) => cell(POOL_MEMBER, PARTY_ID), findings).row;
+    const partyId = parseRaw(participant, (cell) => cell(POOL_MEMBER, PARTY_ID), findings).row;
     if (partyId === null) {
       findings.warn(
         placeOf(participant, POOL_MEMBER),
@@ -110,7 +105,7 @@ export function readParticipants(
     return { ...role, row: { ...role.row, name, bscPartyId: partyId ?? id } };
   });
   const distributors = inRole('R').map((raw) => {
-    const role = parse(raw, roleShape, findings);
+    const role = parseRaw(raw, roleShape, findings);
     return { ...role, row: { ...role.row, name: nameIn(raw, ADDRESS) } };
   });
   return {

@@ -12,8 +12,12 @@ export type StandingFile = StandingKind | (typeof EXPORTS)[number][0];
 
 export const tableFileName = (kind: StandingKind): string => `${kind.replace('-', '_')}.csv`;
 
+/** A file's name without its endings, in one spelling. */
+export const stemOf = (fileName: string): string =>
+  fileName.toLowerCase().replace(/\..*/s, '').trim().replace(/[ -]/g, '_');
+
 export function standingFileOf(fileName: string): StandingFile | undefined {
-  const stem = /^(.*)\.\w+$/.exec(fileName.toLowerCase().replace(/[ -]/g, '_'))?.[1] ?? '';
+  const stem = stemOf(fileName);
   return (
     STANDING_KINDS.find((kind) => tableFileName(kind) === `${stem}.csv`) ??
     EXPORTS.find(([, pattern]) => pattern.test(stem))?.[0]

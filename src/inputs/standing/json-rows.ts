@@ -46,7 +46,7 @@ export function readJsonTable<Row>(
       const message = `${quoted(key)} is not a key of this table; its keys are ${[...columns.keys()].join(', ')}`;
       findings.fault({ file, line: index + 1, column: null }, 'unknown-key', message);
     }
-    onRow(reader.read(index + 1, (column) => asCellText(row[column])));
+    onRow(reader.read(index + 1, (column) => [asCellText(row[column])]));
   }
   return true;
 }

@@ -7,17 +7,16 @@ import {
   type StandingKind,
   type StandingRows,
 } from '../../domain/standing-data.js';
-import { type Cell, columnsOf, optional, type RowShape } from '../rows.js';
-import { DATE } from '../rules/dates.js';
+import { type Cell, columnsOf, type RowShape } from '../rows.js';
+import { DATE, END_DATE } from '../rules/dates.js';
 import { CCC_ID, WEIGHT } from '../rules/numbers.js';
 import * as text from '../rules/text.js';
 
-export const END_DATE = optional(DATE);
 export const MARKET_SEGMENT = text.oneOf(MARKET_SEGMENTS);
 const CONNECTION_TYPE = text.oneOf(CONNECTION_TYPES);
 const COMPONENT_INDICATOR = text.oneOf(COMPONENT_INDICATORS);
 const MEASUREMENT_QUANTITY = text.oneOf(MEASUREMENT_QUANTITIES);
-const QUALITY_INDICATOR_SET = text.name(40);
+const QUALITY_INDICATOR_SET = text.plainName(40);
 
 const dates = (cell: Cell): Dates => ({
   effectiveFrom: cell('effective_from', DATE),

@@ -12,6 +12,8 @@ export interface Table<Row> {
   readonly rows: readonly ReadRow<Row>[];
   /** False if some of the file could not be read, so that an id's absence proves nothing. */
   readonly whole: boolean;
+  /** One of Elexon's exports, which stands for the whole table. */
+  readonly isExport?: boolean;
 }
 
 export type StandingTables = { [Kind in StandingKind]: Table<StandingRows[Kind]> };
@@ -25,7 +27,7 @@ export function readTable<Row>(
   options?: TableOptions,
 ): Table<Row> {
   const rows: ReadRow<Row>[] = [];
-  const read = /\.json$/i.test(source.name) ? readJsonTable : readCsvTable;
+  const read = /\.json(\.gz)?$/i.test(source.name) ? readJsonTable : readCsvTable;
   let faultyRows = 0;
   const keep = (row: ReadRow<Row>): void => {
     if (row.faulty.length === 0 || ++faultyRows <= MOST_FAULTY_ROWS_KEPT) rows.push(row);

@@ -1,10 +1,15 @@
 import { createPostgresBackend, type Job, Queue, runMigrations, Worker, withBackend } from 'bullmq';
-import { Redis } from 'ioredis';
+import type { Cluster, Redis } from 'ioredis';
 import type pg from 'pg';
-import { connectionPool, connectionSettings, QuietClient } from '../../store/postgres/connections.js';
+import {
+  CONNECT_TIMEOUT_MS,
+  connectionPool,
+  connectionSettings,
+  QuietClient,
+  SILENCE_MS,
+} from '../../store/postgres/connections.js';
 import { within } from '../../support/deadline.js';
 
-const CONNECT_TIMEOUT_MS = 5000;
 const CLOSE_TIMEOUT_MS = 1000;
 /** A worker that dies or freezes loses its job after about the sum of these. */
 const WORKER_OPTIONS = { lockDuration: 8000, stalledInterval: 3000 };
@@ -16,7 +21,9 @@ const QUEUE_SESSION = `SET search_path = bullmq; SET default_transaction_isolati
 export interface LinkOptions {
   readonly name: string;
   readonly databaseUrl: string;
-  readonly redisUrl: string | undefined;
+  readonly connections: number;
+  /** Undefined where the queue is in Postgres. */
+  readonly redis: Redis | Cluster | undefined;
   /** Undefined in a process that only adds jobs. */
   readonly work: { readonly concurrency: number; run(task: string): Promise<void> } | undefined;
   onBroken(error: unknown): void;
@@ -31,19 +38,24 @@ type Ends = {
 
 /** Makes or upgrades BullMQ's own tables, for when it runs on Postgres. */
 export async function migrateQueue(databaseUrl: string): Promise<void> {
-  const client = new QuietClient({ ...connectionSettings(databaseUrl), types: undefined });
-  await client.connect();
-  await runMigrations(client).finally(() => client.end());
+  const client = new QuietClient({ ...connectionSettings(databaseUrl), types: undefined, query_timeout: SILENCE_MS });
+  try {
+    await client.connect();
+    await client.query(QUEUE_SESSION);
+    await runMigrations(client);
+  } finally {
+    void client.end();
+  }
 }
 
 /** One connection to BullMQ, on either back end. It never reconnects: when it breaks, its owner makes another. */
 export class QueueLink {
-  readonly #redis: Redis | undefined;
+  readonly #redis: Redis | Cluster | undefined;
   readonly #pool: pg.Pool | undefined;
   readonly #ends: Ends;
 
   constructor(private readonly options: LinkOptions) {
-    const { name, databaseUrl, redisUrl, work, onBroken } = options;
+    const { name, databaseUrl, connections, redis, work, onBroken } = options;
     const processor = async (job: Job<string>): Promise<void> => work?.run(job.data);
     const workerOptions = {
       ...WORKER_OPTIONS,
@@ -52,23 +64,24 @@ export class QueueLink {
       maxStalledCount: 1000,
       drainDelay: 1,
     };
-    if (redisUrl) {
-      const connection = new Redis(redisUrl, {
-        maxRetriesPerRequest: null,
-        connectTimeout: CONNECT_TIMEOUT_MS,
-        retryStrategy: () => null,
-      });
-      this.#redis = connection
-        .on('error', onBroken)
-        .on('end', () => onBroken(new Error('The connection to Redis has ended')));
+    if (redis) {
+      this.#redis = redis;
+      redis.on('error', onBroken).on('end', () => onBroken(new Error('The connection to Redis has ended')));
+      // In a cluster, the braces keep all of the queue's keys on one node.
+      const place = { connection: redis, prefix: redis.isCluster ? `{${name}}` : 'bull' };
       this.#ends = {
-        queue: new Queue<string>(name, { connection }).on('error', onBroken),
-        worker: work && new Worker<string>(name, processor, { ...workerOptions, connection }).on('error', onBroken),
+        queue: new Queue<string>(name, place).on('error', onBroken),
+        worker: work && new Worker<string>(name, processor, { ...workerOptions, ...place }).on('error', onBroken),
       };
     } else {
       const onPostgres = withBackend(createPostgresBackend);
       // BullMQ expects pg's own parsers, and its tables on the search path.
-      const connection = connectionPool(databaseUrl, { max: 4, types: undefined }, QUEUE_SESSION, 0);
+      const connection = connectionPool(
+        databaseUrl,
+        { max: connections, types: undefined, query_timeout: SILENCE_MS },
+        QUEUE_SESSION,
+        0,
+      );
       this.#pool = connection;
       this.#ends = {
         queue: new onPostgres.Queue<string>(name, { connection }).on('error', onBroken),
@@ -92,7 +105,8 @@ export class QueueLink {
   /** A job that is in the queue already is left as it is. */
   async add(tasks: readonly string[]): Promise<void> {
     const jobs = tasks.map((task) => ({ name: 'task', data: task, opts: { ...JOB_OPTIONS, jobId: task } }));
-    if (jobs.length > 0) await this.#ends.queue.addBulk(jobs);
+    // Even with nothing to add, so that a connection that has gone silent is found.
+    await (jobs.length > 0 ? this.#ends.queue.addBulk(jobs) : this.ping());
   }
 
   async ping(): Promise<void> {

@@ -1,16 +1,23 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import type { Database } from '../../store/postgres/database.js';
+import { isDiskFull, isOutage } from '../../store/postgres/failures.js';
 import { installationId } from '../../store/postgres/installation.js';
 import { within } from '../../support/deadline.js';
 import { messageOf } from '../../support/errors.js';
-import { pendingTasks } from '../tasks.js';
 import { type LinkOptions, migrateQueue, QueueLink } from './link.js';
+import { connectToRedis } from './redis.js';
 
 const SWEEP_MS = 2000;
 const RELINK_MS = 1000;
-const CALL_TIMEOUT_MS = 10_000;
+const CALL_TIMEOUT_MS = 5000;
 const DRAIN_TIMEOUT_MS = 8000;
+
+export interface QueueOptions extends Pick<LinkOptions, 'work' | 'connections'> {
+  readonly redisUrl: string | undefined;
+  /** What is to be done, according to Postgres. */
+  pending(): Promise<string[]>;
+}
 
 /**
  * Postgres is the record and the queue only a prompt. A sweep queues whatever Postgres shows as unfinished, so
@@ -19,6 +26,9 @@ const DRAIN_TIMEOUT_MS = 8000;
 export class JobQueue {
   /** Settles when the first attempt to connect has ended, either way. */
   readonly started: Promise<void>;
+  /** Why the latest attempt to connect failed. */
+  trouble: unknown;
+  #name: string | undefined;
   #link: QueueLink | undefined;
   readonly #closing = new AbortController();
   readonly #running: Promise<void>;
@@ -26,7 +36,7 @@ export class JobQueue {
 
   constructor(
     private readonly db: Database,
-    private readonly options: Pick<LinkOptions, 'redisUrl' | 'work'>,
+    private readonly options: QueueOptions,
     private readonly log: Logger,
   ) {
     this.started = new Promise((resolve) => {
@@ -41,13 +51,21 @@ export class JobQueue {
       this.#sweep(this.#link).catch((error) => this.log.warn(`new jobs are left to the sweep: ${messageOf(error)}`));
   }
 
+  get backEnd(): string {
+    return this.options.redisUrl ? 'Redis' : 'Postgres';
+  }
+
   async ping(): Promise<void> {
     if (!this.#link) throw new Error('The queue is not connected');
     await this.#link.ping();
   }
 
   async #sweep(link: QueueLink): Promise<void> {
-    await within(CALL_TIMEOUT_MS, 'Queueing jobs', link.add(await pendingTasks(this.db)));
+    // Postgres's trouble is no reason to drop a link to Redis. It is reported by whatever needs Postgres.
+    const tasks = await this.options
+      .pending()
+      .catch((error) => (isOutage(error) || isDiskFull(error) ? [] : Promise.reject(error)));
+    await within(CALL_TIMEOUT_MS, 'Queueing jobs', link.add(tasks));
   }
 
   async #keepLinked(): Promise<void> {
@@ -56,6 +74,7 @@ export class JobQueue {
       try {
         await this.#useLink();
       } catch (error) {
+        this.trouble = error;
         const trouble = messageOf(error);
         if (trouble !== lastTrouble) this.log.warn(`the queue is out of reach, and will be tried again: ${trouble}`);
         lastTrouble = trouble;
@@ -70,10 +89,13 @@ export class JobQueue {
     const end = (error?: unknown): void => ended.abort(error);
     const whenEnded = new Promise((resolve) => ended.signal.addEventListener('abort', resolve));
     // Installations that share a Redis must not take each other's jobs.
-    const name = `svaa-${await installationId(this.db)}`;
-    if (!this.options.redisUrl) await migrateQueue(this.db.address.url);
-    if (this.#closing.signal.aborted) return;
-    const link = new QueueLink({ ...this.options, name, databaseUrl: this.db.address.url, onBroken: end });
+    this.#name ??= `svaa-${await installationId(this.db)}`;
+    const { redisUrl } = this.options;
+    const databaseUrl = this.db.address.directUrl;
+    if (!redisUrl) await migrateQueue(databaseUrl);
+    const redis = redisUrl ? await connectToRedis(redisUrl) : undefined;
+    if (this.#closing.signal.aborted) return redis?.disconnect();
+    const link = new QueueLink({ ...this.options, name: this.#name, databaseUrl, redis, onBroken: end });
     this.#closing.signal.addEventListener('abort', end);
     try {
       await Promise.race([link.open(), whenEnded]);

@@ -4,6 +4,7 @@ import { Problem } from '../../resources/problems.js';
 import { type Session, type Sql, sql } from '../postgres/database.js';
 import { noSuchRun } from '../runs/listing.js';
 import { loadFrame, type RunFrame } from '../runs/outline.js';
+import { absenceOfRun } from '../runs/purging.js';
 
 /** The one place that says which rows of `files` a caller may see. Every query made for a caller includes it. */
 export function visibleFiles({ kind, recipient }: Caller): Sql {
@@ -25,7 +26,8 @@ export function visibleSuppliers({ kind, recipient }: Caller): string[] | undefi
 /** To a recipient, a run that was never published does not exist. */
 export async function requireKnownRun(db: Session, caller: Caller, runNumber: number): Promise<RunState> {
   const run = await db.prisma.run.findUnique({ where: { runNumber }, select: { state: true, publishedAt: true } });
-  if (!run || (caller.kind !== 'admin' && !run.publishedAt)) throw noSuchRun(runNumber);
+  if (!run) throw await absenceOfRun(db, runNumber);
+  if (caller.kind !== 'admin' && !run.publishedAt) throw noSuchRun(runNumber);
   return run.state;
 }
 

@@ -1,45 +1,96 @@
+import type { Recipient } from '../../domain/addressee.js';
+import { recipientLabel } from '../../domain/addressee.js';
 import { LAST_RUN_NUMBER } from '../../domain/run.js';
 import type { Caller } from '../../resources/callers.js';
 import type { DeliveryPage, Unacknowledged } from '../../resources/files.js';
+import { groupBy } from '../../support/collections.js';
+import { listKeys } from '../access/api-keys.js';
 import { visibleFiles } from '../access/visibility.js';
-import type { Session } from '../postgres/database.js';
-import { sql } from '../postgres/database.js';
-import type { RunQuery } from '../runs/listing.js';
+import type { Database, Session, Sql } from '../postgres/database.js';
+import { join, sql } from '../postgres/database.js';
+import type { DateFilter, RunQuery } from '../runs/listing.js';
+import { currentOn } from '../runs/listing.js';
+import { companyNames } from '../standing/standing-data.js';
 import { utc } from './files.js';
 
-export const AWAITING_ACKNOWLEDGEMENT = sql`
+const AWAITING_ACKNOWLEDGEMENT = sql`
   files.published_position IS NOT NULL AND files.acknowledged_at IS NULL AND files.withdrawn_at IS NULL`;
+
+/** A condition on `runs`. */
+export function inDates({ settlementDate, from, to, code }: DateFilter): Sql | undefined {
+  const conditions = [
+    settlementDate && sql`settlement_date = ${settlementDate}::date`,
+    from && sql`settlement_date >= ${from}::date`,
+    to && sql`settlement_date <= ${to}::date`,
+    code && sql`settlement_code = ${code}`,
+  ].flatMap((condition) => condition || []);
+  return conditions.length > 0 ? join(conditions, ' AND ') : undefined;
+}
 
 /** The published runs in which the caller has files, the highest number first. */
 export async function listDeliveries(
   db: Session,
   caller: Caller,
-  { settlementDate, before, limit }: RunQuery,
+  { before, limit, ...dates }: RunQuery,
 ): Promise<DeliveryPage> {
-  const rows = await db.rows<DeliveryPage['deliveries'][number]>(sql`
+  const rows = await db.rows<Omit<DeliveryPage['deliveries'][number], 'current'>>(sql`
     SELECT run_number AS "runNumber", settlement_date::text AS "settlementDate", settlement_code AS "settlementCode",
-      ${utc('published_at')} AS "publishedAt", ${utc('withdrawn_at')} AS "withdrawnAt", own.files, own.unacknowledged
+      ${utc('published_at')} AS "publishedAt", ${utc('withdrawn_at')} AS "withdrawnAt",
+      withdrawal_reason AS "withdrawalReason", own.files, own.unacknowledged
     FROM runs, LATERAL (
       SELECT count(*)::integer AS files, count(*) FILTER (WHERE ${AWAITING_ACKNOWLEDGEMENT})::integer AS unacknowledged
       FROM files WHERE files.run_number = runs.run_number AND ${visibleFiles(caller)}
     ) own
-    WHERE published_at IS NOT NULL AND own.files > 0 AND run_number < ${before ?? LAST_RUN_NUMBER + 1}
-      AND coalesce(settlement_date = ${settlementDate ?? null}::date, true)
+    WHERE published_at IS NOT NULL AND own.files > 0 AND run_number < ${before ?? LAST_RUN_NUMBER + 1} AND ${inDates(dates) ?? sql`true`}
     ORDER BY run_number DESC LIMIT ${limit + 1}`);
-  return { deliveries: rows.slice(0, limit), next: rows.length > limit ? (rows[limit - 1]?.runNumber ?? null) : null };
+  const current = await currentOn(
+    db,
+    rows.map((row) => new Date(row.settlementDate)),
+  );
+  const deliveries = rows.slice(0, limit).map((row) => ({ ...row, current: current.has(row.runNumber) }));
+  return { deliveries, next: rows.length > limit ? (rows[limit - 1]?.runNumber ?? null) : null };
+}
+
+export interface Behind extends Recipient {
+  /** When its oldest unacknowledged file was published. */
+  readonly oldest: Date;
+  /** One without a key has never been able to collect; one with a key has stopped. */
+  readonly hasKey: boolean;
+}
+
+/** It steps through the index from one recipient to the next, since those without a key gather files for years. */
+export function recipientsBehind(db: Session): Promise<Behind[]> {
+  const first = (after: Sql): Sql => sql`
+    SELECT recipient_role, recipient_id, published_at FROM files WHERE ${AWAITING_ACKNOWLEDGEMENT} AND ${after}
+    ORDER BY recipient_role, recipient_id, published_position LIMIT 1`;
+  return db.rows<Behind>(sql`
+    WITH RECURSIVE behind (role, id, oldest) AS (
+      (${first(sql`true`)})
+      UNION ALL
+      SELECT next.* FROM behind, LATERAL (${first(sql`(recipient_role, recipient_id) > (behind.role, behind.id)`)}) next
+    )
+    SELECT role, id, oldest, (role, id) IN (
+      SELECT recipient_role, recipient_id FROM api_keys WHERE revoked_at IS NULL AND recipient_id IS NOT NULL) AS "hasKey"
+    FROM behind`);
 }
 
 /** Who has yet to acknowledge something, the longest overdue first. */
-export async function listUnacknowledged(
-  db: Session,
-  caller: Caller,
-  runNumber: number | undefined,
-): Promise<Unacknowledged> {
-  const recipients = await db.rows<Unacknowledged['recipients'][number]>(sql`
+export async function listUnacknowledged(db: Database, runNumber: number | undefined): Promise<Unacknowledged> {
+  const rows = await db.rows<Omit<Unacknowledged['recipients'][number], 'name' | 'hasKey' | 'lastUsedAt'>>(sql`
     SELECT json_build_object('role', recipient_role, 'id', recipient_id) AS recipient, count(*)::integer AS files,
       count(DISTINCT run_number)::integer AS runs, ${utc('min(published_at)')} AS "oldestPublishedAt"
     FROM files
-    WHERE ${visibleFiles(caller)} AND ${AWAITING_ACKNOWLEDGEMENT} AND ${runNumber ? sql`run_number = ${runNumber}` : sql`true`}
+    WHERE ${AWAITING_ACKNOWLEDGEMENT} AND ${runNumber ? sql`run_number = ${runNumber}` : sql`true`}
     GROUP BY recipient_role, recipient_id ORDER BY min(published_at), recipient_id, recipient_role`);
+  const names = await companyNames(db);
+  const keys = groupBy(
+    (await listKeys(db)).filter((key) => !key.revokedAt),
+    (key) => key.recipient && recipientLabel(key.recipient),
+  );
+  const recipients = rows.map((row) => {
+    const label = recipientLabel(row.recipient);
+    const uses = keys.get(label)?.flatMap((key) => key.lastUsedAt ?? []);
+    return { ...row, name: names.get(label) ?? null, hasKey: keys.has(label), lastUsedAt: uses?.sort().at(-1) ?? null };
+  });
   return { recipients };
 }

@@ -4,7 +4,7 @@ import { connectionSettings, QuietClient } from '../postgres/connections.js';
 import { FEED_CHANNEL } from './publication.js';
 
 const HEARTBEAT_MS = 5000;
-const RECONNECT_MS = 500;
+const RECONNECT_MS = 1000;
 
 /** Hears of publications in any process, on one connection however many clients wait. */
 export class FeedListener {
@@ -47,10 +47,14 @@ export class FeedListener {
         await client.query(`LISTEN ${FEED_CHANNEL}`);
         // Whatever was published while there was no connection went unheard.
         this.#announce();
-        const heartbeat = setInterval(() => client.query('SELECT').catch(() => client.end()), HEARTBEAT_MS);
+        const heartbeat = setInterval(
+          () => client.query('SELECT').catch(() => client.connection.stream.destroy()),
+          HEARTBEAT_MS,
+        );
         await once(client, 'end', { signal }).finally(() => clearInterval(heartbeat));
       } catch {
-        // Postgres is away, which requests and /health/ready report. The loop connects again.
+        // Postgres is away, or is a standby, which cannot listen. Until the loop has connected again, long polls look for themselves.
+        this.#announce();
       }
       void client.end();
       await sleep(RECONNECT_MS, undefined, { signal }).catch(() => {});

@@ -3,18 +3,20 @@ import type { Caller } from '../../resources/callers.js';
 import { Problem } from '../../resources/problems.js';
 import { present } from '../../support/collections.js';
 import { visibleFiles } from '../access/visibility.js';
-import { type Database, join, raw, type Sql, sql } from '../postgres/database.js';
+import { type Database, empty, join, raw, type Sql, sql } from '../postgres/database.js';
+import type { DateFilter } from '../runs/listing.js';
+import { inDates } from './deliveries.js';
 import { FILE_FIELDS } from './files.js';
 
 /** Positions follow the clock in microseconds, so one that is a day ahead of it was never given out. */
 const DAY_IN_MICROSECONDS = 86_400_000_000n;
 
-export interface FeedQuery {
+export interface FeedQuery extends DateFilter {
   readonly after?: bigint;
   readonly limit: number;
   readonly flow?: string;
   readonly run?: number;
-  readonly settlementDate?: string;
+
   readonly recipient?: Recipient;
   readonly acknowledged?: boolean;
 }
@@ -25,14 +27,13 @@ export interface FeedPage {
   readonly next: bigint;
 }
 
-function conditionsOf({ flow, run, settlementDate, recipient, acknowledged }: FeedQuery): Sql[] {
+function conditionsOf({ flow, run, recipient, ...query }: FeedQuery): Sql[] {
+  const dates = inDates(query);
   const conditions = [
     flow && sql`files.flow = ${flow}`,
     run && sql`files.run_number = ${run}`,
-    settlementDate &&
-      sql`files.run_number = ANY(ARRAY(SELECT run_number FROM runs WHERE settlement_date = ${settlementDate}::date))`,
+    dates && sql`files.run_number = ANY(ARRAY(SELECT run_number FROM runs WHERE ${dates}))`,
     recipient && sql`files.recipient_role = ${recipient.role}::recipient_role AND files.recipient_id = ${recipient.id}`,
-    acknowledged !== undefined && sql`files.acknowledged_at IS ${raw(acknowledged ? 'NOT NULL' : 'NULL')}`,
   ];
   return conditions.flatMap((condition) => condition || []);
 }
@@ -51,14 +52,18 @@ export async function readFeed(db: Database, caller: Caller, query: FeedQuery): 
   }
   if (after >= head) return { filesJson: undefined, next: after };
   const wanted = join([visibleFiles(caller), ...conditionsOf(query)], ' AND ');
-  const events = (position: Sql): Sql => sql`(
+  // Not asked of a withdrawal: whoever has acknowledged a file most needs to hear that it is withdrawn.
+  const { acknowledged } = query;
+  const isAsAsked =
+    acknowledged === undefined ? empty : raw(`AND files.acknowledged_at IS ${acknowledged ? 'NOT NULL' : 'NULL'}`);
+  const events = (position: Sql, more = empty): Sql => sql`(
     SELECT files.*, ${position} AS position FROM files
-    WHERE ${position} > ${after} AND ${position} <= ${head} AND ${wanted} ORDER BY ${position} LIMIT ${limit})`;
+    WHERE ${position} > ${after} AND ${position} <= ${head} AND ${wanted} ${more} ORDER BY ${position} LIMIT ${limit})`;
   // Postgres writes the JSON, which costs far less than rows that are parsed here only to be written out again.
   const [page] = await db.rows<{ json: string | null; count: number; last: bigint | null }>(sql`
     SELECT json_agg(file ORDER BY position)::text AS json, count(*)::integer, max(position) AS last
     FROM (
-      ${events(raw('published_position'))} UNION ALL ${events(raw('withdrawn_position'))} ORDER BY position LIMIT ${limit}
+      ${events(raw('published_position'), isAsAsked)} UNION ALL ${events(raw('withdrawn_position'))} ORDER BY position LIMIT ${limit}
     ) files
     JOIN runs USING (run_number), LATERAL (SELECT ${FILE_FIELDS}) file`);
   return { filesJson: page?.json ?? undefined, next: (page?.count === limit && page.last) || head };

@@ -8,6 +8,7 @@ import { visibleFiles } from '../access/visibility.js';
 import type { Database, Session, Sql } from '../postgres/database.js';
 import { raw, sql } from '../postgres/database.js';
 import type { File } from '../prisma/client.js';
+import { absenceOfFile } from '../runs/purging.js';
 
 export const utc = (instant: string): Sql =>
   raw(`to_char(${instant} AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')`);
@@ -19,7 +20,8 @@ export const FILE_FIELDS = sql`
   files.run_number AS "runNumber", runs.settlement_date::text AS "settlementDate", runs.settlement_code AS "settlementCode",
   files.bytes::float8, files.records, files.sha256,
   ${utc('files.published_at')} AS "publishedAt", ${utc('files.acknowledged_at')} AS "acknowledgedAt",
-  ${utc('files.withdrawn_at')} AS "withdrawnAt", lpad(files.supersedes::text, 10, '0') AS supersedes`;
+  ${utc('files.withdrawn_at')} AS "withdrawnAt", runs.withdrawal_reason AS "withdrawalReason",
+  lpad(files.supersedes::text, 10, '0') AS supersedes`;
 
 export function addresseeOf(row: Pick<File, 'flow' | 'recipientRole' | 'recipientId' | 'eventId'>): Addressee {
   return { flow: row.flow, recipient: { role: row.recipientRole, id: row.recipientId }, eventId: row.eventId };
@@ -36,28 +38,34 @@ export function filesOfRun(db: Session, caller: Caller, runNumber: number): Prom
 }
 
 export async function getFile(db: Session, caller: Caller, id: string): Promise<FlowFile> {
-  const [file] = fileId.safeParse(id).success ? await selectFiles(db, caller, sql`files.id = ${id}::bigint`) : [];
-  if (!file) throw new Problem('not-found', 'There is no such file.');
+  const isId = fileId.safeParse(id).success;
+  const [file] = isId ? await selectFiles(db, caller, sql`files.id = ${id}::bigint`) : [];
+  if (!file) throw await absenceOfFile(db, caller, isId ? BigInt(id) : undefined);
   return file;
 }
 
-export async function getCurrentFile(db: Session, caller: Caller, id: string): Promise<FlowFile> {
-  const file = await getFile(db, caller, id);
-  if (file.withdrawnAt) throw new Problem('withdrawn', `${file.name} was withdrawn at ${file.withdrawnAt}.`);
-  return file;
+export function requireNotWithdrawn(file: FlowFile): FlowFile {
+  if (!file.withdrawnAt) return file;
+  throw new Problem(
+    'withdrawn',
+    `${file.name} was withdrawn at ${file.withdrawnAt}${file.withdrawalReason ? `: ${file.withdrawalReason}` : '.'}`,
+  );
 }
 
 export function acknowledgeFile(db: Database, caller: Caller, id: string): Promise<FlowFile> {
   return db.transaction(async (tx) => {
-    const file = await getCurrentFile(tx, caller, id);
+    const file = requireNotWithdrawn(await getFile(tx, caller, id));
     if (!file.publishedAt)
       throw new Problem('wrong-state', `Run ${file.runNumber} is held; only a published file can be acknowledged.`);
+    if (file.acknowledgedAt) return file;
+    const acknowledgedAt = new Date();
     const { count } = await tx.prisma.file.updateMany({
       where: { id: BigInt(id), acknowledgedAt: null },
-      data: { acknowledgedAt: new Date() },
+      data: { acknowledgedAt },
     });
-    if (count > 0) await audit(tx, caller, 'file.acknowledged', file.name, file.runNumber);
-    return getFile(tx, caller, id);
+    if (count === 0) return getFile(tx, caller, id);
+    await audit(tx, caller, 'file.acknowledged', file.name, file.runNumber);
+    return { ...file, acknowledgedAt: acknowledgedAt.toISOString() };
   });
 }
 
@@ -72,4 +80,24 @@ export async function latestFiles(
     ? sql`(flow, recipient_role::text, recipient_id) = (${to.flow}, ${to.recipient.role}, ${to.recipient.id})`
     : sql`true`;
   return latestVersions(await selectFiles(db, caller, sql`run_number = ${runNumber} AND ${addressed}`));
+}
+
+/** The layout corrections by which the latest of a run's files of one flow was made, for one supplier or for any. */
+export async function editionOfLatest(
+  { prisma }: Session,
+  runNumber: number,
+  flow: string,
+  supplierId: string | undefined,
+): Promise<unknown> {
+  const file = await prisma.file.findFirst({
+    where: {
+      runNumber,
+      flow,
+      recipientId: supplierId,
+      OR: [{ publishedAt: { not: null } }, { version: 1, sha256: { not: null } }],
+    },
+    orderBy: { version: 'desc' },
+    select: { job: { select: { layouts: true } } },
+  });
+  return file?.job.layouts ?? {};
 }

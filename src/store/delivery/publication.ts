@@ -24,3 +24,8 @@ export const publishFiles = (tx: Transaction, runNumber: number): Promise<void> 
 
 export const withdrawFiles = (tx: Transaction, runNumber: number): Promise<void> =>
   addToFeed(tx, runNumber, 'withdrawn');
+
+/** Until the commit, no other run can be published, released or withdrawn. */
+export async function lockPublication(tx: Transaction): Promise<void> {
+  await tx.rows(sql`SELECT FROM counters WHERE name = 'feed_position' FOR NO KEY UPDATE`);
+}

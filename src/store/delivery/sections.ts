@@ -1,8 +1,11 @@
-import type pg from 'pg';
+import pLimit from 'p-limit';
+import pg from 'pg';
+import { ArchiveReader, sectionPiece } from '../../archive/format.js';
 import type { StoredSection } from '../../domain/addressee.js';
 import type { Connections } from '../postgres/connections.js';
 import { copyIn } from '../postgres/connections.js';
 import { CopyWriter } from '../postgres/copy-format.js';
+import { decodeRows } from '../runs/bulk-rows.js';
 
 export function copySections(
   client: pg.ClientBase,
@@ -15,6 +18,45 @@ export function copySections(
 }
 
 /** Committed at once and apart from the job's result, so that the run is not locked meanwhile. */
-export function storeSections(db: Connections, runNumber: number, sections: readonly StoredSection[]): Promise<void> {
-  return db.plainTransaction((client) => copySections(client, runNumber, sections));
+export function storeSections(db: Connections, jobId: bigint, sections: readonly StoredSection[]): Promise<void> {
+  return db.plainTransaction(async (client) => {
+    // A job that has been done by another worker must leave nothing, since its run may be in the archive by now.
+    const {
+      rows: [job],
+    } = await client.query<{ run_number: number }>('SELECT run_number FROM jobs WHERE id = $1 AND done_at IS NULL', [
+      jobId,
+    ]);
+    if (job) await copySections(client, job.run_number, sections);
+  });
+}
+
+/** Those of a run's sections that can be found, by digest, from Postgres or else from the archive. They may be damaged. */
+export async function readSections(
+  db: Connections,
+  runNumber: number,
+  digests: readonly string[],
+): Promise<Map<string, Uint8Array>> {
+  if (digests.length === 0) return new Map();
+  const run = pg.escapeLiteral(String(runNumber));
+  // COPY, since a section as a bytea in a row comes as twice as much hexadecimal text. The latest copy of each counts.
+  // The last row is where the archive has the run, read at the same instant.
+  const query = `
+    SELECT 0, digest, '', data FROM unnest(ARRAY[${digests.map((digest) => pg.escapeLiteral(digest)).join()}]) digest, sections
+    WHERE id = (SELECT max(id + 0) FROM sections WHERE run_number = ${run} AND sha256 = digest)
+    UNION ALL
+    SELECT 0, manifest, folder, '' FROM archive_copies JOIN runs USING (run_number) WHERE run_number = ${run} AND archived_at IS NOT NULL`;
+  const rows = decodeRows(await db.copyOut(query), (row) => ({
+    digest: row.id(),
+    folder: row.id(),
+    data: row.packed(),
+  }));
+  const found = new Map(rows.filter(({ folder }) => !folder).map(({ digest, data }) => [digest, data]));
+  const [archived, missing] = [rows.find(({ folder }) => folder), digests.filter((digest) => !found.has(digest))];
+  if (!archived || missing.length === 0) return found;
+  const archive = await ArchiveReader.open(db.address.archive, { folder: archived.folder, manifest: archived.digest });
+  await pLimit(4).map(missing, async (digest) => {
+    const data = await archive.read(sectionPiece(digest));
+    if (data) found.set(digest, data);
+  });
+  return found;
 }

@@ -8,7 +8,9 @@ import { isAlive, readIfThere } from '../../support/processes.js';
 import { claimFolder, pathForServer } from './account.js';
 import { binariesFor } from './binaries.js';
 import { accessTo, ensureCluster, freePort, isFree, saveAccess } from './cluster.js';
+import { FolderInUse, shareFolder } from './folder-lock.js';
 import { lockFileOf, postmasterOf } from './processes.js';
+import { keepReserve } from './reserve.js';
 
 const SETTINGS = {
   listen_addresses: '127.0.0.1',
@@ -55,6 +57,7 @@ export class EmbeddedPostgres {
   readonly #userFile: string;
   readonly #leaving = new AbortController();
   #watching: Promise<void> | undefined;
+  #share: number | undefined;
 
   private constructor(
     private readonly dataFolder: string,
@@ -72,8 +75,11 @@ export class EmbeddedPostgres {
     const server = new EmbeddedPostgres(path.resolve(dataFolder), durable);
     try {
       mkdirSync(usersIn(server.dataFolder), { recursive: true, mode: 0o700 });
+      // First, since the process ids in the folder mean nothing from another namespace.
+      server.#share = await shareFolder(server.dataFolder);
       writeFileSync(server.#userFile, '');
     } catch (error) {
+      if (error instanceof FolderInUse) throw error;
       throw new ConfigurationError(
         `The data folder cannot be written (${messageOf(error)}). Set SVAA_DATA_DIR to one that can.`,
       );
@@ -85,6 +91,7 @@ export class EmbeddedPostgres {
       await server.leave();
       throw error;
     }
+    if (durable) await keepReserve(server.dataFolder);
     server.#watching = server.#watch(onTrouble);
     return server;
   }
@@ -139,7 +146,7 @@ export class EmbeddedPostgres {
       cwd: this.#cluster,
       env: {},
       detached: true,
-      stdio: ['ignore', log, log],
+      stdio: ['ignore', log, log, this.#share ?? 'ignore'],
     });
     closeSync(log);
     child.unref();
@@ -157,5 +164,7 @@ export class EmbeddedPostgres {
     await this.#watching;
     rmSync(this.#userFile, { force: true });
     if (userCount(this.dataFolder) === 0) await stopServer(this.dataFolder, this.durable ? 'SIGINT' : 'SIGQUIT');
+    if (this.#share !== undefined) closeSync(this.#share);
+    this.#share = undefined;
   }
 }

@@ -1,7 +1,8 @@
-import { existsSync, lstatSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { closeSync, existsSync, lstatSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { isAlive } from '../../support/processes.js';
+import { shareFolder } from './folder-lock.js';
 import { stopServer } from './server.js';
 
 const NAME = /^svaa-throw-away-(\d+)-/;
@@ -17,8 +18,12 @@ export async function throwAwayFolder(): Promise<string> {
     const folder = path.join(tmpdir(), name);
     const found = lstatSync(folder, { throwIfNoEntry: false });
     const isOrphan = found?.isDirectory() && found.uid === process.getuid?.() && !isAlive(Number(NAME.exec(name)?.[1]));
-    // Another command may be clearing it too.
-    if (isOrphan) await discardFolder(folder).catch(() => {});
+    // Another command may be clearing it too, or using it from another container.
+    const share = isOrphan ? await shareFolder(folder).catch(() => undefined) : undefined;
+    if (share !== undefined)
+      await discardFolder(folder)
+        .catch(() => {})
+        .finally(() => closeSync(share));
   }
   return mkdtempSync(path.join(tmpdir(), `svaa-throw-away-${process.pid}-`));
 }

@@ -1,9 +1,11 @@
 // Plain connections, with no Prisma, so that a work thread can use them and stay small.
+
 import { Socket } from 'node:net';
 import { finished, pipeline } from 'node:stream/promises';
 import pg from 'pg';
-import { parseIntoClientConfig } from 'pg-connection-string';
+import { parse, toClientConfig } from 'pg-connection-string';
 import { from as copyFrom, to as copyTo } from 'pg-copy-streams';
+import type { ArchiveSettings } from '../../archive/objects.js';
 
 export const CONNECT_TIMEOUT_MS = 5000;
 /** A connection that carries nothing for this long is taken for lost: a network can drop one without closing it. */
@@ -17,6 +19,11 @@ export interface DatabaseAddress {
   readonly schema: string;
   /** Whether a new session finds the tables without being told the schema. */
   readonly isOnSearchPath: boolean;
+  /** For what needs a session of its own, which a pooler in transaction mode does not give. */
+  readonly directUrl: string;
+  readonly connectionsPerThread: number;
+  /** Where the bulk of archived runs is. */
+  readonly archive: ArchiveSettings | undefined;
 }
 
 const types = new pg.TypeOverrides();
@@ -26,7 +33,8 @@ types.setTypeParser(pg.types.builtins.INT8, BigInt);
 export function connectionSettings(url: string): pg.ClientConfig {
   return {
     application_name: 'svaa',
-    ...parseIntoClientConfig(url),
+    // As psql reads them: sslmode=require encrypts, and it takes verify-full to check the certificate.
+    ...toClientConfig(parse(url, { useLibpqCompat: !/uselibpqcompat|sslmode=no-verify/.test(url) })),
     types,
     keepAlive: true,
     connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
@@ -97,15 +105,10 @@ export class Connections {
     readonly pool: pg.Pool,
   ) {}
 
-  async plainTransaction<Result>(
-    work: (client: pg.ClientBase) => Promise<Result>,
-    isolation: 'READ COMMITTED' | 'REPEATABLE READ' = 'READ COMMITTED',
-  ): Promise<Result> {
+  async #withClient<Result>(work: (client: pg.ClientBase) => Promise<Result>): Promise<Result> {
     const client = await this.pool.connect();
     try {
-      await client.query(`BEGIN ISOLATION LEVEL ${isolation}; ${transactionSettings(this.address)}`);
       const result = await work(client);
-      await client.query('COMMIT');
       client.release();
       return result;
     } catch (error) {
@@ -113,6 +116,27 @@ export class Connections {
       client.release(true);
       throw error;
     }
+  }
+
+  plainTransaction<Result>(
+    work: (client: pg.ClientBase) => Promise<Result>,
+    isolation: 'READ COMMITTED' | 'REPEATABLE READ' = 'READ COMMITTED',
+  ): Promise<Result> {
+    return this.#withClient(async (client) => {
+      await client.query(`BEGIN ISOLATION LEVEL ${isolation}; ${transactionSettings(this.address)}`);
+      const result = await work(client);
+      await client.query('COMMIT');
+      return result;
+    });
+  }
+
+  /** For one statement that only reads, and so needs nothing of its session but the schema. */
+  protected reading<Result>(work: (client: pg.ClientBase) => Promise<Result>): Promise<Result> {
+    return this.address.isOnSearchPath ? this.#withClient(work) : this.plainTransaction(work);
+  }
+
+  copyOut(query: string): Promise<Buffer> {
+    return this.reading((client) => copyOut(client, query));
   }
 }
 
@@ -126,4 +150,10 @@ export async function copyOut(client: pg.ClientBase, query: string): Promise<Buf
   const stream = client.query(copyTo(`COPY (${query}) TO STDOUT (FORMAT binary)`));
   await unlessLost(client, finished(stream.on('data', (chunk) => chunks.push(chunk))));
   return Buffer.concat(chunks);
+}
+
+/** For statements that remove a run's bulk, which on a slow server may be silent for minutes. */
+export async function patiently<Result>(client: pg.ClientBase, work: () => Promise<Result>): Promise<Result> {
+  allowSilence(client, 40 * SILENCE_MS);
+  return work().finally(() => allowSilence(client, SILENCE_MS));
 }

@@ -2,15 +2,15 @@
 
 import { type PackedValues, packedWidth, packInto } from '../../domain/numbers/packed-values.js';
 import type { PeriodValues } from '../../domain/numbers/period-values.js';
-import { MIB } from '../../support/bytes.js';
+import { KIB, MIB } from '../../support/bytes.js';
 
 const HEADER = Buffer.from('PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0', 'latin1');
 const END = -1;
 const CHUNK_BYTES = 2 * MIB;
-/** More than any row needs, even one with 999 classes. */
-const ROW_ROOM = MIB;
+/** More than most rows need. */
+const ROW_ROOM = 128 * KIB;
 const ARRAY_HEADER_BYTES = 20;
-const ELEMENT_TYPES = { bytea: 17, smallint: 21 };
+const ELEMENT_TYPES = { bytea: 17, smallint: 21, text: 25 };
 
 export type CopyChunks = Uint8Array<ArrayBuffer>[];
 
@@ -35,16 +35,25 @@ export class CopyWriter {
     return this;
   }
 
+  /** For a row that is longer than most. What is written keeps its place, since an open array's length is filled in later. */
+  #grow(size: number): void {
+    const larger = Buffer.allocUnsafeSlow(2 * this.#bytes.length + size);
+    this.#bytes.copy(larger);
+    this.#bytes = larger;
+  }
+
   /** Makes room for a value, and gives where it goes. */
   #field(size: number): number {
+    if (this.#at + size + ARRAY_HEADER_BYTES > this.#bytes.length) this.#grow(size);
     const start = this.#bytes.writeInt32BE(size, this.#at);
     this.#at = start + size;
     return start;
   }
 
   integer(value: number, size: 2 | 4 | 8): this {
-    if (size === 8) this.#bytes.writeBigInt64BE(BigInt(value), this.#field(size));
-    else this.#bytes.writeIntBE(value, this.#field(size), size);
+    const start = this.#field(size);
+    if (size === 8) this.#bytes.writeBigInt64BE(BigInt(value), start);
+    else this.#bytes.writeIntBE(value, start, size);
     return this;
   }
 
@@ -56,7 +65,8 @@ export class CopyWriter {
 
   packed(values: PeriodValues): this {
     const width = packedWidth(values);
-    packInto(this.#bytes, this.#field(width * values.length), values, width);
+    const start = this.#field(width * values.length);
+    packInto(this.#bytes, start, values, width);
     return this;
   }
 
@@ -122,7 +132,8 @@ export class CopyReader {
 
   /** `read` reads an element as it would a field. */
   array<Item>(read: () => Item): Item[] {
-    this.#nextField();
+    // Postgres gives an empty array no dimensions, and so a shorter header.
+    if (this.#nextField() < ARRAY_HEADER_BYTES) return [];
     const length = this.#bytes.readInt32BE(this.#start + 12);
     this.#end = this.#start + ARRAY_HEADER_BYTES;
     return Array.from({ length }, read);

@@ -19,3 +19,10 @@ export async function takeNumbers(tx: Transaction, name: keyof typeof FLOORS, co
   );
   return present(row, `the counter ${name}`).value - BigInt(count);
 }
+
+/** What the metrics count. They only ever rise. */
+export type Tallied = 'runs_generated' | 'generation_ms' | 'runs_failed' | 'runs_suspect';
+
+export async function addToCounter({ prisma }: Transaction, name: Tallied, amount: number): Promise<void> {
+  await prisma.counter.updateMany({ where: { name }, data: { value: { increment: amount } } });
+}

@@ -1,4 +1,5 @@
 import { PrismaPg } from '@prisma/adapter-pg';
+import pLimit from 'p-limit';
 import pg from 'pg';
 import { present } from '../../support/collections.js';
 import { Prisma, PrismaClient } from '../prisma/client.js';
@@ -29,6 +30,21 @@ const rowsFrom = async <Row extends pg.QueryResultRow>(
   { text, values }: Sql,
 ): Promise<Row[]> => (await client.query<Row>(text, values)).rows;
 
+/** Prisma asks for a row's relations all at once, and a transaction's one connection takes one query at a time. */
+class InTurnAdapter extends PrismaPg {
+  override async connect(): ReturnType<PrismaPg['connect']> {
+    const adapter = await super.connect();
+    const start = adapter.startTransaction.bind(adapter);
+    adapter.startTransaction = async (isolationLevel) => {
+      const tx = await start(isolationLevel);
+      const [inTurn, queryRaw] = [pLimit(1), tx.queryRaw.bind(tx)];
+      tx.queryRaw = (query) => inTurn(queryRaw, query);
+      return tx;
+    };
+    return adapter;
+  }
+}
+
 export class Database extends Connections implements Session {
   readonly prisma: PrismaClient;
   /** Prisma does not give out a transaction's connection. So each transaction names its own, and the server echoes the name. */
@@ -47,15 +63,13 @@ export class Database extends Connections implements Session {
       });
     });
     this.prisma = new PrismaClient({
-      adapter: new PrismaPg(this.pool, { schema: address.schema }),
+      adapter: new InTurnAdapter(this.pool, { schema: address.schema }),
       errorFormat: 'minimal',
     });
   }
 
   rows<Row extends pg.QueryResultRow>(query: Sql): Promise<Row[]> {
-    return this.address.isOnSearchPath
-      ? rowsFrom<Row>(this.pool, query)
-      : this.plainTransaction((client) => rowsFrom<Row>(client, query));
+    return this.reading((client) => rowsFrom<Row>(client, query));
   }
 
   transaction<Result>(

@@ -19,7 +19,8 @@ export function encodeSeries(runNumber: number, byOwner: Iterable<readonly Serie
   return out.end();
 }
 
-function decodeRows<Row>(bytes: Uint8Array | undefined, read: (fields: CopyReader) => Row): Row[] {
+/** Each row's first field is its run's number, which is passed over. */
+export function decodeRows<Row>(bytes: Uint8Array | undefined, read: (fields: CopyReader) => Row): Row[] {
   const rows: Row[] = [];
   const fields = bytes && new CopyReader(bytes);
   while (fields?.nextRow()) {

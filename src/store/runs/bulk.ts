@@ -1,23 +1,79 @@
+// A run's series and disconnections. Whoever reads them does not know whether they are in Postgres or in the archive.
+
+import { promisify } from 'node:util';
+import { brotliDecompress } from 'node:zlib';
+import pLimit from 'p-limit';
 import pg from 'pg';
+import type { ArchivePlace } from '../../archive/format.js';
+import { ArchiveReader } from '../../archive/format.js';
 import type { RunOutline, RunTable } from '../../domain/run.js';
 import { Settlement } from '../../domain/settlement.js';
+import type { BmUnit } from '../../domain/standing-data.js';
+import { Problem } from '../../resources/problems.js';
+import { MIB } from '../../support/bytes.js';
+import { present } from '../../support/collections.js';
 import type { Connections } from '../postgres/connections.js';
 import { copyOut } from '../postgres/connections.js';
 import { decodeDisconnections, decodeSeries } from './bulk-rows.js';
 
-/** Reads the tables that are named; of the series, only those of the outline's BM Units. */
-export function loadSettlement(db: Connections, outline: RunOutline, tables: readonly RunTable[]): Promise<Settlement> {
-  const inRun = `run_number = ${pg.escapeLiteral(String(outline.details.runNumber))}`;
-  const unitIds = `ARRAY[${outline.bmUnits.map(({ id }) => pg.escapeLiteral(id)).join()}]::text[]`;
+export const BULK_TABLES: Record<RunTable, string> = {
+  unitSeries: 'unit_series',
+  classTotals: 'class_totals',
+  disconnections: 'disconnections',
+};
+
+/** In the archive, each supplier's series are a piece, and so is each other table. */
+export const tablePiece = (table: RunTable, supplierId?: string): string =>
+  [BULK_TABLES[table], supplierId].filter(Boolean).join('/');
+
+export async function readTablePiece(archive: ArchiveReader, name: string): Promise<Buffer> {
+  return promisify(brotliDecompress)(present(await archive.read(name), `the archive's ${name}`), { chunkSize: MIB });
+}
+
+function queryFor(table: RunTable, runNumber: number, units: readonly BmUnit[]): string {
+  const inRun = `run_number = ${pg.escapeLiteral(String(runNumber))}`;
+  if (table !== 'unitSeries')
+    return `SELECT * FROM ${BULK_TABLES[table]} WHERE ${inRun} ORDER BY ${table === 'classTotals' ? '2' : '2, 3, 4, 5, 6, 7, 8'}`;
   // OFFSET 0 keeps to one index look-up for each unit. A new run has no statistics, so the planner would read it all.
-  const ofUnits = `SELECT s.* FROM unnest(${unitIds}) id,
+  return `SELECT s.* FROM unnest(ARRAY[${units.map(({ id }) => pg.escapeLiteral(id)).join()}]::text[]) id,
     LATERAL (SELECT * FROM unit_series WHERE ${inRun} AND bm_unit_id = id OFFSET 0) s`;
-  return db.plainTransaction(async (client) => {
-    const read = (table: RunTable, query: string) => (tables.includes(table) ? copyOut(client, query) : undefined);
-    return new Settlement(outline, {
-      unitSeries: decodeSeries(await read('unitSeries', ofUnits)),
-      classTotals: decodeSeries(await read('classTotals', `SELECT * FROM class_totals WHERE ${inRun}`)),
-      disconnections: decodeDisconnections(await read('disconnections', `SELECT * FROM disconnections WHERE ${inRun}`)),
-    });
+}
+
+/** A table's rows in the format of COPY, in one part or several. Of the series, it has at least those of the units. */
+export async function readBulk(
+  db: Connections,
+  runNumber: number,
+  table: RunTable,
+  units: readonly BmUnit[],
+): Promise<Buffer[]> {
+  // One snapshot, so that the rows cannot move between the question and the reading.
+  const found = await db.plainTransaction(async (client) => {
+    const {
+      rows: [run],
+    } = await client.query<ArchivePlace & { isArchived: boolean }>(
+      'SELECT archived_at IS NOT NULL AS "isArchived", folder, manifest FROM runs LEFT JOIN archive_copies USING (run_number) WHERE run_number = $1',
+      [runNumber],
+    );
+    if (!run) throw new Problem('not-found', `Run ${runNumber} has just been removed.`);
+    return run.isArchived ? run : copyOut(client, queryFor(table, runNumber, units));
+  }, 'REPEATABLE READ');
+  if (Buffer.isBuffer(found)) return [found];
+  const archive = await ArchiveReader.open(db.address.archive, found);
+  const suppliers = table === 'unitSeries' ? new Set(units.map((unit) => unit.supplierId)) : [undefined];
+  return pLimit(4).map(suppliers, (supplierId) => readTablePiece(archive, tablePiece(table, supplierId)));
+}
+
+/** Reads the tables that are named; of the series, those of the outline's BM Units. */
+export async function loadSettlement(
+  db: Connections,
+  outline: RunOutline,
+  tables: readonly RunTable[],
+): Promise<Settlement> {
+  const read = async (table: RunTable): Promise<Buffer[]> =>
+    tables.includes(table) ? readBulk(db, outline.details.runNumber, table, outline.bmUnits) : [];
+  return new Settlement(outline, {
+    unitSeries: (await read('unitSeries')).flatMap(decodeSeries),
+    classTotals: (await read('classTotals')).flatMap(decodeSeries),
+    disconnections: (await read('disconnections')).flatMap(decodeDisconnections),
   });
 }

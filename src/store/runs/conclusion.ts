@@ -1,5 +1,6 @@
 import { THE_SERVICE } from '../../resources/callers.js';
 import { publishFiles } from '../delivery/publication.js';
+import { addToCounter } from '../postgres/counters.js';
 import type { Database, Session, Transaction } from '../postgres/database.js';
 import type { Prisma } from '../prisma/client.js';
 import { UNDER_WAY } from './jobs.js';
@@ -29,12 +30,19 @@ export function withFinishedRun<Result>(
   });
 }
 
-export async function holdRun(tx: Transaction, run: LockedRun): Promise<void> {
-  await changeState(tx, run, 'hold', THE_SERVICE, { generatedAt: new Date() });
+async function noteGenerated(tx: Transaction, { submittedAt }: LockedRun): Promise<Date> {
+  const now = new Date();
+  await addToCounter(tx, 'runs_generated', 1);
+  await addToCounter(tx, 'generation_ms', Math.max(0, now.getTime() - submittedAt.getTime()));
+  return now;
+}
+
+export async function holdRun(tx: Transaction, run: LockedRun, reason: string | undefined): Promise<void> {
+  await changeState(tx, run, 'hold', THE_SERVICE, { generatedAt: await noteGenerated(tx, run) }, reason);
 }
 
 export async function publishRun(tx: Transaction, run: LockedRun): Promise<void> {
-  const now = new Date();
+  const now = await noteGenerated(tx, run);
   await changeState(tx, run, 'publish', THE_SERVICE, { generatedAt: now, publishedAt: now });
   await publishFiles(tx, run.runNumber);
 }

@@ -4,6 +4,7 @@ import { FACTOR_PLACES, formatScaled, VOLUME_PLACES } from '../../domain/numbers
 import type { RunOutline, RunTable } from '../../domain/run.js';
 import { allows } from '../../domain/run-states.js';
 import { settlementDay } from '../../domain/settlement-day.js';
+import type { TableChange } from '../../domain/standing-data.js';
 import {
   bmUnitColumns,
   type Columns,
@@ -18,25 +19,38 @@ import { Problem } from '../../resources/problems.js';
 import { audit } from '../access/audit.js';
 import { copyIn } from '../postgres/connections.js';
 import type { CopyChunks } from '../postgres/copy-format.js';
-import type { Database, TableRow, Transaction } from '../postgres/database.js';
+import type { Database, Session, TableRow, Transaction } from '../postgres/database.js';
 import { insertRows } from '../postgres/database.js';
 import type { Prisma } from '../prisma/client.js';
-
+import { storeStandingChanges } from '../standing/standing-data.js';
 import { insertJobs } from './insert-jobs.js';
+import { loadOutline } from './outline.js';
+import type { EncodedSummary } from './summaries.js';
+import { insertSummary } from './summaries.js';
 
 /** A checked run, ready to be stored. */
 export interface PreparedRun {
   readonly outline: RunOutline;
   readonly tables: Record<RunTable, CopyChunks>;
+  readonly summary: EncodedSummary;
   readonly volumeRows: number;
+  readonly standingChanges: readonly TableChange[];
   /** The files that each job is to make. */
   readonly jobs: readonly (readonly Addressee[])[];
 }
 
-export interface Submission {
-  readonly caller: Caller;
-  /** A digest of every part's bytes. */
+export interface Fingerprints {
+  /** A digest of the bytes of the run's own parts. */
   readonly fingerprint: string;
+  /** The same for the standing data that came with it, if any did. */
+  readonly standingFingerprint: string | null;
+}
+
+export interface Submission extends Fingerprints {
+  readonly caller: Caller;
+  /** Of the stored standing data that the run's changes were worked out against. */
+  readonly revision: bigint;
+  readonly holdIfSuspect: boolean;
   readonly warnings: readonly Warning[];
   readonly hold: boolean;
   readonly submittedAt: Date;
@@ -60,6 +74,8 @@ function runRow({ outline: { details }, volumeRows }: PreparedRun, submission: S
     fingerprint: submission.fingerprint,
     warnings: submission.warnings,
     hold: submission.hold,
+    holdIfSuspect: submission.holdIfSuspect,
+    standingFingerprint: submission.standingFingerprint,
     state: 'queued',
     submittedAt: submission.submittedAt,
   };
@@ -76,6 +92,20 @@ export function standingCopyOf(outline: RunOutline): Record<string, Columns[]> {
   };
 }
 
+export function correctionRowsOf({ gspGroups }: RunOutline): Columns[] {
+  return gspGroups.flatMap(({ id, corrections }) =>
+    corrections.map(({ take, balance, importFactor, exportFactor }, index) => ({
+      gsp_group_id: id,
+      period: index + 1,
+      take_mwh: take === null ? null : formatScaled(take, VOLUME_PLACES),
+      unallocated_mwh: balance && formatScaled(balance.unallocated, VOLUME_PLACES),
+      weighted_mwh: balance && formatScaled(balance.weighted, WEIGHTED_PLACES),
+      import_factor: formatScaled(importFactor, FACTOR_PLACES),
+      export_factor: formatScaled(exportFactor, FACTOR_PLACES),
+    })),
+  );
+}
+
 async function insertOutline(tx: Transaction, outline: RunOutline): Promise<void> {
   const { runNumber, demandControlEvents } = outline.details;
   const insert = (table: string, rows: readonly TableRow[]): Promise<void> =>
@@ -88,23 +118,37 @@ async function insertOutline(tx: Transaction, outline: RunOutline): Promise<void
   await tx.prisma.demandControlEvent.createMany({
     data: demandControlEvents.map(({ id, start, end }) => ({ runNumber, eventId: id, startsAt: start, endsAt: end })),
   });
-  await insert(
-    'corrections',
-    outline.gspGroups.flatMap(({ id, corrections }) =>
-      corrections.map(({ take, balance, importFactor, exportFactor }, index) => ({
-        gsp_group_id: id,
-        period: index + 1,
-        take_mwh: take === null ? null : formatScaled(take, VOLUME_PLACES),
-        unallocated_mwh: balance && formatScaled(balance.unallocated, VOLUME_PLACES),
-        weighted_mwh: balance && formatScaled(balance.weighted, WEIGHTED_PLACES),
-        import_factor: formatScaled(importFactor, FACTOR_PLACES),
-        export_factor: formatScaled(exportFactor, FACTOR_PLACES),
-      })),
-    ),
-  );
+  await insert('corrections', correctionRowsOf(outline));
 }
 
-/** Stores a run and its jobs in one transaction. False if these very bytes are stored already. */
+/** The number of the stored run that was made from these very bytes. */
+export async function runSentBefore(
+  { prisma }: Session,
+  { fingerprint, standingFingerprint }: Fingerprints,
+): Promise<number | undefined> {
+  const where = { fingerprint, standingFingerprint: standingFingerprint ?? undefined };
+  return (await prisma.run.findUnique({ where, select: { runNumber: true } }))?.runNumber;
+}
+
+/** A run that is sent again is the stored one only if it would give the same files. */
+export async function requireSameStandingData(db: Session, outline: RunOutline): Promise<void> {
+  const { runNumber } = outline.details;
+  const stored = await loadOutline(db, runNumber);
+  const inOrder = (run: RunOutline): string =>
+    Object.values(standingCopyOf(run))
+      .map((rows) => rows.map((row) => JSON.stringify(row)).sort())
+      .join('\n');
+  if (inOrder(stored) !== inOrder(outline))
+    throw new Problem(
+      'run-conflict',
+      `Run ${runNumber} is already stored, with other standing data. A corrected run needs a new number.`,
+    );
+}
+
+/** The stored standing data changed while the run was being checked. Nothing was stored. */
+export class StandingDataMoved extends Error {}
+
+/** Stores a run, its jobs and its changes to the standing data in one transaction. False if its parts are stored already. */
 export function insertRun(db: Database, run: PreparedRun, submission: Submission): Promise<boolean> {
   const { details } = run.outline;
   const { runNumber } = details;
@@ -123,13 +167,22 @@ export function insertRun(db: Database, run: PreparedRun, submission: Submission
           : 'A corrected run needs a new number.';
       throw new Problem('run-conflict', `Run ${runNumber} is already stored, with other content. ${advice}`);
     }
+    if (await tx.prisma.purgedRun.count({ where: { runNumber } }))
+      throw new Problem('run-conflict', `Run ${runNumber} was purged, and its number cannot be used again.`);
     await insertOutline(tx, run.outline);
+    await insertSummary(tx, runNumber, run.summary);
     await copyIn(tx.client, 'unit_series', run.tables.unitSeries);
     await copyIn(tx.client, 'class_totals', run.tables.classTotals);
     await copyIn(tx.client, 'disconnections', run.tables.disconnections);
     await audit(tx, submission.caller, 'run.submitted', `run ${runNumber}`, runNumber);
     const firstVersions = run.jobs.map((files) => files.map((to) => ({ to, version: 1, supersedes: null })));
     await insertJobs(tx, details, firstVersions, null);
+    const { caller, revision } = submission;
+    if (
+      run.standingChanges.length > 0 &&
+      !(await storeStandingChanges(tx, caller, 'merge', revision, run.standingChanges))
+    )
+      throw new StandingDataMoved();
     return true;
   });
 }

@@ -101,7 +101,7 @@ export async function failJob(db: Database, job: Job, cause: string, mostFailure
   const hasFailed = await ifPending(db, job, async (tx, run) => {
     const { failures } = await tx.prisma.job.update({ where: { id: job.id }, data: { failures: { increment: 1 } } });
     if (failures < mostFailures) return false;
-    if (job.reissueId === null) await changeState(tx, run, 'fail', THE_SERVICE, { error: cause });
+    if (job.reissueId === null) await changeState(tx, run, 'fail', THE_SERVICE, { error: cause }, cause);
     else await abandonReissue(tx, run, cause);
     return true;
   });

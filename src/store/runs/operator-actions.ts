@@ -1,8 +1,11 @@
 import type { Caller } from '../../resources/callers.js';
+import { Problem } from '../../resources/problems.js';
 import type { Run } from '../../resources/runs.js';
 import { publishFiles, withdrawFiles } from '../delivery/publication.js';
 import type { Database, Transaction } from '../postgres/database.js';
-import { getRun, noSuchRun } from './listing.js';
+import { requestMove } from './archiving.js';
+import { getRun } from './listing.js';
+import { absenceOfRun, purge } from './purging.js';
 import { abandonReissue, planReissue, type ReissueRequest } from './reissues.js';
 import { changeState, type LockedRun, lockRun } from './transitions.js';
 
@@ -13,7 +16,7 @@ function withRun<Result>(
 ): Promise<Result> {
   return db.transaction(async (tx) => {
     const run = await lockRun(tx, runNumber);
-    if (!run) throw noSuchRun(runNumber);
+    if (!run) throw await absenceOfRun(tx, runNumber);
     return act(tx, run);
   });
 }
@@ -30,16 +33,23 @@ function changeRun(
   });
 }
 
-export function releaseRun(db: Database, caller: Caller, runNumber: number): Promise<Run> {
+export function releaseRun(db: Database, caller: Caller, runNumber: number, reason?: string): Promise<Run> {
   return changeRun(db, runNumber, async (tx, run) => {
-    await changeState(tx, run, 'release', caller, { publishedAt: new Date() });
+    await changeState(
+      tx,
+      run,
+      'release',
+      caller,
+      { publishedAt: new Date() },
+      `its verdict was ${run.verdict}${reason ? `; ${reason}` : ''}`,
+    );
     await publishFiles(tx, runNumber);
   });
 }
 
-export function withdrawRun(db: Database, caller: Caller, runNumber: number): Promise<Run> {
+export function withdrawRun(db: Database, caller: Caller, runNumber: number, reason?: string): Promise<Run> {
   return changeRun(db, runNumber, async (tx, run) => {
-    await changeState(tx, run, 'withdraw', caller, { withdrawnAt: new Date() });
+    await changeState(tx, run, 'withdraw', caller, { withdrawnAt: new Date(), withdrawalReason: reason }, reason);
     await abandonReissue(tx, run, 'the run was withdrawn');
     await withdrawFiles(tx, runNumber);
   });
@@ -47,7 +57,7 @@ export function withdrawRun(db: Database, caller: Caller, runNumber: number): Pr
 
 export function retryRun(db: Database, caller: Caller, runNumber: number): Promise<Run> {
   return changeRun(db, runNumber, async (tx, run) => {
-    await changeState(tx, run, 'retry', caller, { error: null });
+    await changeState(tx, run, 'retry', caller, { error: null, screeningStarts: 0 });
     // Finished jobs run again too: the cure may have been a new layout, and a run's files must all follow one.
     await tx.prisma.job.updateMany({ where: { runNumber }, data: { starts: 0, failures: 0, doneAt: null } });
   });
@@ -59,4 +69,15 @@ export function reissueRun(db: Database, caller: Caller, runNumber: number, requ
 
 export async function deleteRun(db: Database, caller: Caller, runNumber: number): Promise<void> {
   await withRun(db, runNumber, (tx, run) => changeState(tx, run, 'delete', caller));
+}
+
+export function moveRun(db: Database, runNumber: number, kind: 'archive' | 'restore'): Promise<Run> {
+  return changeRun(db, runNumber, (tx, run) => {
+    if (!db.address.archive) throw new Problem('no-archive', 'SVAA_ARCHIVE_URL is not set.');
+    return requestMove(tx, run, kind);
+  });
+}
+
+export function purgeRun(db: Database, caller: Caller, runNumber: number): Promise<void> {
+  return withRun(db, runNumber, (tx, run) => purge(tx, run, caller));
 }

@@ -1,12 +1,12 @@
 import { isoDate, isoInstant } from '../../domain/calendar.js';
 import type { PeriodCorrection } from '../../domain/correction.js';
-import type { RunDetails, RunGspGroup, RunOutline } from '../../domain/run.js';
+import type { RunDetails, RunOutline } from '../../domain/run.js';
 import type { BmUnit } from '../../domain/standing-data.js';
 import { groupBy } from '../../support/collections.js';
 import { type Session, sql } from '../postgres/database.js';
-import type { DemandControlEvent, RunGspGroup as GroupRow, Run } from '../prisma/client.js';
+import type { DemandControlEvent, Run } from '../prisma/client.js';
 import { asCcc, asDistributor, asGspGroup, asSupplier } from '../standing/standing-data.js';
-import { noSuchRun } from './listing.js';
+import { absenceOfRun } from './purging.js';
 
 function detailsOf(run: Run, events: readonly DemandControlEvent[]): RunDetails {
   return {
@@ -51,17 +51,14 @@ function asCorrection({ importFactor, exportFactor, take, unallocated, weighted 
   };
 }
 
-async function withCorrections(db: Session, runNumber: number, groups: readonly GroupRow[]): Promise<RunGspGroup[]> {
+/** Each GSP Group's, by period. Not by Prisma, whose Decimal keeps only 20 digits through the scaling. */
+export async function loadCorrections(db: Session, runNumber: number): Promise<Map<string, PeriodCorrection[]>> {
   const rows = await db.rows<CorrectionRow>(sql`
     SELECT gsp_group_id AS "groupId", trunc(take_mwh * 1e6)::text AS take,
       trunc(unallocated_mwh * 1e6)::text AS unallocated, trunc(weighted_mwh * 1e8)::text AS weighted,
       trunc(import_factor * 1e9)::text AS "importFactor", trunc(export_factor * 1e9)::text AS "exportFactor"
     FROM corrections WHERE run_number = ${runNumber} ORDER BY period`);
-  const byGroup = groupBy(rows, (row) => row.groupId);
-  return groups.map((group) => ({
-    ...asGspGroup(group),
-    corrections: (byGroup.get(group.gspGroupId) ?? []).map(asCorrection),
-  }));
+  return new Map([...groupBy(rows, (row) => row.groupId)].map(([id, own]) => [id, own.map(asCorrection)]));
 }
 
 /** A run's outline without its BM Units, of which a piece of work seldom needs all. */
@@ -78,10 +75,14 @@ export async function loadFrame(db: Session, runNumber: number): Promise<RunFram
       cccs: true,
     },
   });
-  if (!run) throw noSuchRun(runNumber);
+  if (!run) throw await absenceOfRun(db, runNumber);
+  const corrections = await loadCorrections(db, runNumber);
   return {
     details: detailsOf(run, run.events),
-    gspGroups: await withCorrections(db, runNumber, run.gspGroups),
+    gspGroups: run.gspGroups.map((group) => ({
+      ...asGspGroup(group),
+      corrections: corrections.get(group.gspGroupId) ?? [],
+    })),
     suppliers: run.suppliers.map(asSupplier),
     distributors: run.distributors.map(asDistributor),
     cccs: run.cccs.map(asCcc),
@@ -95,6 +96,7 @@ export interface UnitFilter {
   readonly bmUnitId?: string;
 }
 
+/** Not by Prisma, which takes five times as long over a market's thousands. */
 export function loadUnits(
   db: Session,
   runNumber: number,
@@ -107,4 +109,26 @@ export function loadUnits(
       AND coalesce(supplier_id = ANY(${supplierIds ?? null}::text[]), true)
       AND coalesce(gsp_group_id = ${gspGroupId ?? null}::text, true)
       AND coalesce(bm_unit_id = ${bmUnitId ?? null}::text, true)`);
+}
+
+export async function loadOutline(db: Session, runNumber: number): Promise<RunOutline> {
+  return { ...(await loadFrame(db, runNumber)), bmUnits: await loadUnits(db, runNumber, {}) };
+}
+
+/** The noun of the first filter that names something which none of the runs has for these suppliers. */
+export async function unknownInRuns(
+  { prisma }: Session,
+  runNumbers: readonly number[],
+  supplierIds: readonly string[] | undefined,
+  { supplier, gspGroup, bmUnit, ccc }: { supplier?: string; gspGroup?: string; bmUnit?: string; ccc?: number },
+): Promise<string | undefined> {
+  const runNumber = { in: [...runNumbers] };
+  const supplierId = { in: supplierIds && [...supplierIds], equals: supplier };
+  if (supplier && !(await prisma.runSupplier.findFirst({ where: { runNumber, supplierId } }))) return 'supplier';
+  if (gspGroup && !(await prisma.runGspGroup.findFirst({ where: { runNumber, gspGroupId: gspGroup } })))
+    return 'GSP Group';
+  if (ccc && !(await prisma.runCcc.findFirst({ where: { runNumber, cccId: ccc } }))) return 'class';
+  if (bmUnit && !(await prisma.runBmUnit.findFirst({ where: { runNumber, supplierId, bmUnitId: bmUnit } })))
+    return 'BM Unit';
+  return undefined;
 }

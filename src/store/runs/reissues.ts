@@ -9,6 +9,7 @@ import { audit } from '../access/audit.js';
 import { addresseeOf } from '../delivery/files.js';
 import { publishFiles } from '../delivery/publication.js';
 import type { Transaction } from '../postgres/database.js';
+import { requestMove } from './archiving.js';
 import { insertJobs } from './insert-jobs.js';
 import { changeState, type LockedRun } from './transitions.js';
 
@@ -55,13 +56,16 @@ export async function planReissue(
 }
 
 /** Publishes the reissue that is under way, if there is one. */
-export async function publishReissue(tx: Transaction, { runNumber }: LockedRun): Promise<void> {
+export async function publishReissue(tx: Transaction, run: LockedRun): Promise<void> {
+  const { runNumber } = run;
   const { count } = await tx.prisma.reissue.updateMany({
     where: { runNumber, state: 'generating' },
     data: { state: 'published' },
   });
   if (count === 0) return;
   await audit(tx, THE_SERVICE, 'reissue.published', `run ${runNumber}`, runNumber);
+  if (run.isArchived && (await tx.prisma.chore.count({ where: { runNumber, kind: 'restore' } })) === 0)
+    await requestMove(tx, run, 'archive');
   await publishFiles(tx, runNumber);
 }
 

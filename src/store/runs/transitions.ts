@@ -1,7 +1,10 @@
 import { allows, type RunAction, type RunState, TRANSITIONS, whyNot } from '../../domain/run-states.js';
 import type { Caller } from '../../resources/callers.js';
 import { Problem } from '../../resources/problems.js';
+import type { Verdict } from '../../resources/screening.js';
 import { audit } from '../access/audit.js';
+import { patiently } from '../postgres/connections.js';
+import { addToCounter } from '../postgres/counters.js';
 import type { Transaction } from '../postgres/database.js';
 import { sql } from '../postgres/database.js';
 import type { Prisma } from '../prisma/client.js';
@@ -10,12 +13,18 @@ export interface LockedRun {
   readonly runNumber: number;
   readonly state: RunState;
   readonly hold: boolean;
+  readonly holdIfSuspect: boolean;
+  readonly verdict: Verdict;
+  readonly submittedAt: Date;
+  readonly isArchived: boolean;
 }
 
 /** Every change to a run, its jobs or its files' standing takes this lock first, so no two can interleave. */
 export async function lockRun(tx: Transaction, runNumber: number): Promise<LockedRun | undefined> {
   const [run] = await tx.rows<LockedRun>(
-    sql`SELECT run_number AS "runNumber", state::text, hold FROM runs WHERE run_number = ${runNumber} FOR NO KEY UPDATE`,
+    sql`SELECT run_number AS "runNumber", state::text, hold, hold_if_suspect AS "holdIfSuspect", verdict::text,
+          submitted_at AS "submittedAt", archived_at IS NOT NULL AS "isArchived"
+        FROM runs WHERE run_number = ${runNumber} FOR NO KEY UPDATE`,
   );
   return run;
 }
@@ -27,13 +36,16 @@ export async function changeState(
   action: RunAction,
   caller: Caller,
   data: Prisma.RunUpdateInput = {},
+  remark?: string,
 ): Promise<LockedRun> {
   const { runNumber } = run;
   if (!allows(run.state, action)) throw new Problem('wrong-state', whyNot(runNumber, run.state, action));
   const { to, participle } = TRANSITIONS[action];
   const where = { runNumber };
-  if (to === null) await tx.prisma.run.deleteMany({ where });
+  if (to === null) await patiently(tx.client, () => tx.prisma.run.deleteMany({ where }));
   else await tx.prisma.run.updateMany({ where, data: { ...data, state: to } });
-  if (participle !== 'started') await audit(tx, caller, `run.${participle}`, `run ${runNumber}`, runNumber);
+  if (to === 'failed') await addToCounter(tx, 'runs_failed', 1);
+  if (participle !== 'started')
+    await audit(tx, caller, `run.${participle}`, `run ${runNumber}${remark ? `: ${remark}` : ''}`, runNumber);
   return { ...run, state: to ?? run.state };
 }

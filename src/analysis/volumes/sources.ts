@@ -1,0 +1,150 @@
+import { LRUCache } from 'lru-cache';
+import type { Factors } from '../../domain/correction.js';
+import { directionOf, MULTIPLIER_PLACES, UNIT_FACTOR } from '../../domain/correction.js';
+import type { RunName } from '../../domain/current-run.js';
+import type { Multipliers } from '../../domain/numbers/fast-rounding.js';
+import { splitMultipliers } from '../../domain/numbers/fast-rounding.js';
+import { addInto } from '../../domain/numbers/period-values.js';
+import { powerOfTen } from '../../domain/numbers/whole.js';
+import type { ClassVolumes, Settlement } from '../../domain/settlement.js';
+import { settlementDay } from '../../domain/settlement-day.js';
+import type { BmUnit } from '../../domain/standing-data.js';
+import type { WeightedUnitSummary } from '../../domain/summary.js';
+import type { Dimension } from '../../resources/analysis.js';
+import type { Caller } from '../../resources/callers.js';
+import { isInScope } from '../../screening/rule.js';
+import type { Database } from '../../store/postgres/database.js';
+import type { RunFrame } from '../../store/runs/outline.js';
+import { loadCorrections, loadFrame } from '../../store/runs/outline.js';
+import { absenceOfRun } from '../../store/runs/purging.js';
+import { loadWeightedUnits } from '../../store/runs/summaries.js';
+import { getOrAdd, present } from '../../support/collections.js';
+import type { Filters } from '../scope.js';
+import { settlementFor, suppliersInScope, unitsOfRun, volumesOf } from '../scope.js';
+import type { RowSums } from './exact-sum.js';
+
+const UNITS_AT_ONCE = 200;
+
+export interface DayTask extends Filters {
+  readonly by: readonly Dimension[];
+  readonly run: RunName;
+  readonly against: RunName | undefined;
+}
+
+export type Owner = Pick<BmUnit, 'id' | 'supplierId' | 'gspGroupId'>;
+
+/** Gives the sums of the row that a unit's class belongs to. */
+export type RowOf = (unit: Owner, cccId: number | undefined) => RowSums;
+
+/** A day's BM Units, and a way to add some of them up. */
+export interface DaySource<Unit extends Owner = Owner> {
+  readonly units: readonly Unit[];
+  addUp(units: readonly Unit[], rowOf: RowOf): Promise<void>;
+}
+
+/** corrected = volume + (factor - 1) x volume x weight, so a unit's four sums give it exactly, with none of its classes. */
+export async function fromSummary(
+  db: Database,
+  caller: Caller,
+  task: DayTask,
+): Promise<DaySource<WeightedUnitSummary>> {
+  const suppliers = suppliersInScope(caller, task);
+  const all = suppliers?.length === 0 ? [] : await loadWeightedUnits(db, task.run, suppliers?.[0]);
+  // Read second: if the run was purged before its summary was read, that shows here.
+  const corrections = await loadCorrections(db, task.run.runNumber);
+  if (corrections.size === 0) throw await absenceOfRun(db, task.run.runNumber);
+  const asItIs = splitMultipliers(
+    settlementDay(task.run.settlementDate).periods.map(() => powerOfTen(MULTIPLIER_PLACES)),
+  );
+  const known = new Map<string, Multipliers>();
+  const beyondOne = (gspGroupId: string, factor: keyof Factors): Multipliers =>
+    getOrAdd(known, gspGroupId + factor, () =>
+      splitMultipliers(present(corrections.get(gspGroupId), gspGroupId).map((each) => each[factor] - UNIT_FACTOR)),
+    );
+  return {
+    units: all.filter((unit) => isInScope(unit, task)),
+    async addUp(units, rowOf) {
+      for (const unit of units) {
+        const { uncorrected, corrected } = rowOf(unit, undefined);
+        addInto(addInto(uncorrected, unit.imports), unit.exports, -1);
+        corrected.add(unit.imports, asItIs, 1);
+        corrected.add(unit.exports, asItIs, -1);
+        corrected.add(unit.weightedImports, beyondOne(unit.gspGroupId, 'importFactor'), 1);
+        corrected.add(unit.weightedExports, beyondOne(unit.gspGroupId, 'exportFactor'), -1);
+      }
+    },
+  };
+}
+
+/** A published run never changes, and its number is never used again. A long day is asked for in several parts. */
+const recentFrames = new LRUCache<number, RunFrame>({ max: 4 });
+
+async function frameOf(db: Database, { runNumber }: RunName): Promise<RunFrame> {
+  const frame = recentFrames.get(runNumber) ?? (await loadFrame(db, runNumber));
+  recentFrames.set(runNumber, frame);
+  return frame;
+}
+
+/** A unit in the run, in the run that it is held against, or in both. */
+interface UnitPair extends Owner {
+  readonly sides: [now?: BmUnit, before?: BmUnit];
+}
+
+export async function fromSeries(db: Database, caller: Caller, task: DayTask): Promise<DaySource<UnitPair>> {
+  const isStill = task.against?.runNumber === task.run.runNumber;
+  const runs = [task.run, ...(task.against && !isStill ? [task.against] : [])];
+  const sides = await Promise.all(
+    runs.map(async (run) => ({
+      units: await unitsOfRun(db, caller, run.runNumber, task),
+      frame: await frameOf(db, run),
+    })),
+  );
+  const pairs = new Map<string, UnitPair>();
+  for (const [side, { units }] of sides.entries()) {
+    for (const unit of units)
+      getOrAdd(
+        pairs,
+        `${unit.supplierId} ${unit.gspGroupId} ${unit.id}`,
+        (): UnitPair => ({ ...unit, sides: [] }),
+      ).sides[side] = unit;
+  }
+  const signOf = ({ ccc }: ClassVolumes): 1 | -1 => (task.by.includes('ccc') ? 1 : directionOf(ccc));
+
+  function addPair(pair: UnitPair, settlements: readonly Settlement[], rowOf: RowOf): void {
+    const [now = [], before = []] = settlements.map((run, side) =>
+      pair.sides[side] ? volumesOf(run, pair.sides[side], task.ccc).classes : [],
+    );
+    for (const series of before)
+      rowOf(pair, series.ccc.id).before.add(series.volumes, series.multipliers, signOf(series));
+    for (const series of now) {
+      const row = rowOf(pair, series.ccc.id);
+      addInto(row.uncorrected, series.volumes, signOf(series));
+      row.corrected.add(series.volumes, series.multipliers, signOf(series));
+      if (runs.length > 1)
+        row.atOldFactors.add(
+          series.volumes,
+          (before.find(({ ccc }) => ccc.id === series.ccc.id) ?? series).multipliers,
+          signOf(series),
+        );
+    }
+  }
+
+  return {
+    units: [...pairs.values()],
+    async addUp(units, rowOf) {
+      for (let at = 0; at < units.length; at += UNITS_AT_ONCE) {
+        const batch = units.slice(at, at + UNITS_AT_ONCE);
+        const settlements = await Promise.all(
+          sides.map(({ frame }, side) =>
+            settlementFor(
+              db,
+              frame,
+              batch.flatMap((pair) => pair.sides[side] ?? []),
+            ),
+          ),
+        );
+        for (const pair of batch) addPair(pair, settlements, rowOf);
+      }
+    },
+  };
+}

@@ -1,0 +1,70 @@
+import { PassThrough, Readable } from 'node:stream';
+import { ZipFile } from 'yazl';
+import type { FlowFile } from '../../resources/files.js';
+import { Problem } from '../../resources/problems.js';
+import { requireKnownRun } from '../../store/access/visibility.js';
+import { openContent, verifiedBytes } from '../../store/delivery/content.js';
+import { latestFiles, requireNotWithdrawn } from '../../store/delivery/files.js';
+import type { Database } from '../../store/postgres/database.js';
+import { callerOf, RECIPIENT } from '../access.js';
+import type { Api, Services } from '../context.js';
+import { noQuery, runParams } from '../parameters.js';
+import { attachment, sendStream, started } from '../replies.js';
+import { recordDownloads } from './content.js';
+
+const schema = {
+  tags: ['Files'],
+  summary: "The latest version of each of the caller's files of a run, as one zip with a SHA256SUMS",
+  params: runParams,
+  querystring: noQuery,
+  otherForms: { 'application/zip': { type: 'string', format: 'binary' } },
+};
+
+/** One file is open at a time. The zip's directory comes last, so one that is cut off does not open. */
+async function* zipped(db: Database, files: readonly FlowFile[]): AsyncGenerator<Uint8Array> {
+  const zip = new ZipFile();
+  const output = zip.outputStream.pipe(new PassThrough());
+  const fail = (error: Error): void => void output.destroy(error);
+  let open: Readable | undefined;
+  zip.on('error', fail);
+  const optionsOf = (file: FlowFile | undefined) => ({ mtime: new Date(file?.publishedAt ?? 0), compressionLevel: 1 });
+  // Opened before the first byte is sent, so that an archive that is away gives its status.
+  const first = files[0] && (await openContent(db, files[0]));
+  for (const file of files) {
+    const content = async function* (): AsyncGenerator<Buffer> {
+      yield* verifiedBytes(file, (file === files[0] && first) || (await openContent(db, file)));
+    };
+    zip.addReadStreamLazy(file.name, { ...optionsOf(file), size: file.bytes }, (give) => {
+      open = Readable.from(content(), { objectMode: false }).on('error', fail);
+      give(null, open);
+    });
+  }
+  zip.addBuffer(
+    Buffer.from(files.map(({ sha256, name }) => `${sha256}  ${name}\n`).join('')),
+    'SHA256SUMS',
+    optionsOf(files[0]),
+  );
+  zip.end();
+  try {
+    yield* output;
+  } finally {
+    open?.destroy();
+  }
+}
+
+export function zipRoutes(app: Api, services: Services): void {
+  const { db } = services;
+  app.get('/v1/runs/:n/files.zip', { config: RECIPIENT, schema }, async (request, reply) => {
+    const [caller, runNumber] = [callerOf(request), request.params.n];
+    await requireKnownRun(db, caller, runNumber);
+    const files = (await latestFiles(db, caller, runNumber)).map(requireNotWithdrawn);
+    if (files.length === 0) throw new Problem('not-found', `Run ${runNumber} has no files for this key.`);
+    const body = await started(zipped(db, files));
+    await recordDownloads(request, services, files);
+    return sendStream(
+      request,
+      reply.type('application/zip').header('content-disposition', attachment(`run_${runNumber}.zip`)),
+      body,
+    );
+  });
+}

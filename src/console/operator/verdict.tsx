@@ -1,0 +1,87 @@
+import type { JSX } from 'preact';
+import { isUnderWay } from '../../domain/run-states.js';
+import type { Run } from '../../resources/runs.js';
+import type { RunShape, Screening, ScreeningFinding } from '../../resources/screening.js';
+import { counted } from '../../support/wording.js';
+import { runAddress } from '../address.js';
+import { runTitle } from '../format.js';
+import { useResource } from '../hooks.js';
+import { Amount, Difference } from '../parts/amounts.js';
+import { Loaded } from '../parts/states.js';
+import { Table } from '../parts/table.js';
+
+function sentence(run: Run, { verdict, comparedWith, findingCount, error }: Screening): string {
+  const comparators = comparedWith.length > 0 ? ` against ${counted(comparedWith.length, 'other run')}` : '';
+  if (error) return `Screening failed: ${error}`;
+  if (verdict === 'suspect') return `Suspect: ${counted(findingCount, 'finding')}${comparators}.`;
+  if (verdict === 'sound') return `Sound: nothing stands out${comparators}.`;
+  return isUnderWay(run.state)
+    ? 'It is screened once its files are made.'
+    : 'Unscreened: it was not compared with any other run.';
+}
+
+function Totals({ run, comparators }: RunShape): JSX.Element {
+  const difference = (other: RunShape['run'], name: 'importMwh' | 'exportMwh'): JSX.Element | null =>
+    other === run ? null : <Difference found={run[name]} expected={other[name]} />;
+  return (
+    <Table
+      label="Totals"
+      rows={[run, ...comparators]}
+      columns={[
+        [
+          'Uncorrected MWh',
+          (each) => (each === run ? 'This run' : <a href={runAddress(each.runNumber)}>{runTitle(each)}</a>),
+        ],
+        ['Import', (each) => <Amount exact={each.importMwh} />, 'number'],
+        ["This run's import differs by", (each) => difference(each, 'importMwh'), 'number'],
+        ['Export', (each) => <Amount exact={each.exportMwh} />, 'number'],
+        ["This run's export differs by", (each) => difference(each, 'exportMwh'), 'number'],
+      ]}
+    />
+  );
+}
+
+function chartOf(
+  runNumber: number,
+  { supplier, gspGroup, bmUnit, measure }: ScreeningFinding,
+  finding: number,
+): string {
+  return runAddress(runNumber, 'shape', {
+    supplier,
+    gspGroup,
+    bmUnit,
+    measure: measure === 'export' ? measure : null,
+    finding,
+  });
+}
+
+export function VerdictTab({ run }: { run: Run }): JSX.Element {
+  const path = `/v1/runs/${run.runNumber}`;
+  const [screening, shape] = [useResource<Screening>(`${path}/screening`), useResource<RunShape>(`${path}/shape`)];
+  return (
+    <Loaded from={screening}>
+      {(found) => (
+        <>
+          <p class={`notice ${found.verdict}`}>{sentence(run, found)}</p>
+          <Loaded from={shape}>{(totals) => <Totals {...totals} />}</Loaded>
+          {found.findings.length > 0 && (
+            <Table
+              label="Findings"
+              rows={found.findings}
+              columns={[
+                ['Kind', (finding) => finding.code],
+                [
+                  'Finding',
+                  (finding) => (
+                    <a href={chartOf(run.runNumber, finding, found.findings.indexOf(finding) + 1)}>{finding.message}</a>
+                  ),
+                  'prose',
+                ],
+              ]}
+            />
+          )}
+        </>
+      )}
+    </Loaded>
+  );
+}

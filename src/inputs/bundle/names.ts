@@ -1,0 +1,39 @@
+import type { RunPart } from '../../domain/run.js';
+import { RUN_PARTS } from '../../domain/run.js';
+import type { StandingFile } from '../standing/file-names.js';
+import { standingFileOf, stemOf } from '../standing/file-names.js';
+
+/** What a file is sent as. Of one that is not read, only the name is sent, so that the run keeps the warning. */
+export const SENT_AS = [...RUN_PARTS, 'standing', 'bundle', 'unread'] as const;
+export type SentAs = (typeof SENT_AS)[number];
+
+const TABLE_ENDING = /^\.(csv|tsv|txt)(\.gz)?$|^\.xlsx$/;
+const JSON_ENDING = /^\.json(\.gz)?$/;
+
+const baseOf = (path: string): string => path.slice(path.lastIndexOf('/') + 1);
+export const endingOf = (name: string): string =>
+  baseOf(name)
+    .toLowerCase()
+    .replace(/^[^.]*/, '');
+
+/** What a system or an editor leaves beside people's files. */
+export const isHidden = (path: string): boolean =>
+  /(^|\/)(\.|~\$|__MACOSX(\/|$)|(thumbs\.db|desktop\.ini)$)/i.test(path);
+
+export const partOf = (name: string): RunPart | undefined => RUN_PARTS.find((part) => part === stemOf(name));
+
+/** The table that a file's name stands for, whatever its ending. */
+export const tableOfName = (name: string): RunPart | StandingFile | undefined => partOf(name) ?? standingFileOf(name);
+
+export function canBeRead(name: string): boolean {
+  const [part, ending] = [partOf(name), endingOf(name)];
+  return (part !== 'run' && TABLE_ENDING.test(ending)) || ((part ?? 'run') === 'run' && JSON_ENDING.test(ending));
+}
+
+/** The folder that holds the bundle, as the start of its files' paths: the top, or else its one subfolder. */
+export function bundleFolderOf(paths: readonly string[]): string {
+  const visible = paths.filter((path) => !isHidden(path));
+  if (visible.some((path) => !path.includes('/') && tableOfName(path))) return '';
+  const [only = '', another] = new Set(visible.flatMap((path) => /^[^/]*\//.exec(path) ?? []));
+  return another ? '' : only;
+}

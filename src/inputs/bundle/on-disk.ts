@@ -1,0 +1,76 @@
+import { fstatSync, openSync, readdirSync, statSync } from 'node:fs';
+import path from 'node:path';
+import type { Checked } from '../../resources/faults.js';
+import { LIMITS } from '../../resources/limits.js';
+import { formatBytes } from '../../support/bytes.js';
+import { ConfigurationError, messageOf } from '../../support/errors.js';
+import { Findings, wholeFile } from '../findings.js';
+import type { Member } from '../packed/member.js';
+import { memberOnDisk } from '../packed/member.js';
+import type { OpenFile } from '../source.js';
+import { Spool } from '../spool.js';
+import { bundleFolderOf, canBeRead, tableOfName } from './names.js';
+import { sortMembers, warnOfUnread } from './sort.js';
+import type { SentFile } from './sources.js';
+
+/** It stays open for as long as the command runs. */
+export interface BundleFile extends SentFile {
+  readonly path: string;
+}
+
+const NOT_OPEN = -1;
+
+/** A folder's name ends in a slash. */
+const entriesOf = (folder: string): string[] =>
+  readdirSync(folder).map((name) =>
+    statSync(path.join(folder, name), { throwIfNoEntry: false })?.isDirectory() ? `${name}/` : name,
+  );
+
+function opened(name: string, location: string, findings: Findings): Member & { file: OpenFile; path: string } {
+  try {
+    if (!statSync(location).isFile()) throw new Error('it is not a file');
+    const file = { name, fd: openSync(location, 'r') };
+    return { ...memberOnDisk(file), file, path: location };
+  } catch (error) {
+    if (tableOfName(name.replace(/\/$/, '')) && canBeRead(name.replace(/\/$/, '')))
+      findings.fault(wholeFile(name), 'missing-file', `it cannot be read: ${messageOf(error)}`);
+    return { name, file: { name, fd: NOT_OPEN }, path: location, async *bytes() {} };
+  }
+}
+
+async function filesOfFolder(location: string, findings: Findings): Promise<BundleFile[]> {
+  const top = entriesOf(location);
+  const inner = bundleFolderOf(top);
+  const members = [
+    ...(inner ? entriesOf(path.join(location, inner)) : []).map((name) =>
+      opened(name, path.join(location, inner, name), findings),
+    ),
+    ...top.filter((name) => name !== inner).map((name) => opened(name, path.join(location, name), findings)),
+  ];
+  const spool = new Spool();
+  const sorted = await sortMembers(members, spool, findings).finally(() => spool.close());
+  return sorted.map(({ member, as }) => ({ ...member.file, path: member.path, as }));
+}
+
+/** The files of a folder or a zip, as they are to be sent. */
+export async function openBundle(location: string): Promise<Checked<BundleFile[]>> {
+  const findings = new Findings();
+  const found = statSync(location, { throwIfNoEntry: false });
+  if (!found)
+    throw new ConfigurationError(`There is no folder ${location}. "svaa init <dir>" writes a bundle to start from.`);
+  const files: BundleFile[] = found.isDirectory()
+    ? await filesOfFolder(location, findings)
+    : [{ name: path.basename(location), path: location, fd: openSync(location, 'r'), as: 'bundle' }];
+  const bytes = files.reduce(
+    (sum, file) => sum + (file.as === 'unread' || file.fd === NOT_OPEN ? 0 : fstatSync(file.fd).size),
+    0,
+  );
+  if (bytes > LIMITS.runUploadBytes)
+    findings.fault(
+      wholeFile(location),
+      'limit-exceeded',
+      `the files are past the limit of ${formatBytes(LIMITS.runUploadBytes)} for one run's upload`,
+    );
+  warnOfUnread(files, findings);
+  return findings.conclude(files);
+}

@@ -1,0 +1,90 @@
+// Which column a heading stands for.
+
+/** The industry's own names for the items, and the usual short ones. */
+const OTHER_NAMES: Readonly<Record<string, readonly string[]>> = {
+  bm_unit_id: ['bm unit', 'bmu', 'bmu id', 'balancing mechanism unit id'],
+  ccc_id: ['ccc', 'consumption component class', 'consumption component class id'],
+  period: ['settlement period', 'settlement period id', 'period id'],
+  volume_mwh: ['volume'],
+  losses_mwh: ['losses'],
+  take_mwh: ['take', 'gsp group take', 'gsp group take volume'],
+  msid_count: ['msids', 'metering system count', 'total ccc msid count'],
+  msid_actuals: ['msid count actuals'],
+  msid_estimates: ['msid count estimates'],
+  msid_defaults: ['msid count defaults'],
+  import_factor: [
+    'import correction factor',
+    'gsp group import correction factor',
+    'gsp group correction factor import',
+  ],
+  export_factor: [
+    'export correction factor',
+    'gsp group export correction factor',
+    'gsp group correction factor export',
+  ],
+  gsp_group_id: ['gsp group'],
+  supplier_id: ['supplier', 'supplier mpid'],
+  distributor_id: ['distributor', 'distributor mpid', 'ldso id'],
+  event_id: ['demand control event id'],
+  duos_tariff_id: ['duos tariff'],
+  default_flag: ['default bm unit flag'],
+  market_segment: ['market segment indicator', 'market segment id'],
+  connection_type: ['connection type indicator'],
+  component_indicator: ['consumption component indicator'],
+  measurement_quantity: ['measurement quantity id'],
+  scaling_weight: ['gsp group correction scaling weight', 'correction scaling weight'],
+  effective_from: ['effective from date', 'effective from settlement date'],
+  effective_to: ['effective to date', 'effective to settlement date'],
+  settlement_date: ['date', 'day', 'settlement day', 'sett date', 'settle date', 'trading date'],
+  settlement_code: [
+    'settlement run type',
+    'run type',
+    'run code',
+    'sett code',
+    'ssr run type',
+    'ssr run type id',
+    'settlement type',
+  ],
+  run_number: [
+    'run',
+    'run no',
+    'run num',
+    'run id',
+    'settlement run',
+    'settlement run number',
+    'ssr run',
+    'ssr run number',
+  ],
+  unit: ['units', 'uom', 'unit of measure', 'unit of measurement', 'volume unit', 'volume units', 'energy unit'],
+  import_export_indicator: ['import export', 'ie indicator'],
+};
+
+const BRACKETS = /^(.+?)\s*[([]([^()[\]]*)[)\]]$/;
+const SCALED = /%|cent|000|thousand|million|^[km]$/i;
+
+/** `BM Unit-ID` and `bm_unit_id` are one heading. */
+export const headingKey = (heading: string): string => heading.toLowerCase().replace(/[^\p{L}\p{N}%]+/gu, '');
+
+/** For each heading, the column that it stands for, or null. A column's own name wins over its others. */
+export function columnsUnder(headings: readonly string[], names: readonly string[]): (string | null)[] {
+  const keys = headings.map(headingKey);
+  const own = new Map(names.map((name) => [headingKey(name), name]));
+  const others = new Map(
+    names
+      .filter((name) => !keys.includes(headingKey(name)))
+      .flatMap((name) => [name, ...(OTHER_NAMES[name] ?? [])].map((other) => [headingKey(other), name] as const)),
+  );
+  return headings.map((heading, index) => {
+    const [key = '', bare] = [keys[index], headingKey(BRACKETS.exec(heading)?.[1] ?? heading)];
+    return own.get(key) ?? others.get(key) ?? others.get(bare) ?? others.get(key.replace(/[kmg]?wh$/, '')) ?? null;
+  });
+}
+
+/** The unit that a heading gives its column, if the values cannot be taken in it. */
+export function wrongUnitIn(heading: string, column: string, isNumeric: boolean): string | undefined {
+  const unit = BRACKETS.exec(heading)?.[2] ?? /[kmg]?wh$/i.exec(heading)?.[0];
+  if (!unit || !isNumeric) return undefined;
+  return (/_mwh$|Volume$/.test(column) ? isMwh(unit.replace(/^in /, '')) : !SCALED.test(unit)) ? undefined : unit;
+}
+
+export const isMwh = (unit: string): boolean => /^(mwh|megawatthours?)$/.test(headingKey(unit));

@@ -1,0 +1,36 @@
+import { LIMITS } from '../../resources/limits.js';
+import { quoted } from '../../support/wording.js';
+import type { Findings } from '../findings.js';
+import type { Source } from '../source.js';
+import { headingKey } from './columns.js';
+import type { CsvRecord } from './records.js';
+import { CsvRecords } from './records.js';
+import type { TableLayout } from './table.js';
+
+/** A file that was cut inside its last value still parses. Its only sign is a short value with no line end after it. */
+export function warnIfCut(
+  text: Source,
+  last: CsvRecord,
+  layout: TableLayout,
+  isRunTable: boolean,
+  findings: Findings,
+): void {
+  const index = last.cells.length - 1;
+  const [column = null, value] = [layout.columns[index], last.cells[index]];
+  // Names differ in length anyway, but a date that has lost a digit is another date.
+  if (!isRunTable && !(value && column?.startsWith('effective'))) return;
+  let tail = Buffer.alloc(0);
+  for (const chunk of text.chunks()) tail = Buffer.concat([tail, chunk]).subarray(-2 * LIMITS.csvLineBytes);
+  const lineAbove =
+    tail
+      .toString('latin1')
+      .split(/[\r\n]+/)
+      .at(-2) ?? '';
+  const above = new CsvRecords([Buffer.from(lineAbove, 'latin1')], layout.delimiter).next()?.cells[index] ?? '';
+  if ((value?.length ?? 0) >= above.length || headingKey(above) === headingKey(column ?? '')) return;
+  findings.warn(
+    { file: text.name, line: last.line, column },
+    'maybe-cut',
+    `the file may have been cut: it has no final line end, and ${quoted(value ?? '')} is shorter than the ${quoted(above)} above it`,
+  );
+}

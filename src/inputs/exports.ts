@@ -1,0 +1,23 @@
+// What the readers of Elexon's exports share.
+
+import { BRITISH_MARKS } from './csv/number-marks.js';
+import type { Findings } from './findings.js';
+import type { ReadRow, RowShape } from './rows.js';
+import { RowReader } from './rows.js';
+import { ANY_TEXT } from './rules/text.js';
+
+export type RawRow = ReadRow<Map<string, string>>;
+
+/** Most of an export is about other things, so a value is held to our rules only once it is known to be wanted. */
+export const rawShape =
+  (columns: readonly string[]): RowShape<Map<string, string>> =>
+  (cell) =>
+    new Map(columns.map((column) => [column, cell(column, ANY_TEXT)]));
+
+export function parseRaw<Row>(raw: RawRow, shape: RowShape<Row>, findings: Findings): ReadRow<Row> {
+  return new RowReader(raw.file, shape, findings, BRITISH_MARKS).read(raw.line ?? 0, (column) => [
+    raw.row.get(column) ?? '',
+  ]);
+}
+
+export const codeIn = (raw: RawRow, column: string): string => raw.row.get(column)?.toUpperCase() ?? '';

@@ -1,0 +1,154 @@
+// Elexon's own takes (CDCA-I029) and factors (GSPGCF). No real file was to be had, so this follows other people's readers.
+
+import type { IsoDate } from '../../domain/calendar.js';
+import type { Factors } from '../../domain/correction.js';
+import { getOrAdd, groupBy } from '../../support/collections.js';
+import { hasHeadings } from '../csv/headings.js';
+import { readCsvTable } from '../csv/table.js';
+import type { RawRow } from '../exports.js';
+import { codeIn, parseRaw, rawShape } from '../exports.js';
+import type { Findings } from '../findings.js';
+import { wholeFile } from '../findings.js';
+import type { Cell, OnRow, ReadRow, RowShape } from '../rows.js';
+import { columnsOf, placeOf } from '../rows.js';
+import { DATE } from '../rules/dates.js';
+import { COUNT, FACTOR, PERIOD, VOLUME } from '../rules/numbers.js';
+import { GSP_GROUP_ID, identifier, oneOf } from '../rules/text.js';
+import type { Source } from '../source.js';
+import type { RunIdentity } from './row-context.js';
+import { doubtAboutTitle } from './row-context.js';
+import type { GroupRow } from './takes-and-factors.js';
+
+const [TAKE_DATE, TAKE_CODE, CDCA_RUN] = ['Settlement Date', 'Settlement Run Type', 'CDCA Run Number'];
+const FACTOR_TYPES = ['mhhs_import_gcf', 'mhhs_export_gcf', 'legacy_gcf'] as const;
+export const IMPORT_OR_EXPORT = oneOf(['I', 'E']);
+
+/** An exporting period's take is given as a positive volume and the indicator E. */
+export function signedTake(
+  read: ReadRow<unknown>,
+  column: string,
+  wattHours: number,
+  indicator: 'I' | 'E' | null,
+  findings: Findings,
+): bigint {
+  if (indicator && wattHours < 0)
+    findings.fault(
+      placeOf(read, column),
+      'negative-volume',
+      'the take has both a sign and an import/export indicator; keep one of them',
+    );
+  return BigInt(indicator === 'E' ? -wattHours : wattHours);
+}
+
+const takeShape = (cell: Cell) => ({
+  groupId: cell('GSP Group Id', GSP_GROUP_ID),
+  period: cell('Settlement Period', PERIOD),
+  cdcaRun: cell(CDCA_RUN, COUNT),
+  indicator: cell('Import/Export Indicator', IMPORT_OR_EXPORT),
+  wattHours: cell('GSP Group Take Volume', VOLUME),
+});
+
+const factorShape = (cell: Cell) => ({
+  groupId: cell('gsp_group_id', GSP_GROUP_ID),
+  period: cell('settlement_period', PERIOD),
+  type: cell('gcf_type', oneOf(FACTOR_TYPES)),
+  factor: cell('gcf', FACTOR),
+});
+
+const headingsOf = (shape: RowShape<unknown>): string[] => [TAKE_DATE, TAKE_CODE, ...columnsOf(shape).keys()];
+
+export function runExportOf(source: Source): 'takes' | 'factors' | undefined {
+  return hasHeadings(source, headingsOf(takeShape))
+    ? 'takes'
+    : hasHeadings(source, headingsOf(factorShape))
+      ? 'factors'
+      : undefined;
+}
+
+/** The rows of the run's settlement date and code, from a file of many. Undefined if some of the file could not be read. */
+function rowsOfRun<Row>(
+  source: Source,
+  shape: RowShape<Row>,
+  run: RunIdentity,
+  findings: Findings,
+  isOurs = (_: RawRow) => true,
+): ReadRow<Row>[] | undefined {
+  const { settlementDate, settlementCode } = run;
+  const rows: ReadRow<Row>[] = [];
+  const dates = new Map<string, IsoDate>();
+  const before = findings.errorCount;
+  const take = (raw: RawRow): void => {
+    const date = getOrAdd(
+      dates,
+      codeIn(raw, TAKE_DATE),
+      () => parseRaw(raw, (cell) => cell(TAKE_DATE, DATE), findings).row,
+    );
+    if (date !== settlementDate || !isOurs(raw)) return;
+    if (parseRaw(raw, (cell) => cell(TAKE_CODE, SETTLEMENT_RUN_TYPE), findings).row === settlementCode)
+      rows.push(parseRaw(raw, shape, findings));
+  };
+  const options = { expectsOtherColumns: true, doubtAboutTitle: (title: string) => doubtAboutTitle(title, {}) };
+  const whole = readCsvTable(source, rawShape(headingsOf(shape)), findings, take, options);
+  if (!settlementDate || !settlementCode) return undefined;
+  if (rows.length === 0 && findings.errorCount === before)
+    findings.fault(
+      wholeFile(source.name),
+      'wrong-run',
+      `the file has no usable row for ${settlementDate} ${settlementCode}; use the export that covers this run`,
+    );
+  return whole && rows.length > 0 ? rows : undefined;
+}
+
+const SETTLEMENT_RUN_TYPE = identifier(1, 10);
+
+export function readTakesExport(
+  source: Source,
+  run: RunIdentity,
+  findings: Findings,
+  onRow: OnRow<GroupRow<bigint>>,
+): boolean {
+  const rows = rowsOfRun(source, takeShape, run, findings);
+  // The highest CDCA run number of each GSP Group counts, and only that, even where it lacks a period.
+  for (const own of groupBy(rows ?? [], ({ row }) => row.groupId).values()) {
+    const highest = Math.max(...own.map(({ row }) => row.cdcaRun));
+    for (const read of own.filter(({ row }) => row.cdcaRun === highest)) {
+      const { wattHours, indicator } = read.row;
+      onRow({
+        ...read,
+        row: { ...read.row, value: signedTake(read, 'GSP Group Take Volume', wattHours, indicator, findings) },
+      });
+    }
+  }
+  return rows !== undefined;
+}
+
+export function readFactorsExport(
+  source: Source,
+  run: RunIdentity,
+  findings: Findings,
+  onRow: OnRow<GroupRow<Factors>>,
+): boolean {
+  const rows = rowsOfRun(source, factorShape, run, findings, (raw) => codeIn(raw, 'gcf_type') !== 'LEGACY_GCF');
+  const sound = rows?.filter(({ faulty }) => faulty.length === 0) ?? [];
+  let whole = sound.length === rows?.length;
+  for (const own of groupBy(sound, ({ row }) => `${row.groupId} ${row.period}`).values()) {
+    const [imports = [], exports = []] = FACTOR_TYPES.map((type) => own.filter(({ row }) => row.type === type));
+    const [again, alone] = [imports[1] ?? exports[1], imports[0] ?? exports[0]];
+    if (again)
+      findings.fault(placeOf(again, 'gcf_type'), 'duplicate-row', 'an earlier row gives the same factor; keep one');
+    if (imports[0] && exports[0])
+      onRow({
+        ...imports[0],
+        row: { ...imports[0].row, value: { importFactor: imports[0].row.factor, exportFactor: exports[0].row.factor } },
+      });
+    else if (alone && whole) {
+      findings.fault(
+        placeOf(alone, 'gcf_type'),
+        'missing-value',
+        `no row gives this period's ${FACTOR_TYPES[imports[0] ? 1 : 0]}; add it`,
+      );
+      whole = false;
+    }
+  }
+  return whole;
+}

@@ -1,0 +1,86 @@
+// The columns that say which day, run or unit a row is for. None is needed, but one that is there is held against the run.
+import type { RunDetails } from '../../domain/run.js';
+import { quoted } from '../../support/wording.js';
+import { isMwh } from '../csv/columns.js';
+import type { TableOptions } from '../csv/table.js';
+import { readCsvTable } from '../csv/table.js';
+import type { Findings } from '../findings.js';
+import type { Cell, OnRow, RowShape, Rule } from '../rows.js';
+import { columnsOf, Wrong } from '../rows.js';
+import { parseDate } from '../rules/dates.js';
+import type { Source } from '../source.js';
+
+/** As much as `run.json` has given. */
+export type RunIdentity = Partial<Pick<RunDetails, 'settlementDate' | 'settlementCode' | 'runType' | 'runNumber'>>;
+
+const said = (check: (text: string) => Wrong | undefined): Rule<null> => ({
+  blank: null,
+  optional: true,
+  mayBeAbsent: true,
+  parse: (text) => check(text) ?? null,
+});
+
+const anotherRun = (text: string, own: string | number | undefined): Wrong | undefined =>
+  own === undefined
+    ? undefined
+    : new Wrong('wrong-run', `the row is for ${text}, but run.json is for ${own}; send the rows of this run alone`);
+
+export function contextShape(
+  { settlementDate, settlementCode, runType, runNumber }: RunIdentity,
+  hasVolumes: boolean,
+): RowShape<void> {
+  const isCode = (text: string): boolean => [settlementCode, runType].includes(text.toUpperCase());
+  const date = said((text) => {
+    const given = parseDate(text);
+    return given instanceof Wrong ? given : given === settlementDate ? undefined : anotherRun(given, settlementDate);
+  });
+  const code = said((text) => (isCode(text) ? undefined : anotherRun(quoted(text), settlementCode)));
+  // A column called "run" may hold either.
+  const number = said((text) =>
+    text.replace(/^0+|\.0*$|,/g, '') === String(runNumber) || isCode(text)
+      ? undefined
+      : anotherRun(`run ${quoted(text)}`, runNumber && `run ${runNumber}`),
+  );
+  const unit = said((text) =>
+    isMwh(text) ? undefined : new Wrong('wrong-unit', `the row is in ${quoted(text)}; convert it to MWh`),
+  );
+  return (cell) => {
+    cell('settlement_date', date);
+    cell('settlement_code', code);
+    cell('run_number', number);
+    if (hasVolumes) cell('unit', unit);
+  };
+}
+
+/** Why a title line does not fit the run, if it does not. */
+export function doubtAboutTitle(title: string, { settlementDate }: RunIdentity): string | undefined {
+  const unit = /\b([kg]?Wh|[kMG]W)\b/i.exec(title)?.[0];
+  if (unit) return `the title speaks of ${unit}, but the values are read as MWh`;
+  const date = parseDate(/settlement[ _]da(?:te|y)\W*(\d[\w/.-]+)/i.exec(title)?.[1] ?? '');
+  return typeof date === 'string' && settlementDate && date !== settlementDate
+    ? `the title gives the settlement date ${date}, but the rows are read as ${settlementDate}`
+    : undefined;
+}
+
+/** Reads one of the run's own tables. */
+export function readRunTable<Row>(
+  source: Source,
+  shape: RowShape<Row>,
+  run: RunIdentity,
+  findings: Findings,
+  onRow: OnRow<Row>,
+  options: TableOptions = {},
+): boolean {
+  const context = contextShape(
+    run,
+    [...columnsOf(shape).keys()].some((name) => name.endsWith('_mwh')),
+  );
+  const withContext = (cell: Cell): Row => {
+    context(cell);
+    return shape(cell);
+  };
+  return readCsvTable(source, withContext, findings, onRow, {
+    ...options,
+    doubtAboutTitle: (title) => doubtAboutTitle(title, run),
+  });
+}

@@ -1,0 +1,104 @@
+import { promisify } from 'node:util';
+import { brotliCompress, constants } from 'node:zlib';
+import { ArchiveWriter, sectionPiece } from '../archive/format.js';
+import { objectStoreOf } from '../archive/objects.js';
+import type { RunOutline, RunTable } from '../domain/run.js';
+import type { BmUnit, Columns } from '../domain/standing-data.js';
+import { readSections } from '../store/delivery/sections.js';
+import type { Database } from '../store/postgres/database.js';
+import type { ArchivedFile } from '../store/runs/archiving.js';
+import { archiveCopyOf, filesToArchive, recordArchived } from '../store/runs/archiving.js';
+import { readBulk, tablePiece } from '../store/runs/bulk.js';
+import type { Chore } from '../store/runs/chores.js';
+import { postponeChore } from '../store/runs/chores.js';
+import { correctionRowsOf, standingCopyOf } from '../store/runs/insert-run.js';
+import { getRun } from '../store/runs/listing.js';
+import { loadOutline } from '../store/runs/outline.js';
+import { purgeOf } from '../store/runs/purging.js';
+import { MIB } from '../support/bytes.js';
+import { ascendingGroups, present, sortedBy } from '../support/collections.js';
+import { sha256Of } from '../support/digest.js';
+import type { JobContext } from './context.js';
+import { summariseIfNeeded } from './summarise.js';
+
+const SECTIONS_AT_ONCE = 32;
+const REISSUE_WAIT_MS = 2000;
+
+const compressed = (bytes: Buffer): Promise<Buffer> =>
+  promisify(brotliCompress)(bytes, { params: { [constants.BROTLI_PARAM_QUALITY]: 4 }, chunkSize: MIB });
+
+async function addSections(
+  db: Database,
+  runNumber: number,
+  files: readonly ArchivedFile[],
+  writer: ArchiveWriter,
+): Promise<void> {
+  const digests = [...new Set(files.flatMap((file) => file.sections))];
+  while (digests.length > 0) {
+    const batch = digests.splice(0, SECTIONS_AT_ONCE);
+    const sections = await readSections(db, runNumber, batch);
+    for (const digest of batch) {
+      const data = sections.get(digest);
+      if (!data || sha256Of(data) !== digest)
+        throw new Error(
+          `the stored content of ${files.find((file) => file.sections.includes(digest))?.name} is damaged; reissue it first`,
+        );
+      await writer.add(sectionPiece(digest), data);
+    }
+  }
+}
+
+async function addTables(db: Database, { details, bmUnits }: RunOutline, writer: ArchiveWriter): Promise<void> {
+  const add = async (table: RunTable, units: readonly BmUnit[]): Promise<void> => {
+    const [rows] = await readBulk(db, details.runNumber, table, units);
+    await writer.add(tablePiece(table, units[0]?.supplierId), await compressed(present(rows, table)));
+  };
+  for (const [, units] of ascendingGroups(
+    sortedBy(bmUnits, ({ id }) => id),
+    (unit) => unit.supplierId,
+  ))
+    await add('unitSeries', units);
+  await add('classTotals', []);
+  await add('disconnections', []);
+}
+
+/** What someone without the database would need, besides the pieces. */
+function described(outline: RunOutline, files: readonly ArchivedFile[]): object {
+  const inOrder = (rows: readonly Columns[]): Columns[] => sortedBy(rows, (row) => JSON.stringify(row));
+  const { details } = outline;
+  return {
+    run: { ...details, demandControlEvents: sortedBy(details.demandControlEvents, ({ id }) => id) },
+    tables: Object.fromEntries(
+      Object.entries({ ...standingCopyOf(outline), corrections: correctionRowsOf(outline) }).map(([name, rows]) => [
+        name,
+        inOrder(rows),
+      ]),
+    ),
+    files,
+  };
+}
+
+/** The same run always gives the same objects, so a job that is killed, or runs twice, leaves nothing extra. */
+export async function archiveRun(context: JobContext, chore: Chore): Promise<void> {
+  const { db } = context;
+  const { runNumber } = chore;
+  const store = await objectStoreOf(db.address.archive);
+  const copy = await archiveCopyOf(db, runNumber);
+  if (!copy) return;
+  if ((await getRun(db, runNumber)).reissue?.state === 'generating')
+    return postponeChore(db, chore, null, REISSUE_WAIT_MS);
+  try {
+    await summariseIfNeeded(context, [runNumber]);
+    const [outline, files] = [await loadOutline(db, runNumber), await filesToArchive(db, runNumber)];
+    const writer = new ArchiveWriter(store, copy.folder);
+    await addTables(db, outline, writer);
+    await addSections(db, runNumber, files, writer);
+    const place = await writer.finish(described(outline, files));
+    await store.tidy(copy.folder);
+    if ((await recordArchived(db, chore, place, writer.bytes, files.length)) === 'changed')
+      await postponeChore(db, chore, null, REISSUE_WAIT_MS);
+  } finally {
+    // It may have been purged while these were written.
+    if (await purgeOf(db, runNumber)) await store.erase(copy.folder);
+  }
+}

@@ -1,0 +1,50 @@
+import { objectStoreOf } from '../archive/objects.js';
+import type { Database } from '../store/postgres/database.js';
+import { isOutage } from '../store/postgres/failures.js';
+import { restoreBulk } from '../store/runs/archiving.js';
+import type { Chore } from '../store/runs/chores.js';
+import { dueChore, endChore, postponeChore } from '../store/runs/chores.js';
+import { purgeOf } from '../store/runs/purging.js';
+import { archiveRun } from './archive.js';
+import type { JobContext } from './context.js';
+import { causeOf } from './generate-thread.js';
+import { summariseIfNeeded } from './summarise.js';
+
+/** A purged run's folder is erased again after this long, in case a worker was writing to it and was killed. */
+const SECOND_ERASURE_MS = 15 * 60_000;
+
+/** Only the run's own folder, which this database named, is ever erased. */
+export async function eraseFromArchive(db: Database, runNumber: number): Promise<void> {
+  const folder = (await purgeOf(db, runNumber))?.archiveFolder;
+  if (folder) await (await objectStoreOf(db.address.archive)).erase(folder);
+}
+
+const CHORES: Record<Chore['kind'], (context: JobContext, chore: Chore) => Promise<unknown>> = {
+  async summarise(context, chore) {
+    await summariseIfNeeded(context, [chore.runNumber]);
+    await context.db.transaction((tx) => endChore(tx, chore));
+  },
+  archive: archiveRun,
+  restore: ({ db }, chore) => restoreBulk(db, chore),
+  async erase({ db }, chore) {
+    const waitMs = Number((await purgeOf(db, chore.runNumber))?.purgedAt) + SECOND_ERASURE_MS - Date.now();
+    await eraseFromArchive(db, chore.runNumber);
+    await (waitMs > 0 ? postponeChore(db, chore, null, waitMs) : db.transaction((tx) => endChore(tx, chore)));
+  },
+};
+
+/** A chore that fails keeps its cause, and is tried again for as long as it takes. */
+export async function doChore(context: JobContext, id: bigint): Promise<void> {
+  const { db, log } = context;
+  const chore = await dueChore(db, id);
+  if (!chore) return;
+  const { runNumber, kind } = chore;
+  try {
+    await CHORES[kind](context, chore);
+    log.info({ runNumber, kind }, 'chore done');
+  } catch (error) {
+    if (isOutage(error)) throw error;
+    log.error({ runNumber, kind, cause: causeOf(error) }, 'chore failed');
+    await postponeChore(db, chore, causeOf(error));
+  }
+}

@@ -1,0 +1,77 @@
+// Screening and summarising, which run in a thread.
+
+import type { RunName } from '../domain/current-run.js';
+import type { RunOutline } from '../domain/run.js';
+import type { RunSummary } from '../domain/summary.js';
+import { Summariser } from '../domain/summary.js';
+import type { Screening } from '../resources/screening.js';
+import type { History } from '../screening/history.js';
+import { withSummaries } from '../screening/history.js';
+import type { OddFactors } from '../screening/screen.js';
+import { screen } from '../screening/screen.js';
+import type { Thresholds } from '../screening/thresholds.js';
+import type { DatabaseAddress } from '../store/postgres/connections.js';
+import { loadSettlement } from '../store/runs/bulk.js';
+import type { EncodedSummary } from '../store/runs/summaries.js';
+import { encodeSummary, loadSummary } from '../store/runs/summaries.js';
+import { present } from '../support/collections.js';
+import { threadConnections } from './thread-connections.js';
+
+const UNITS_AT_ONCE = 500;
+
+export interface ScreeningOrder {
+  readonly database: DatabaseAddress;
+  readonly run: RunName;
+  readonly history: History<RunName>;
+  readonly thresholds: Thresholds;
+  readonly oddFactors: OddFactors;
+}
+
+export async function screenRun({
+  database,
+  run,
+  history,
+  thresholds,
+  oddFactors,
+}: ScreeningOrder): Promise<Screening> {
+  const db = threadConnections(database);
+  const wanted = new Map(
+    [run, ...history.comparators, ...history.precedents, ...history.others].map((each) => [each.runNumber, each]),
+  );
+  const summaries = new Map(
+    (await Promise.all([...wanted.values()].map((each) => loadSummary(db, each)))).map((each) => [
+      each.runNumber,
+      each,
+    ]),
+  );
+  const summaryOf = (runNumber: number): RunSummary => {
+    const summary = summaries.get(runNumber);
+    return present(summary?.supplierIds.length ? summary : undefined, `the summary of run ${runNumber}`);
+  };
+  return screen(summaryOf(run.runNumber), withSummaries(history, summaryOf), thresholds, oddFactors);
+}
+
+/** From the stored series, for a run that the first release stored. */
+export async function summariseRun({
+  database,
+  outline,
+}: {
+  database: DatabaseAddress;
+  outline: RunOutline;
+}): Promise<EncodedSummary> {
+  const summariser = new Summariser(outline);
+  for (let at = 0; at < outline.bmUnits.length; at += UNITS_AT_ONCE) {
+    const bmUnits = outline.bmUnits.slice(at, at + UNITS_AT_ONCE);
+    const run = await loadSettlement(threadConnections(database), { ...outline, bmUnits }, ['unitSeries']);
+    for (const unit of bmUnits)
+      summariser.add(
+        run.classesOf(unit).map(({ ccc, volumes, msidCounts }) => ({
+          ownerId: unit.id,
+          cccId: ccc.id,
+          volumes,
+          msidCounts: msidCounts(),
+        })),
+      );
+  }
+  return encodeSummary(summariser.summary);
+}

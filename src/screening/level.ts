@@ -1,0 +1,214 @@
+import type { Measure } from '../domain/summary.js';
+import { MEASURES } from '../domain/summary.js';
+import { groupBy, sortedBy } from '../support/collections.js';
+import { withCommas } from '../support/wording.js';
+import type { Holding } from './expectation.js';
+import { holdingsOf, marketMovement } from './expectation.js';
+import { asMwh, nameOfComparators, roughly, roughMwh, subjectOf } from './phrases.js';
+import type { Found, Scene, Scope, ScreeningRule } from './rule.js';
+import { leastThatMatters, medianOf, sumBy } from './rule.js';
+import type { Thresholds } from './thresholds.js';
+
+/** A holding's figures in one measure. The expected ones allow for what has moved the whole market. */
+interface Reading {
+  readonly holding: Holding;
+  readonly found: number;
+  readonly expected: number;
+  readonly precedents: readonly number[];
+}
+
+interface Part {
+  readonly scope: Scope;
+  readonly readings: readonly Reading[];
+  readonly found: number;
+  readonly expected: number;
+}
+
+/** From a tie, the earlier is named. */
+const LEVELS: readonly (readonly (keyof Scope & keyof Holding)[])[] = [
+  ['supplier'],
+  ['gspGroup'],
+  [],
+  ['gspGroup', 'segment'],
+  ['segment'],
+  ['supplier', 'gspGroup'],
+];
+
+const isWithin = (found: number, expected: number, ratio: number): boolean =>
+  found <= ratio * expected && expected <= ratio * found;
+
+const ratioForOtherDays = (thresholds: Thresholds, measure: Measure, isMarket: boolean): number =>
+  ({
+    import: thresholds.importRatio,
+    export: isMarket ? thresholds.marketExportRatio : thresholds.exportRatio,
+    msids: thresholds.msidRatio,
+  })[measure];
+
+const allowedRatio = ({ run, history, thresholds }: Scene, measure: Measure, isMarket: boolean): number =>
+  history.comparators[0]?.settlementDate === run.settlementDate
+    ? thresholds.sameDayRatio
+    : ratioForOtherDays(thresholds, measure, isMarket);
+
+function readingsOf(scene: Scene, holdings: readonly Holding[], measure: Measure): Reading[] {
+  const [m, compared] = [MEASURES.indexOf(measure), scene.history.comparators.length];
+  const movements = (holdings[0]?.before ?? []).map((_, other) => {
+    const movement = marketMovement(holdings, other, m);
+    // A movement that is itself out of bounds is a finding, and not an excuse.
+    return isWithin(
+      movement,
+      1,
+      other < compared ? allowedRatio(scene, measure, true) : ratioForOtherDays(scene.thresholds, measure, true),
+    )
+      ? movement
+      : 1;
+  });
+  return holdings.flatMap((holding) => {
+    const moved = holding.before.map(
+      (values, other) => values && Math.round((values[m] ?? 0) * (movements[other] ?? 1)),
+    );
+    const usual = moved.slice(0, compared).filter((value) => value !== undefined);
+    const [found = 0, expected] = [holding.found[m], medianOf(usual)];
+    // A supplier that has only just opened has nothing to be held against.
+    return usual.length === 0 || (found === 0 && expected === 0)
+      ? []
+      : { holding, found, expected, precedents: moved.slice(compared).map((value) => value ?? expected) };
+  });
+}
+
+const partOf = (scope: Scope, readings: readonly Reading[]): Part => ({
+  scope,
+  readings,
+  found: sumBy(readings, (each) => each.found),
+  expected: sumBy(readings, (each) => each.expected),
+});
+
+function partsOf(readings: readonly Reading[]): Part[] {
+  return LEVELS.flatMap((keys) =>
+    [...groupBy(readings, ({ holding }) => keys.reduce((key, name) => key + holding[name], '')).values()].map((own) =>
+      partOf(Object.fromEntries(keys.map((name) => [name, own[0]?.holding[name]])), own),
+    ),
+  );
+}
+
+/** How much of its holdings' differences one common ratio would account for. Square roots keep a thousandfold from drowning the rest. */
+function explains({ readings, found, expected }: Part): number {
+  const root = (value: number): number => Math.sqrt(Math.max(value, 0));
+  const misfit = (of: (each: Reading) => number): number =>
+    sumBy(readings, (each) => (root(each.found) - root(of(each))) ** 2);
+  return misfit((each) => each.expected) - (expected > 0 ? misfit((each) => (each.expected * found) / expected) : 0);
+}
+
+function likelyCause(
+  { readings, found, expected }: Part,
+  measure: Measure,
+  opposite: ReadonlyMap<Holding, number>,
+): string {
+  const ratio = found / expected;
+  if (measure === 'msids') return ratio < 1 ? ' Were the counts lost?' : '';
+  const foundOpposite = sumBy(readings, ({ holding }) => holding.found[measure === 'import' ? 1 : 0] ?? 0);
+  const usualOpposite = sumBy(readings, ({ holding }) => opposite.get(holding) ?? 0);
+  if (isWithin(foundOpposite, expected, 1.5) && !isWithin(foundOpposite, usualOpposite, 1.5))
+    return ' Were import and export swapped?';
+  if (found === 0) return ' Was it left out?';
+  if (isWithin(ratio, 1000, 3)) return ' Was it sent in kWh?';
+  if (isWithin(ratio, 0.001, 3)) return ' Was it sent in GWh?';
+  if (isWithin(ratio, 2, 1.15)) return ' Was it sent in MW, or counted twice?';
+  return isWithin(ratio, 0.5, 1.15) ? ' Was it halved twice, or is half of it missing?' : '';
+}
+
+function described(scene: Scene, part: Part, measure: Measure, cause: string): Found {
+  const { scope, readings, found, expected } = part;
+  const [subject, against] = [subjectOf(scope, measure), nameOfComparators(scene)];
+  const amounts =
+    measure === 'msids'
+      ? `${withCommas(found)} against ${withCommas(expected)}`
+      : `${roughMwh(found)} MWh against ${roughMwh(expected)}`;
+  const change =
+    found === 0
+      ? `is missing, unlike in ${against}`
+      : expected <= 0
+        ? `is new since ${against}`
+        : `is ${roughly(found / expected)} times that of ${against}`;
+  const only = (key: 'supplier' | 'gspGroup'): string | undefined =>
+    new Set(readings.map(({ holding }) => holding[key])).size === 1 ? readings[0]?.holding[key] : undefined;
+  const volumes =
+    measure === 'msids'
+      ? { size: 0 }
+      : { size: Math.abs(found - expected), expectedMwh: asMwh(expected), foundMwh: asMwh(found) };
+  return {
+    code: 'level',
+    supplier: only('supplier'),
+    gspGroup: only('gspGroup'),
+    ...scope,
+    measure,
+    ...volumes,
+    message: `${subject} ${change}: ${amounts}.${cause}`,
+  };
+}
+
+/** A part of the market is missing, or far from its usual import, export or MSID count. */
+export const levelRule: ScreeningRule = (scene) => {
+  const { history, thresholds, explained } = scene;
+  if (history.comparators.length === 0) return [];
+  const holdings = holdingsOf(scene, [...history.comparators, ...history.precedents]);
+  const readings = {
+    import: readingsOf(scene, holdings, 'import'),
+    export: readingsOf(scene, holdings, 'export'),
+    msids: readingsOf(scene, holdings, 'msids'),
+  };
+  const settled = new Set<Holding>();
+  const found: Found[] = [];
+  for (const measure of MEASURES) {
+    // Export matters by its size beside import.
+    const sizes = readings[measure === 'msids' ? measure : 'import'];
+    const market = sumBy(sizes, (each) => each.expected);
+    const groups = new Map(
+      [...groupBy(sizes, ({ holding }) => holding.gspGroup)].map(([id, own]) => [
+        id,
+        sumBy(own, (each) => each.expected),
+      ]),
+    );
+    const isOut = ({ scope, readings: own, found: now, expected }: Part): boolean => {
+      const isMarket = Object.keys(scope).length === 0;
+      if (
+        isWithin(now, expected, allowedRatio(scene, measure, isMarket)) ||
+        Math.abs(now - expected) < leastThatMatters(thresholds, market, groups.get(scope.gspGroup ?? ''))
+      )
+        return false;
+      return !history.precedents.some((_, p) => {
+        const then = sumBy(own, ({ precedents }) => precedents[p] ?? 0);
+        return (
+          isWithin(now, then, ratioForOtherDays(thresholds, measure, isMarket)) &&
+          Math.abs(now - then) < Math.abs(now - expected)
+        );
+      });
+    };
+    const unsettled = ({ scope, readings: own }: Part): Part =>
+      partOf(
+        scope,
+        own.filter(({ holding }) => !settled.has(holding)),
+      );
+    for (
+      let parts = partsOf(readings[measure].filter(({ holding }) => !settled.has(holding)));
+      ;
+      parts = parts.map(unsettled)
+    ) {
+      const [best] = sortedBy(
+        parts.filter(isOut).map((part) => ({ part, share: explains(part) })),
+        ({ share }) => -share,
+      );
+      if (!best) break;
+      const opposite = new Map(
+        readings[measure === 'import' ? 'export' : 'import'].map((each) => [each.holding, each.expected]),
+      );
+      found.push(described(scene, best.part, measure, likelyCause(best.part, measure, opposite)));
+      for (const holding of holdings.filter((each) =>
+        Object.entries(best.part.scope).every(([key, id]) => Reflect.get(each, key) === id),
+      )) {
+        settled.add(holding);
+        if (measure === 'import') for (const id of holding.unitIds) explained.add(id);
+      }
+    }
+  }
+  return found;
+};

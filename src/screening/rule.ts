@@ -1,0 +1,82 @@
+// What the rules share. Volumes are whole watt-hours; only a ratio or a share between two of them is a fraction.
+
+import type { RunName } from '../domain/current-run.js';
+import type { PeriodValues } from '../domain/numbers/period-values.js';
+import { addInto, sumOf, zeros } from '../domain/numbers/period-values.js';
+import { settlementDay } from '../domain/settlement-day.js';
+import type { MarketSegment } from '../domain/standing-data.js';
+import type { RunSummary, UnitSummary } from '../domain/summary.js';
+import type { FINDING_CODES, ScreeningFinding } from '../resources/screening.js';
+import { groupBy } from '../support/collections.js';
+import type { History } from './history.js';
+import type { Thresholds } from './thresholds.js';
+
+/** A part of the market. What is left out is not narrowed. */
+export interface Scope {
+  readonly supplier?: string;
+  readonly gspGroup?: string;
+  readonly bmUnit?: string;
+  readonly segment?: MarketSegment;
+}
+
+export interface Found extends ScreeningFinding {
+  readonly code: keyof typeof FINDING_CODES;
+  /** For putting the largest first: the watt-hours that are in doubt. */
+  readonly size: number;
+}
+
+export interface Scene {
+  readonly run: RunSummary;
+  readonly history: History;
+  readonly thresholds: Thresholds;
+  /** The BM Units whose volumes an earlier finding explains. One cause gives one finding, so later rules leave them out. */
+  readonly explained: Set<string>;
+}
+
+export type ScreeningRule = (scene: Scene) => Found[];
+
+export const totalOf = (values: PeriodValues): number => Number(sumOf(values));
+
+export function sumBy<Item>(items: Iterable<Item>, sizeOf: (item: Item) => number): number {
+  let sum = 0;
+  for (const item of items) sum += sizeOf(item);
+  return sum;
+}
+
+export function medianOf(values: readonly number[]): number {
+  const ascending = values.toSorted((a, b) => a - b);
+  const middle = (ascending.length - 1) / 2;
+  return Math.round(((ascending[Math.floor(middle)] ?? 0) + (ascending[Math.ceil(middle)] ?? 0)) / 2);
+}
+
+export const isInScope = (unit: UnitSummary, { supplier, gspGroup, bmUnit }: Omit<Scope, 'segment'>): boolean =>
+  unit.supplierId === (supplier ?? unit.supplierId) &&
+  unit.gspGroupId === (gspGroup ?? unit.gspGroupId) &&
+  unit.id === (bmUnit ?? unit.id);
+
+/** Some units' import or export in each period of a run's day. */
+export function daySum(run: RunName, units: readonly UnitSummary[], measure: 'import' | 'export'): number[] {
+  const totals = zeros(settlementDay(run.settlementDate).periods.length);
+  for (const unit of units) addInto(totals, measure === 'import' ? unit.imports : unit.exports);
+  return totals.map(Number);
+}
+
+/** The market, each GSP Group and each supplier, with their units. */
+export function wideScopes(units: readonly UnitSummary[]): { scope: Scope; units: readonly UnitSummary[] }[] {
+  return [
+    { scope: {}, units },
+    ...[...groupBy(units, (unit) => unit.gspGroupId)].map(([gspGroup, own]) => ({ scope: { gspGroup }, units: own })),
+    ...[...groupBy(units, (unit) => unit.supplierId)].map(([supplier, own]) => ({ scope: { supplier }, units: own })),
+  ];
+}
+
+/** The least difference that matters, given the sizes of the market and of the GSP Group that it is in, if it is in one. */
+export function leastThatMatters(
+  { marketShare, groupShare }: Thresholds,
+  market: number,
+  group: number | undefined,
+): number {
+  const forMarket = marketShare * market;
+  // In a group that is itself next to nothing, every difference would be a large share.
+  return group === undefined ? forMarket : Math.min(forMarket, Math.max(groupShare * group, forMarket / 10));
+}

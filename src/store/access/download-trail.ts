@@ -1,0 +1,37 @@
+import pTimeout from 'p-timeout';
+import type { Caller } from '../../resources/callers.js';
+import type { FlowFile } from '../../resources/files.js';
+import type { Database } from '../postgres/database.js';
+import type { Prisma } from '../prisma/client.js';
+
+/** A download waits this long for its entry, and no longer. */
+const WAIT_MS = 500;
+const MOST_UNWRITTEN = 10_000;
+
+/** Puts downloads in the audit trail, many in one transaction. Files are served even when that cannot be written. */
+export class DownloadTrail {
+  #unwritten: Prisma.AuditEntryCreateManyInput[] = [];
+  #last: Promise<void> = Promise.resolve();
+
+  constructor(
+    private readonly db: Database,
+    private readonly onFailure: (error: unknown, entries: number) => void,
+  ) {}
+
+  async record({ name: actor, keyId }: Caller, files: readonly FlowFile[]): Promise<void> {
+    if (this.#unwritten.length >= MOST_UNWRITTEN)
+      return this.onFailure(new Error('too many entries are waiting'), files.length);
+    if (this.#unwritten.length === 0) this.#last = this.#last.then(() => this.#write());
+    this.#unwritten.push(
+      ...files.map(({ name, runNumber }) => ({ actor, keyId, action: 'file.downloaded', subject: name, runNumber })),
+    );
+    await pTimeout(this.#last, { milliseconds: WAIT_MS, message: false });
+  }
+
+  async #write(): Promise<void> {
+    const data = this.#unwritten.splice(0);
+    await this.db
+      .transaction(({ prisma }) => prisma.auditEntry.createMany({ data }))
+      .catch((error) => this.onFailure(error, data.length));
+  }
+}

@@ -1,0 +1,5 @@
+// The version is pinned: 1.6.0 crashes Node 20 as it loads.
+declare module 'fs-native-extensions' {
+  export function tryLock(fd: number, options?: { shared?: boolean }): boolean;
+  export function unlock(fd: number): void;
+}

@@ -1,0 +1,149 @@
+// Postgres's side of moving a run's bulk to the archive and back. Each change is made under the run's lock.
+
+import { randomUUID } from 'node:crypto';
+import type { ArchivePlace } from '../../archive/format.js';
+import { ArchiveReader, sectionPiece } from '../../archive/format.js';
+import type { RenderedFile } from '../../domain/addressee.js';
+import { THE_SERVICE } from '../../resources/callers.js';
+import { Problem } from '../../resources/problems.js';
+import { present } from '../../support/collections.js';
+import { audit } from '../access/audit.js';
+import { copySections } from '../delivery/sections.js';
+import { copyIn, patiently } from '../postgres/connections.js';
+import type { Database, Session, Transaction } from '../postgres/database.js';
+import { installationId } from '../postgres/installation.js';
+import { BULK_TABLES, readTablePiece } from './bulk.js';
+import type { Chore } from './chores.js';
+import { addChore, endChore } from './chores.js';
+import type { LockedRun } from './transitions.js';
+import { lockRun } from './transitions.js';
+
+const DAY_MS = 86_400_000;
+/** A few runs that cannot be archived hold up no other. Past this many, it is the archive that is at fault. */
+const MOST_FAILING = 20;
+
+export async function requestMove(tx: Transaction, run: LockedRun, kind: 'archive' | 'restore'): Promise<void> {
+  const { runNumber } = run;
+  if (run.state !== 'published' && run.state !== 'withdrawn')
+    throw new Problem(
+      'wrong-state',
+      `Run ${runNumber} is ${run.state}; only a published or withdrawn run can be ${kind === 'archive' ? 'archived' : 'restored'}.`,
+    );
+  await tx.prisma.chore.deleteMany({ where: { runNumber, kind: kind === 'archive' ? 'restore' : 'archive' } });
+  // A reissue leaves an archived run with new sections in Postgres.
+  const isNeeded =
+    kind === 'restore'
+      ? run.isArchived
+      : !run.isArchived || (await tx.prisma.section.count({ where: { runNumber } })) > 0;
+  if (!isNeeded) return;
+  // No other database picks the same name, not even one that was restored from a backup of this.
+  const folder = `${await installationId(tx)}/${runNumber}-${randomUUID()}`;
+  if (kind === 'archive') await tx.prisma.archiveCopy.createMany({ data: { runNumber, folder }, skipDuplicates: true });
+  await addChore(tx, runNumber, kind);
+}
+
+/** Asks for the oldest run that is due to be archived. One that was restored is left for as long again, and at least a day. */
+export async function archiveOneByAge(db: Database, days: number): Promise<void> {
+  const before = (age: number): Date => new Date(Date.now() - age * DAY_MS);
+  const moving = await db.prisma.chore.findMany({
+    where: { kind: 'archive' },
+    select: { runNumber: true, failures: true },
+  });
+  if (moving.some(({ failures }) => failures === 0) || moving.length >= MOST_FAILING) return;
+  const due = await db.prisma.run.findFirst({
+    where: {
+      archivedAt: null,
+      publishedAt: { lte: before(days) },
+      runNumber: { notIn: moving.map(({ runNumber }) => runNumber) },
+      NOT: { archiveCopy: { restoredAt: { not: null, gt: before(Math.max(days, 1)) } } },
+    },
+    orderBy: { publishedAt: 'asc' },
+    select: { runNumber: true },
+  });
+  if (!due) return;
+  await db.transaction(async (tx) => {
+    const run = await lockRun(tx, due.runNumber);
+    if (run) await requestMove(tx, run, 'archive');
+  });
+}
+
+export async function archiveCopyOf(
+  { prisma }: Session,
+  runNumber: number,
+): Promise<{ folder: string; manifest: string | null } | null> {
+  return prisma.archiveCopy.findUnique({ where: { runNumber }, select: { folder: true, manifest: true } });
+}
+
+export interface ArchivedFile extends Pick<RenderedFile, 'header' | 'trailer' | 'sha256'> {
+  readonly name: string;
+  readonly sections: readonly string[];
+}
+
+export async function filesToArchive({ prisma }: Session, runNumber: number): Promise<ArchivedFile[]> {
+  const rows = await prisma.file.findMany({ where: { runNumber, publishedAt: { not: null } }, orderBy: { id: 'asc' } });
+  return rows.map(({ name, header, sectionDigests, trailer, sha256 }) => ({
+    name,
+    header: present(header, 'a header'),
+    sections: sectionDigests,
+    trailer: present(trailer, 'a trailer'),
+    sha256: present(sha256, 'a digest'),
+  }));
+}
+
+/** Takes the bulk out of Postgres, unless the run has gained files since these were archived, or is about to. */
+export function recordArchived(
+  db: Database,
+  chore: Chore,
+  { manifest }: ArchivePlace,
+  bytes: number,
+  fileCount: number,
+): Promise<'done' | 'changed' | 'called off'> {
+  const where = { runNumber: chore.runNumber };
+  return db.transaction(async (tx) => {
+    const { prisma } = tx;
+    if (!(await lockRun(tx, chore.runNumber))) return 'called off';
+    if ((await prisma.file.count({ where })) !== fileCount) return 'changed';
+    if (!(await endChore(tx, chore))) return 'called off';
+    await patiently(tx.client, async () => {
+      await prisma.section.deleteMany({ where });
+      await prisma.unitSeries.deleteMany({ where });
+      await prisma.classTotal.deleteMany({ where });
+      await prisma.disconnection.deleteMany({ where });
+    });
+    await prisma.archiveCopy.updateMany({ where, data: { manifest, bytes } });
+    await prisma.run.updateMany({ where, data: { archivedAt: new Date() } });
+    await audit(tx, THE_SERVICE, 'run.archived', `run ${chore.runNumber}`, chore.runNumber);
+    return 'done';
+  });
+}
+
+/** Copies the bulk back in one transaction. The archive's objects stay, since a backup may still point at them. */
+export function restoreBulk(db: Database, chore: Chore): Promise<void> {
+  const { runNumber } = chore;
+  return db.transaction(async (tx) => {
+    const run = await lockRun(tx, runNumber);
+    if (!(await endChore(tx, chore)) || !run?.isArchived) return;
+    const { folder, manifest } = present(await archiveCopyOf(tx, runNumber), "the run's copy");
+    const archive = await ArchiveReader.open(db.address.archive, {
+      folder,
+      manifest: present(manifest, 'the manifest'),
+    });
+    for (const name of archive.names) {
+      const [table = '', sha256 = ''] = name.split('/');
+      if (name === sectionPiece(sha256))
+        await copySections(tx.client, runNumber, [{ sha256, data: present(await archive.read(name), name) }]);
+      else
+        await copyIn(
+          tx.client,
+          present(
+            Object.values(BULK_TABLES).find((each) => each === table),
+            table,
+          ),
+          [await readTablePiece(archive, name)],
+        );
+    }
+    await tx.prisma.archiveCopy.updateMany({ where: { runNumber }, data: { restoredAt: new Date() } });
+    await tx.prisma.run.updateMany({ where: { runNumber }, data: { archivedAt: null } });
+    await audit(tx, THE_SERVICE, 'run.restored', `run ${runNumber}`, runNumber);
+  });
+}

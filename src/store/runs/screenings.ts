@@ -1,0 +1,118 @@
+import type { IsoDate } from '../../domain/calendar.js';
+import { isoDate } from '../../domain/calendar.js';
+import type { UsualFactors } from '../../domain/correction.js';
+import type { RunName } from '../../domain/current-run.js';
+import { FACTOR_PLACES, formatScaled } from '../../domain/numbers/whole.js';
+import type { Screening, Verdict } from '../../resources/screening.js';
+import { screening } from '../../resources/screening.js';
+import { addToCounter } from '../postgres/counters.js';
+import type { Database, Session, Transaction } from '../postgres/database.js';
+import type { Prisma } from '../prisma/client.js';
+import { UNDER_WAY } from './jobs.js';
+import { absenceOfRun } from './purging.js';
+
+/** On each side of a date. It is enough for ten rest days, with every code of each. */
+const NEAREST_RUNS = 300;
+const MOST_LOOKALIKES = 20;
+
+export const RUN_NAME = { runNumber: true, settlementDate: true, settlementCode: true } as const;
+
+export const withIsoDate = <Row extends { settlementDate: Date }>(
+  row: Row,
+): Omit<Row, 'settlementDate'> & { settlementDate: IsoDate } => ({
+  ...row,
+  settlementDate: isoDate(row.settlementDate),
+});
+
+type Candidates = (RunName & { readonly verdict: Verdict })[];
+
+/** The published runs near a run's date, and those of any date that share a large BM Unit's volumes with it. */
+export async function runsToCompareWith(
+  { prisma }: Session,
+  { runNumber, settlementDate }: RunName,
+): Promise<[near: Candidates, lookalikes: Candidates]> {
+  const date = new Date(settlementDate);
+  const find = async (where: Prisma.RunWhereInput, order: 'asc' | 'desc', take: number): Promise<Candidates> => {
+    const rows = await prisma.run.findMany({
+      where: { state: 'published', ...where },
+      select: { ...RUN_NAME, verdict: true },
+      orderBy: [{ settlementDate: order }, { runNumber: 'desc' }],
+      take,
+    });
+    return rows.map(withIsoDate);
+  };
+  const digests =
+    (await prisma.runSummary.findUnique({ where: { runNumber }, select: { digests: true } }))?.digests ?? [];
+  return [
+    [
+      ...(await find({ settlementDate: { lte: date } }, 'desc', NEAREST_RUNS)),
+      ...(await find({ settlementDate: { gt: date } }, 'asc', NEAREST_RUNS)),
+    ],
+    await find({ settlementDate: { not: date }, summary: { digests: { hasSome: digests } } }, 'desc', MOST_LOOKALIKES),
+  ];
+}
+
+export interface RunToScreen extends RunName {
+  readonly submittedAt: Date;
+  /** This one included. */
+  readonly screeningStarts: number;
+}
+
+/** Undefined unless the run is waiting to be screened. */
+export async function startScreening(
+  db: Database,
+  runNumber: number,
+  isCounted: boolean,
+): Promise<RunToScreen | undefined> {
+  const [run] = await db.transaction(({ prisma }) =>
+    prisma.run.updateManyAndReturn({
+      where: { runNumber, ...UNDER_WAY },
+      data: { screeningStarts: { increment: Number(isCounted) } },
+      select: { ...RUN_NAME, submittedAt: true, screeningStarts: true },
+    }),
+  );
+  return run && withIsoDate(run);
+}
+
+/** The GSP Groups whose computed factors are outside the range. */
+export async function groupsWithOddFactors(
+  { prisma }: Session,
+  runNumber: number,
+  { least, most }: UsualFactors,
+): Promise<string[]> {
+  const outside = [{ lt: formatScaled(least, FACTOR_PLACES) }, { gt: formatScaled(most, FACTOR_PLACES) }];
+  const groups = await prisma.correction.groupBy({
+    by: 'gspGroupId',
+    where: {
+      runNumber,
+      weightedMwh: { not: null },
+      OR: outside.flatMap((factor) => [{ importFactor: factor }, { exportFactor: factor }]),
+    },
+    orderBy: { gspGroupId: 'asc' },
+  });
+  return groups.map(({ gspGroupId }) => gspGroupId);
+}
+
+export async function recordScreening(
+  tx: Transaction,
+  runNumber: number,
+  { verdict, ...rest }: Screening,
+): Promise<void> {
+  await tx.prisma.screening.deleteMany({ where: { runNumber } });
+  await tx.prisma.screening.createMany({ data: { runNumber, ...rest } });
+  await tx.prisma.run.updateMany({ where: { runNumber }, data: { verdict } });
+  if (verdict === 'suspect') await addToCounter(tx, 'runs_suspect', 1);
+}
+
+export async function getScreening(db: Session, runNumber: number): Promise<Screening> {
+  const run = await db.prisma.run.findUnique({ where: { runNumber }, select: { verdict: true, screening: true } });
+  if (!run) throw await absenceOfRun(db, runNumber);
+  return screening.parse({
+    comparedWith: [],
+    findings: [],
+    findingCount: 0,
+    error: null,
+    ...run.screening,
+    verdict: run.verdict,
+  });
+}

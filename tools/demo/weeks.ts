@@ -1,0 +1,37 @@
+import pLimit from 'p-limit';
+import type { IsoDate } from '../../src/domain/calendar.js';
+import { datesFrom, daysAfter } from '../../src/domain/calendar.js';
+import type { Run } from '../../src/resources/runs.js';
+import type { ApiClient } from '../harness/api-client.js';
+import type { RunRequest } from '../invented/market.js';
+import { inventedRun } from '../invented/market.js';
+import type { MarketSize } from '../invented/standing.js';
+import { SMALL_MARKET } from '../invented/standing.js';
+
+const FIRST = '2025-01-06';
+const DAYS = 21;
+export const GAP = '2025-01-17';
+export const DEMO_MARKET: MarketSize = { ...SMALL_MARKET, suppliers: 6, activeSuppliers: 6, gspGroups: 6 };
+
+/** Three weeks at SF but for one day, with the first week at R1 too. Last comes a run in which BRVO sent kWh, which is held. */
+export async function loadWeeks(api: ApiClient): Promise<Run> {
+  const dates = datesFrom(FIRST, daysAfter(FIRST, DAYS - 1));
+  let runNumber = 0;
+  const load = (settlementDate: IsoDate, settlementCode: string, more?: Partial<RunRequest>): Promise<Run> =>
+    api.submit(
+      inventedRun({ settlementDate, settlementCode, runNumber: ++runNumber, size: DEMO_MARKET, ...more }),
+      '?hold=suspect',
+    );
+  await pLimit(3).map(
+    dates.filter((date) => date !== GAP),
+    (date) => load(date, 'SF'),
+  );
+  await pLimit(3).map(dates.slice(0, 7), (date) =>
+    load(date, 'R1', { size: { ...DEMO_MARKET, tariffs: date === FIRST ? 1 : 0 } }),
+  );
+  return load(daysAfter(FIRST, 7), 'R1', {
+    alter: ({ unit, wattHours }) => ({
+      wattHours: unit.supplier === 'BRVO' && unit.gspGroup === '_C' ? wattHours * 1000 : wattHours,
+    }),
+  });
+}
