@@ -21,6 +21,8 @@ services:
     environment:
       <<: *settings
       SVAA_ADMIN_KEY: ${SVAA_ADMIN_KEY:?set SVAA_ADMIN_KEY}
+      SVAA_HOLD: ${SVAA_HOLD:-suspect}
+      SVAA_PUBLIC_URL: ${SVAA_PUBLIC_URL:-}
     ports: ["127.0.0.1:3000:3000"]
     healthcheck:
       test: [CMD, node, -e, "fetch('http://127.0.0.1:3000/health/ready').then((r) => process.exit(r.ok ? 0 : 1))"]

@@ -6,8 +6,8 @@ import { apiKeyList } from '../src/resources/access.js';
 import { filePage } from '../src/resources/files.js';
 import { sampleBundle } from '../src/sample/bundle.js';
 import { ApiClient, succeeded } from './harness/api-client.js';
-import { postgresTool, startPostgres } from './harness/debian-servers.js';
 import { scratchFolder, writeBundle } from './harness/scratch.js';
+import { postgresTool, startPostgres } from './harness/servers.js';
 import { snapshotOf } from './harness/snapshot.js';
 import { addressOf, SERVICE_DEFAULTS, svaa } from './harness/svaa-process.js';
 

@@ -1,7 +1,7 @@
 import { timingSafeEqual } from 'node:crypto';
 import rateLimit from '@fastify/rate-limit';
 import type { FastifyRequest, RouteOptions } from 'fastify';
-import { administrator, type Caller, type KeyKind } from '../resources/callers.js';
+import { administrator, type Caller, KEY_KINDS, type KeyKind } from '../resources/callers.js';
 import { Problem } from '../resources/problems.js';
 import { findCaller, hashOfKey } from '../store/access/api-keys.js';
 import { listed, withCommas } from '../support/wording.js';
@@ -16,7 +16,7 @@ declare module 'fastify' {
 }
 
 export const ANYONE = { access: 'public' } as const;
-export const ANY_KEY = { access: ['admin', 'submitter', 'recipient'] } as const;
+export const ANY_KEY = { access: KEY_KINDS } as const;
 export const ADMIN = { access: ['admin'] } as const;
 export const MONITOR = { access: ['admin', 'monitor'] } as const;
 export const SUBMITTER = { access: ['admin', 'submitter'] } as const;

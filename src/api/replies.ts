@@ -30,6 +30,6 @@ export async function started(pieces: AsyncGenerator<Uint8Array>): Promise<Reada
 /** Fastify would read a stream to its end, only to throw it away. */
 export function sendStream(request: FastifyRequest, reply: FastifyReply, body: Readable): FastifyReply {
   if (request.method === 'HEAD' || request.raw.socket.destroyed) body.destroy();
-    body.on('error', (err) => request.raw.socket.destroyed || request.log.error({ err }, 'a reply was cut off'));
-return reply.send(body.destroyed ? Readable.from([]) : body);
+  body.on('error', (err) => request.raw.socket.destroyed || request.log.error({ err }, 'a reply was cut off'));
+  return reply.send(body.destroyed ? Readable.from([]) : body);
 }

@@ -12,6 +12,8 @@ const deflated = new WeakMap<Uint8Array, Promise<Buffer>>();
 export async function* gzipped(pieces: AsyncIterable<Uint8Array>): AsyncGenerator<Buffer> {
   let [crc, size, start] = [0, 0, HEADER];
   for await (const piece of pieces) {
+    // Given an empty buffer, crc32 may start again from 0.
+    if (piece.length === 0) continue;
     const blocks =
       deflated.get(piece) ?? promisify(deflateRaw)(piece, { ...OPTIONS, chunkSize: 1024 + (piece.length >> 1) });
     deflated.set(piece, blocks);

@@ -1,6 +1,8 @@
 import { expect, test } from 'vitest';
 import { sampleBundle } from '../../src/sample/bundle.js';
-import { answer, read, sharedService, statusOf, supplier } from '../support/service.js';
+import { ApiClient } from '../../tools/harness/api-client.js';
+import { until } from '../../tools/harness/svaa-process.js';
+import { answer, ownService, read, sharedService, statusOf, supplier } from '../support/service.js';
 
 const service = sharedService({ SVAA_RATE_LIMIT: '3', SVAA_SENDER_ID: 'TEST', SVAA_TEST_FLAG: 'TR01' });
 
@@ -125,4 +127,48 @@ test('no malformed id, number, date or cursor in a URL gives a 500', async () =>
     }
   }
   expect(failures).toEqual([]);
+});
+
+test('a wrong method is 405 with Allow, and conditional requests follow RFC 9110', async () => {
+  const { api } = await ownService();
+  await api.load(sampleBundle());
+  const wrong = await answer(api.call('PUT', '/v1/runs/1'));
+  expect([wrong.status, wrong.headers.get('allow').split(', ').sort()]).toEqual([405, ['DELETE', 'GET', 'HEAD']]);
+  const [file] = await api.filesOf(1);
+  const ask = (method, headers) =>
+    api.call(method, `/v1/files/${file.id}/content`, undefined, { 'accept-encoding': 'identity', ...headers });
+  const etag = (await answer(ask('HEAD'))).headers.get('etag');
+  const statuses = [
+    ask('GET', { 'if-match': '"other"' }),
+    ask('GET', { 'if-match': etag }),
+    ask('HEAD', { range: 'bytes=0-9' }),
+    ask('GET', { range: 'bytes=99999999-', 'if-none-match': etag }),
+  ];
+  expect(await Promise.all(statuses.map(statusOf))).toEqual([412, 200, 200, 304]);
+});
+
+test('counters do not fall when a run is deleted, and a monitor key reads them', async () => {
+  const { api } = await ownService();
+  await api.load(sampleBundle(), '?hold=true');
+  await api.call('DELETE', '/v1/runs/1');
+  expect(await read(await api.withKey('monitor'), '/metrics')).toMatch(/^svaa_runs_generated_total 1$/m);
+});
+
+test("a new key names its company or warns, shows its last use, and an admin's last way in is kept", async () => {
+  const { api, db } = await ownService();
+  await api.load(sampleBundle());
+  const make = async (role, id) =>
+    (await answer(api.call('POST', '/v1/api-keys', { kind: 'recipient', name: id, recipient: { role, id } }))).body;
+  expect(await make('X', 'ALFA')).toMatchObject({ companyName: 'Alfa Energy Ltd', warning: null, lastUsedAt: null });
+  expect(await make('R', 'ALFA')).toMatchObject({ companyName: null, warning: expect.stringContaining('distributor') });
+  const { key } = await api.withKey('admin');
+  const admin = new ApiClient(
+    (await ownService({ DATABASE_URL: db.address.url, SVAA_ADMIN_KEY: '' }, false)).api.url,
+    key,
+  );
+  const { id } = await until('its last use', async () =>
+    (await read(admin, '/v1/api-keys')).keys.find((each) => each.kind === 'admin' && each.lastUsedAt),
+  );
+  expect(await statusOf(admin.call('DELETE', `/v1/api-keys/${id}`))).toBe(409);
+  expect(await statusOf(api.call('DELETE', `/v1/api-keys/${id}`))).toBe(204);
 });

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { sampleBundle } from '../../src/sample/bundle.js';
 import { ApiClient } from '../../tools/harness/api-client.js';
-import { postgresTool, startPostgres } from '../../tools/harness/debian-servers.js';
+import { postgresTool, startPostgres } from '../../tools/harness/servers.js';
 import { addressOf, SERVICE_DEFAULTS } from '../../tools/harness/svaa-process.js';
 import { downloadAll } from '../support/bundles.js';
 import { background, read, tempFolder } from '../support/service.js';

@@ -6,13 +6,14 @@ import { counted } from '../../src/support/wording.js';
 import type { ApiClient } from '../harness/api-client.js';
 import { type Random, seededRandom } from '../harness/random.js';
 import { until } from '../harness/svaa-process.js';
+import { auditArchive } from './archive-faults.js';
 import { Deployment, type Shape } from './deployment.js';
 import { FAULTS } from './faults.js';
 import { FIRST_RUN, type Reference } from './reference.js';
 import { Ledger, Poller } from './traffic.js';
 
 const RECOVERY_MS = 60_000;
-const MOST_RUNS_FOR_A_FAULT = 5;
+const MOST_RUNS_FOR_A_FAULT = 3;
 const ALFA = { role: 'X', id: 'ALFA' } as const;
 
 /** Every kind comes once, in a seeded order, before any comes again. */
@@ -41,9 +42,11 @@ async function settleUp(api: ApiClient, ledger: Ledger, everyone: Poller, alfa: 
   const { violations, accepted, handled } = ledger;
   const published: FlowFile[] = [];
   const stored = new Set<number>();
-  for await (const { runNumber, state, error, reissue } of allRuns(api)) {
+  for await (const { runNumber, state, verdict, error, reissue } of allRuns(api)) {
     stored.add(runNumber);
-    if (!(handled.has(runNumber) ? ['published', 'held', 'withdrawn'] : ['published']).includes(state))
+    if (runNumber !== FIRST_RUN && verdict !== 'suspect') violations.push(`run ${runNumber} is ${verdict}`);
+    const usual = ledger.toBeHeld.has(runNumber) ? 'held' : 'published';
+    if (!(handled.has(runNumber) ? ['published', 'held', 'withdrawn'] : [usual]).includes(state))
       violations.push(`run ${runNumber} is ${state}: ${error}`);
     if (reissue?.error && state !== 'withdrawn')
       violations.push(`a reissue of run ${runNumber} failed: ${reissue.error}`);
@@ -56,8 +59,8 @@ async function settleUp(api: ApiClient, ledger: Ledger, everyone: Poller, alfa: 
     [everyone, published],
     [alfa, published.filter(({ name }) => name.includes('_X_ALFA_'))],
   ] as const) {
-    if (poller.seen.size !== own.length)
-      violations.push(`a poller saw ${poller.seen.size} files, but has ${own.length}`);
+    const seen = [...poller.runOfFile.values()].filter((runNumber) => !ledger.purged.has(runNumber)).length;
+    if (seen !== own.length) violations.push(`a poller saw ${seen} files, but has ${own.length}`);
     for (const { id, name, withdrawnAt } of own) {
       if (poller.seen.get(id) !== (withdrawnAt ? 2 : 1))
         violations.push(`${name} was listed ${counted(poller.seen.get(id) ?? 0, 'time')}`);
@@ -106,6 +109,7 @@ export async function campaign(shape: Shape, reference: Reference, seed: number,
       await deployment.ready();
       requireNoViolations();
     }
+    await auditArchive(deployment, ledger);
     await Promise.all(pollers.map((poller) => poller.finish()));
     const files = await settleUp(api, ledger, everyone, alfa);
     requireNoViolations();

@@ -1,20 +1,20 @@
-import { rmSync } from 'node:fs';
+import { mkdirSync, rmSync } from 'node:fs';
 import path from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { freePort } from '../../src/store/embedded/cluster.js';
 import { postmasterOf } from '../../src/store/embedded/processes.js';
 import { stopServer } from '../../src/store/embedded/server.js';
 import { ApiClient } from '../harness/api-client.js';
-import { type Server, startPostgres, startRedis } from '../harness/debian-servers.js';
 import { embeddedUrl, scratchFolder } from '../harness/scratch.js';
-import { type Child, SERVICE_DEFAULTS, svaa, until, type Variables } from '../harness/svaa-process.js';
+import type { Child, Variables } from '../harness/svaa-process.js';
+import { SERVICE_DEFAULTS, svaa, until } from '../harness/svaa-process.js';
+import { OutsideServers } from './outside-servers.js';
 
-export const SHAPES = ['embedded', 'production'] as const;
+export const SHAPES = ['embedded', 'production', 'pooled'] as const;
 export type Shape = (typeof SHAPES)[number];
 
-const COMMANDS: Record<Shape, string[][]> = {
-  embedded: [['serve'], ['worker']],
-  production: [['serve', '--no-worker'], ['worker'], ['worker']],
-};
+const APART = [['serve', '--no-worker'], ['worker'], ['worker']];
+const COMMANDS: Record<Shape, string[][]> = { embedded: [['serve'], ['worker']], production: APART, pooled: APART };
 
 /** Real processes on an empty database. The API is process 0. One that a fault has ended is started again, as an init system would. */
 export class Deployment {
@@ -25,8 +25,8 @@ export class Deployment {
     readonly shape: Shape,
     private readonly folder: string,
     private readonly env: Variables,
-    readonly postgres: Server | undefined,
-    readonly redis: Server | undefined,
+    /** Undefined with the embedded database. */
+    readonly servers: OutsideServers | undefined,
   ) {
     this.api = new ApiClient(`http://127.0.0.1:${env.PORT}`);
     this.processes = COMMANDS[shape].map((args) => svaa(args, env));
@@ -35,22 +35,27 @@ export class Deployment {
   /** Starts every process at once, and does not wait for them. */
   static async launch(shape: Shape): Promise<Deployment> {
     const folder = scratchFolder('chaos');
-    const [postgres, redis] =
-      shape === 'production' ? await Promise.all([startPostgres(path.join(folder, 'external')), startRedis()]) : [];
-    const servers = { DATABASE_URL: postgres?.url, REDIS_URL: redis?.url, SVAA_DATA_DIR: folder };
+    const servers = shape === 'embedded' ? undefined : await OutsideServers.start(folder, shape === 'pooled');
+    mkdirSync(path.join(folder, 'archive'));
     const env = {
       ...SERVICE_DEFAULTS,
-      ...servers,
+      ...servers?.settings,
+      SVAA_DATA_DIR: folder,
+      SVAA_ARCHIVE_URL: pathToFileURL(path.join(folder, 'archive')).href,
       PORT: String(await freePort()),
       SVAA_THREADS: '1',
       SVAA_RATE_LIMIT: '1000000',
       LOG_LEVEL: 'warn',
     };
-    return new Deployment(shape, folder, env, postgres, redis);
+    return new Deployment(shape, folder, env, servers);
+  }
+
+  get archiveFolder(): string {
+    return path.join(this.folder, 'archive');
   }
 
   get databaseUrl(): string {
-    return this.postgres?.url ?? embeddedUrl(this.folder);
+    return this.servers?.postgres.url ?? embeddedUrl(this.folder);
   }
 
   /** The indexes of the processes that take jobs. */
@@ -86,7 +91,7 @@ export class Deployment {
 
   async remove(): Promise<void> {
     await Promise.all(this.processes.map((each) => each.stop('SIGKILL')));
-    await Promise.all([stopServer(this.folder, 'SIGQUIT'), this.postgres?.stop('SIGQUIT'), this.redis?.stop()]);
+    await Promise.all([stopServer(this.folder, 'SIGQUIT'), this.servers?.stop()]);
     rmSync(this.folder, { recursive: true, force: true, maxRetries: 5 });
   }
 }

@@ -13,7 +13,7 @@ const { seed, faults, shape } = new Command('npm run chaos --')
   .option('--seed <number>', 'decides the order and timing of the faults', wholeNumber, 1)
   .option('--faults <count>', 'for each shape', wholeNumber, 12)
   .addOption(
-    new Option('--shape <shape>', 'only this one; production needs Postgres and Redis from Debian').choices(SHAPES),
+    new Option('--shape <shape>', 'only this one; all but embedded need root, and servers from Debian').choices(SHAPES),
   )
   .parse()
   .opts<{ seed: number; faults: number; shape?: Shape }>();

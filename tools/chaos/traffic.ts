@@ -1,11 +1,13 @@
 import { createHash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Hold } from '../../src/domain/run-states.js';
 import { type FlowFile, filePage } from '../../src/resources/files.js';
 import { messageOf } from '../../src/support/errors.js';
 import type { ApiClient } from '../harness/api-client.js';
 import { FIRST_RUN, type Reference } from './reference.js';
 
-const HANG_MS = 20_000;
+/** Longer than the service waits on two silent connections in turn. */
+const HANG_MS = 45_000;
 
 /** Everything that clients did and saw, and each promise that they saw broken. */
 export class Ledger {
@@ -14,6 +16,9 @@ export class Ledger {
   readonly accepted = new Set<number>();
   /** The runs on which an operator acted, so that they may be held, withdrawn or gone. */
   readonly handled = new Set<number>();
+  readonly purged = new Set<number>();
+  /** Every run after the first repeats its date and code, so one that asks to be held if suspect must be held. */
+  readonly toBeHeld = new Set<number>();
   #lastRun = FIRST_RUN;
 
   constructor(readonly reference: Reference) {}
@@ -27,7 +32,7 @@ export class Ledger {
     try {
       const response = await send(signal);
       const answer = { status: response.status, body: Buffer.from(await response.arrayBuffer()) };
-      if (answer.status === 503) return undefined;
+      if (answer.status === 503 || answer.status === 507) return undefined;
       if (answer.status >= 500) this.violations.push(`${what} answered ${answer.status}: ${answer.body}`);
       return answer;
     } catch (error) {
@@ -43,9 +48,11 @@ export class Ledger {
   }
 
   /** The new run's number, if it was accepted. */
-  async submit(api: ApiClient, hold = false): Promise<number | undefined> {
+  async submit(api: ApiClient, wanted?: Hold): Promise<number | undefined> {
     const runNumber = ++this.#lastRun;
-    if (hold) this.handled.add(runNumber);
+    const hold = wanted ?? (runNumber % 5 === 0 ? 'suspect' : 'false');
+    if (hold === 'true') this.handled.add(runNumber);
+    if (hold === 'suspect') this.toBeHeld.add(runNumber);
     const answer = await this.call(`run ${runNumber}`, (signal) =>
       api.sendRun(this.reference.bundle(runNumber), `?hold=${hold}`, signal),
     );
@@ -60,6 +67,7 @@ export class Ledger {
 export class Poller {
   /** How many times each file was listed, by id. */
   readonly seen = new Map<string, number>();
+  readonly runOfFile = new Map<string, number>();
   readonly #runsSeen = new Set<number>();
   #isFinishing = false;
   #isStopped = false;
@@ -101,12 +109,13 @@ export class Poller {
   async #verify(file: FlowFile): Promise<void> {
     const { violations, reference } = this.ledger;
     this.seen.set(file.id, (this.seen.get(file.id) ?? 0) + 1);
+    this.runOfFile.set(file.id, file.runNumber);
     if (!this.#runsSeen.has(file.runNumber)) {
       this.#runsSeen.add(file.runNumber);
       const visible = new Set(
         (await this.#page(`run=${file.runNumber}`))?.files.filter((each) => !each.supersedes).map(({ id }) => id),
       );
-      if (visible.size !== this.filesInARun && !this.#isStopped)
+      if (visible.size !== this.filesInARun && !this.#isStopped && !this.ledger.purged.has(file.runNumber))
         violations.push(`only part of run ${file.runNumber} was visible`);
     }
     const answer = await this.#get(`/v1/files/${file.id}/content`);

@@ -175,3 +175,12 @@ test('a damaged file holds pull up only until it is reissued', async () => {
   expect((await pull({ ...options, onPassedOver: (file) => passedOver.push(file.name) })).downloaded).toBe(5);
   expect(passedOver).toEqual(['D0397_X_ALFA_20250115_SF_1.txt']);
 });
+
+test('a redirect is named, and is neither followed nor tried again', async () => {
+  const { alfa, out } = await alfaWithARun();
+  const proxy = await proxyTo(alfa, (response) => response.writeHead(302, { location: '/sign-in' }).end());
+  expect(await command(['pull', '--out', out], envOf(proxy))).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/^\S+ redirects to "\/sign-in"/),
+  });
+});
