@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { FLOWS } from '../catalogue.js';
 import type { CheckedFile } from '../flows/checking/check-file.js';
-import { checkFile } from '../flows/checking/check-file.js';
+import type { FileChecker } from '../flows/checking/shared-body.js';
 import { asRecorded } from '../flows/layout-file.js';
 import type { FlowFile } from '../resources/files.js';
 import { Problem } from '../resources/problems.js';
@@ -23,6 +23,11 @@ async function* hashed(file: FlowFile, stored: StoredContent, onDamage: OnDamage
 }
 
 /** Checks a stored file as a recipient would. Damaged content is reported and read all the same, to show what it changes. */
-export async function readBack(file: FlowFile, stored: StoredContent, onDamage: OnDamage): Promise<CheckedFile> {
-  return checkFile(file.name, hashed(file, stored, onDamage), asRecorded(FLOWS, stored.layouts));
+export async function readBack(
+  file: FlowFile,
+  stored: StoredContent,
+  checker: FileChecker,
+  onDamage: OnDamage,
+): Promise<CheckedFile> {
+  return checker.check(file.name, hashed(file, stored, onDamage), asRecorded(FLOWS, stored.layouts));
 }

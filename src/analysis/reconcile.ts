@@ -3,6 +3,7 @@ import { recipientLabel } from '../domain/addressee.js';
 import { asReadFile, deliveryChecksOf, FaultList } from '../flows/checking/check-file.js';
 import type { Outcome, ReadFile } from '../flows/checking/checks.js';
 import { reportTestFile, testFilesAmongLive } from '../flows/checking/facts.js';
+import { FileChecker } from '../flows/checking/shared-body.js';
 import type { FlowFault, Report } from '../flows/reading/record.js';
 import { describeFlowFault } from '../flows/reading/record.js';
 import type { Reconciliation } from '../resources/analysis.js';
@@ -51,12 +52,13 @@ class Disagreements extends FaultList<Check['disagreements'][number]> implements
 async function readDelivery(
   files: readonly FlowFile[],
   open: (file: FlowFile) => Promise<StoredContent>,
+  checker: FileChecker,
   findings: Disagreements,
 ): Promise<ReadFile[]> {
   const read: ReadFile[] = [];
   const contents = await Promise.all(files.map(async (file) => ({ file, stored: await open(file) })));
   for (const { file, stored } of contents) {
-    const checked = await readBack(file, stored, (message) => findings.in(file)(null, message));
+    const checked = await readBack(file, stored, checker, (message) => findings.in(file)(null, message));
     findings.compared++;
     for (const fault of checked.faults.listed) findings.addFault(fault);
     findings.count += checked.faults.count - checked.faults.listed.length;
@@ -88,10 +90,10 @@ export async function reconcile(db: Database, caller: Caller, runNumber: number)
       return { findings, ...each.start(findings, gspGroups) };
     });
   // Its own, so that every section is read from where it is stored.
-  const cache = sectionCache();
+  const [cache, checker] = [sectionCache(), new FileChecker()];
   const headers: Pick<ReadFile, 'name' | 'header'>[] = [];
   for (const own of groupBy(files, (file) => recipientLabel(file.recipient)).values()) {
-    const delivery = await readDelivery(own, (file) => openContent(db, file, cache), alone);
+    const delivery = await readDelivery(own, (file) => openContent(db, file, cache), checker, alone);
     for (const { check, findings } of inDelivery) check(delivery, findings);
     for (const file of delivery) for (const { add } of inRun) add(file);
     headers.push(...delivery.map(({ name, header }) => ({ name, header })));

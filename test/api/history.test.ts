@@ -238,7 +238,7 @@ test('a poller that filters on acknowledged=false hears that a file which it ack
 
 test('a reply that fails part way is cut off', async () => {
   await service.api.submit(inventedRun({ settlementDate: '2025-10-28', runNumber: 21, size: SIZE }));
-  await service.sql(`UPDATE unit_series SET ccc_ids[1] = 999 WHERE run_number = 21`);
+  await service.sql('DELETE FROM corrections WHERE run_number = 21');
   await expect(
     answer(alfa.call('GET', '/v1/volumes?from=2025-03-29&to=2025-10-28&by=ccc,period&format=csv')),
   ).rejects.toThrow('terminated');

@@ -25,7 +25,7 @@ test('the scanner finds what the general path finds, in sound files and in damag
             'file',
             source('', damaged.replaceAll('\n', end), chunkSize).chunks(),
             FLOWS,
-            isScanned,
+            { isScanned },
           );
           return JSON.stringify([faults.listed, records, [...(figures?.tallies(CLASSES) ?? [])]], (_, value) =>
             typeof value === 'bigint' ? String(value) : value,

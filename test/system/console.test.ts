@@ -1,85 +1,10 @@
-// With SCREENSHOTS set to a folder, each page is saved there, wide and narrow.
-import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
-import path from 'node:path';
-import { chromium } from 'playwright-core';
-import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { sampleBundle } from '../../src/sample/bundle.js';
 import { alterStoredFile } from '../support/alter.js';
+import { NAME, open, upload, useBrowser } from '../support/browser.js';
 import { distributor, ownService, read, supplier } from '../support/service.js';
 
-const NAME = '<b>&"';
-const WIDE = { width: 1180, height: 760 };
-let browser;
-
-beforeAll(async () => {
-  const executablePath = execFileSync('sh', ['-c', 'command -v chromium'], { encoding: 'utf8' }).trim();
-  browser = await chromium.launch({
-    executablePath,
-    args: ['--disable-background-networking', '--disable-component-update', '--disable-sync'],
-  });
-});
-afterAll(() => browser.close());
-
-async function open({ url, key }) {
-  const page = await browser.newPage({ viewport: WIDE });
-  const troubles = [];
-  page.on('pageerror', (error) => troubles.push(error.message));
-  page.on('console', (message) => /Content Security Policy/.test(message.text()) && troubles.push(message.text()));
-  page.on(
-    'request',
-    (request) => /^(blob|data):/.test(request.url()) || request.url().startsWith(url) || troubles.push(request.url()),
-  );
-  onTestFinished(async () => {
-    await page.close();
-    expect(troubles).toEqual([]);
-  });
-  await page.goto(url);
-  const main = page.getByRole('main');
-  const user = {
-    page,
-    async signIn(typed) {
-      await page.getByLabel('Key').fill(typed);
-      await page.keyboard.press('Enter');
-    },
-    sees: (text) => main.getByText(text).filter({ visible: true }).first().waitFor(),
-    follows: (name) => page.getByRole('link', { name, exact: true }).press('Enter'),
-    presses: (name) => main.getByRole('button', { name, exact: true }).first().press('Enter'),
-    async confirms(name) {
-      await page.getByRole('dialog').getByRole('button', { name }).press('Enter');
-      await page.getByRole('dialog').waitFor({ state: 'hidden' });
-    },
-    async looks(name) {
-      await main.getByText('Loading…').first().waitFor({ state: 'detached' });
-      expect(await page.locator('b').count()).toBe(0);
-      for (const [size, viewport] of [
-        ['narrow', { width: 375, height: 700 }],
-        ['wide', WIDE],
-      ]) {
-        await page.setViewportSize(viewport);
-        await page.waitForFunction(() => document.documentElement.scrollWidth <= innerWidth);
-        if (!process.env.SCREENSHOTS) continue;
-        await page.waitForTimeout(200);
-        await page.screenshot({ path: path.join(process.env.SCREENSHOTS, `${name}-${size}.png`), fullPage: true });
-      }
-    },
-    async downloads(name) {
-      const [download] = await Promise.all([page.waitForEvent('download'), user.presses(name)]);
-      return [download.suggestedFilename(), readFileSync(await download.path(), 'utf8')];
-    },
-  };
-  if (key) await user.signIn(key);
-  return user;
-}
-
-async function upload({ page, presses }, bundle) {
-  await page
-    .getByLabel('Files', { exact: true })
-    .setInputFiles(
-      Object.entries(bundle).map(([name, text]) => ({ name, mimeType: 'text/plain', buffer: Buffer.from(text) })),
-    );
-  await presses('Upload');
-}
+useBrowser();
 
 test('an operator uploads, reads faults, checks, releases, reissues and withdraws', async () => {
   const service = await ownService();
@@ -90,10 +15,15 @@ test('an operator uploads, reads faults, checks, releases, reissues and withdraw
   await looks('sign-in');
   await user.signIn(service.api.key);
   await sees('There are no runs yet');
-  await looks('runs-empty');
+  await looks('overview-empty');
+  for (const name of ['Runs', 'Recipients', 'Standing data', 'Audit']) {
+    await follows(name);
+    await looks(`${name.toLowerCase()}-empty`);
+  }
 
   const bundle = { ...sampleBundle(), 'gsp_groups.csv': `gsp_group_id,gsp_group_name\n_C,${NAME}\n` };
   await follows('Upload');
+  await page.getByLabel('When its files are made').selectOption('true');
   await upload(user, { ...bundle, 'takes.csv': `${bundle['takes.csv']}${NAME},49,1\n` });
   await sees('49 is past the end of 2025-01-15');
   expect(await page.getByRole('row').nth(1).innerText()).toMatch(/^takes.csv\s+98\s+gsp_group_id\s+"<b>&""/);
@@ -101,20 +31,21 @@ test('an operator uploads, reads faults, checks, releases, reissues and withdraw
 
   // The jobs cannot store their files until the page has shown the run under way.
   await service.db.transaction(async (tx) => {
-    await tx.script('LOCK sections IN SHARE MODE');
+    await tx.client.query('LOCK sections IN SHARE MODE');
     await upload(user, { ...bundle, 'takes.csv': bundle['takes.csv'].replace(/_C,7,.*/, '_C,7,6') });
     await sees('0 of 15');
     await looks('run-generating');
   });
   await sees(/^held$/);
+  await follows('Warnings (1)');
   await sees('has a factor outside 0.9 to 1.1 in period 7');
   await follows('Factors');
-  await page.getByLabel('GSP Group').selectOption({ label: `_C ${NAME}` });
+
   await page.getByRole('img', { name: `Correction factors of ${NAME}` }).waitFor();
   await looks('factors');
   await follows('Reconciliation');
   await presses('Reconcile');
-  await sees('Everything agrees.');
+  await sees('The files agree with each other.');
   await alterStoredFile(service, 1, 'D0397_X_CHLY', (text) => text.replace('SET|1|00:30|', '$&9'));
   await presses('Reconcile');
   await sees('Some figures disagree');
@@ -131,33 +62,36 @@ test('an operator uploads, reads faults, checks, releases, reissues and withdraw
   await follows('Files');
   await sees('D0397_X_CHLY_20250115_SF_1_v2.txt');
   await looks('run-files');
-  await follows('Unacknowledged');
-  await looks('unacknowledged');
-  await presses('WIRE');
+  await follows('Recipients');
+  await sees('No key');
+  await follows('Eastern Wires plc');
   await sees('D0401_R_WIRE');
   await follows('Runs');
-  await looks('runs');
   await follows('Run 1');
   await presses('Withdraw');
+  await page.getByLabel('Reason').fill(NAME);
+  await looks('withdraw');
   await confirms('Withdraw');
   await sees(/^withdrawn$/);
   await follows('Audit');
-  await sees('run.withdrawn');
+  await sees(`Withdrew run 1: ${NAME}`);
   await looks('audit');
 });
 
 test('an operator makes a key and revokes it, which signs its holder out', async () => {
   const { api } = await ownService();
   const { page, sees, follows, presses, confirms, looks } = await open(api);
+  await api.sendStandingData(sampleBundle());
   await follows('Keys');
-  await page.getByLabel('Participant id').fill('alfa');
-  await page.getByLabel('Name').fill(NAME);
+  await page.getByLabel('Company').selectOption({ label: 'Alfa Energy Ltd (ALFA)' });
+  await page.getByLabel('Name of the key').fill(NAME);
   await presses('Make key');
   await sees(`The key for ${NAME} is shown only this once`);
   await page.getByRole('cell', { name: 'X:ALFA' }).waitFor();
   await looks('keys');
   const holder = await open({ url: api.url, key: await page.locator('code').innerText() });
   await holder.sees('Nothing has been published for you yet.');
+  await holder.looks('month-empty');
   expect(await holder.page.getByRole('banner').innerText()).toContain(NAME);
   await presses('Revoke');
   await confirms('Revoke');
@@ -172,7 +106,8 @@ test('a supplier downloads, sees its day, has a period explained, and compares t
   await api.load(sampleBundle({ runNumber: 2, settlementCode: 'R1', readings: 1 }));
   const alfa = await api.withKey('recipient', supplier('ALFA'));
   const { page, sees, follows, presses, looks, downloads } = await open(alfa);
-  await sees('2025-01-15 R1');
+  await follows('Runs');
+  await sees('Wed 15 Jan 2025');
   await looks('supplier-runs');
   await follows('Run 2');
   const [file] = await alfa.filesOf(2);
@@ -191,6 +126,8 @@ test('a supplier downloads, sees its day, has a period explained, and compares t
   }
   await presses(`Acknowledge ${file.name}`);
   await page.getByLabel(`Acknowledge ${file.name}`).waitFor({ state: 'detached' });
+  await sees('Supplier BM Unit Report');
+  expect((await downloads('Download all as a zip'))[0]).toBe('run_2.zip');
   await looks('supplier-files');
 
   await follows('Your day');
@@ -198,11 +135,12 @@ test('a supplier downloads, sees its day, has a period explained, and compares t
   await sees('Exact product');
   expect(Number(await page.getByLabel('Period to explain').inputValue())).toBeGreaterThan(30);
   await page.getByLabel('Period to explain').selectOption('35');
-  await presses('2__CALFA000, 109');
+  await follows('2__CALFA000, 109');
   const explained = await read(alfa, '/v1/runs/2/explain?bmUnit=2__CALFA000&ccc=109&period=35');
   await sees(`= ${explained.exact}`);
   await sees(`${explained.file.name}, line ${explained.file.line}`);
-  await looks('supplier-day');
+  await page.reload();
+  await sees(`= ${explained.exact}`);
 
   await follows('Compare');
   await sees('8 changes');

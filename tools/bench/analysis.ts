@@ -1,7 +1,7 @@
-import { comparison, explanation, periodVolumes, reconciliation } from '../../src/resources/analysis.js';
+import { comparison, explanation, periodVolumes } from '../../src/resources/analysis.js';
 import { sortedBy } from '../../src/support/collections.js';
-import type { Setup } from './against-peer.js';
 import { feedDuring } from './feed.js';
+import type { Setup } from './headline.js';
 import { median, millisecondsOf, report, seconds } from './measures.js';
 import { BenchService } from './service.js';
 
@@ -14,11 +14,7 @@ export function analysisTimes({ bundle, rounds }: Setup): Promise<void> {
       'UPDATE corrections SET import_factor = import_factor + 0.001, export_factor = export_factor - 0.001 WHERE run_number = $1',
       [m],
     );
-    const [largest] = sortedBy(
-      (await api.filesOf(n)).filter(({ flow }) => flow === 'D0400'),
-      (file) => -file.bytes,
-    );
-    const supplier = await api.withKey('recipient', largest?.recipient);
+    const supplier = await service.largestSupplier(n);
     const time = async (label: string, ask: () => Promise<unknown>): Promise<void> => {
       const times: number[] = [];
       for (let round = 0; round < rounds; round++) times.push(await millisecondsOf(ask));
@@ -37,12 +33,7 @@ export function analysisTimes({ bundle, rounds }: Setup): Promise<void> {
         'Comparing the whole market',
         seconds(await millisecondsOf(() => api.expect(comparison, 'GET', `/v1/runs/${n}/compare/${m}`))),
       );
-      const reconcile = async (): Promise<void> => {
-        if (!(await api.expect(reconciliation, 'GET', `/v1/runs/${n}/reconciliation`)).ok)
-          throw new Error('The run does not reconcile');
-      };
-      report('Reconciling the run', seconds(await millisecondsOf(reconcile)));
     });
-    report("The feed's 95th percentile during those two", feed);
+    report("The feed's 95th percentile meanwhile", feed);
   });
 }

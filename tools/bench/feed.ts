@@ -1,11 +1,18 @@
+import { setMaxListeners } from 'node:events';
 import { Agent, get } from 'node:http';
+import path from 'node:path';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { byId } from '../../src/support/collections.js';
+import { pull } from '../../src/index.js';
+import { byId, groupBy } from '../../src/support/collections.js';
 import { withCommas } from '../../src/support/wording.js';
 import type { ApiClient } from '../harness/api-client.js';
+import { succeeded } from '../harness/api-client.js';
 import { seededRandom } from '../harness/random.js';
-import { millisecondsOf, percentile, report } from './measures.js';
+import { until } from '../harness/svaa-process.js';
+import { copyRun, LISTED, settle } from './copies.js';
+import type { Setup } from './headline.js';
+import { median, millisecondsOf, percentile, report, seconds } from './measures.js';
 import { BenchService } from './service.js';
 
 const FILES_LISTED = 450_000;
@@ -45,17 +52,36 @@ export async function feedDuring(supplier: ApiClient, work: () => Promise<unknow
   return describe(times);
 }
 
-/** Lists one run's files again under earlier run numbers and positions. Only the list is real: they have no content. */
-async function listMoreFiles(service: BenchService, runNumber: number, copies: number): Promise<void> {
-  await service.sql(`
-    INSERT INTO runs SELECT (jsonb_populate_record(r, jsonb_build_object('run_number', n, 'fingerprint', n))).*
-    FROM runs r, generate_series(1, ${copies}) n WHERE run_number = ${runNumber};
-    INSERT INTO files SELECT row_number() OVER w, n, job_id, flow, recipient_role, recipient_id, event_id, version, 'n' || n || name,
-      supersedes, header, section_digests, trailer, bytes, records, sha256, row_number() OVER w, published_at
-    FROM files, generate_series(1, ${copies}) n WHERE run_number = ${runNumber} WINDOW w AS (ORDER BY n, published_position)`);
-  // As autovacuum and the checkpointer would have done over three months.
-  await service.sql('VACUUM ANALYZE');
-  await service.sql('CHECKPOINT');
+/** From a run's publication until suppliers that all follow the feed, as `pull` does, have their files on disk. */
+export function followerDelay({ bundle, scratch }: Setup): Promise<void> {
+  return BenchService.use(bundle, async (service) => {
+    const files = await service.api.filesOf((await service.timeRun(bundle)).runNumber);
+    await succeeded(service.api.call('POST', `/v1/runs/${files[0]?.runNumber}/purge`));
+    const stop = new AbortController();
+    setMaxListeners(0, stop.signal);
+    const [following, doneAt]: [Promise<unknown>[], number[]] = [[], []];
+    const bySupplier = groupBy(
+      files.filter(({ recipient }) => recipient.role === 'X'),
+      ({ recipient }) => recipient.id,
+    );
+    for (const [id, own] of bySupplier) {
+      const { url, key } = await service.api.withKey('recipient', { role: 'X', id });
+      let left = own.length;
+      const onFile = (): void => void (--left === 0 && doneAt.push(performance.now()));
+      following.push(
+        pull({ url, key, out: path.join(scratch, 'inboxes', id), follow: true, signal: stop.signal, onFile }),
+      );
+    }
+    await service.timeRun(bundle);
+    const publishedAt = performance.now();
+    await until('the followers', () => doneAt.length === bySupplier.size, 300_000).finally(() => stop.abort());
+    await Promise.allSettled(following);
+    const delays = doneAt.map((at) => at - publishedAt);
+    report(
+      `From publication until ${bySupplier.size} followers have their files`,
+      `${seconds(percentile(delays, 100))}   (half of them in ${seconds(median(delays))})`,
+    );
+  });
 }
 
 export function feedUnderLoad(bundle: string): Promise<void> {
@@ -66,13 +92,18 @@ export function feedUnderLoad(bundle: string): Promise<void> {
     const clients: ApiClient[] = [];
     for (let i = 0; i < POLLERS; i++)
       clients.push(await service.api.withKey('recipient', suppliers[i % suppliers.length]));
-    const threeRuns = async (): Promise<void> => {
-      for (let i = 0; i < 3; i++) await service.timeRun(bundle);
-    };
-    report("The feed's 95th percentile while runs go in", await feedDuring(clients[0] ?? service.api, threeRuns));
+    report(
+      "The feed's 95th percentile while a run goes in",
+      await feedDuring(clients[0] ?? service.api, () => service.timeRun(bundle)),
+    );
 
     const copies = Math.ceil(FILES_LISTED / files.length);
-    await listMoreFiles(service, runNumber, copies);
+    await copyRun(
+      service,
+      { of: runNumber, from: 1, to: copies, date: `'2023-01-01'::date + n`, code: `'SF'` },
+      LISTED,
+    );
+    await settle(service);
     const random = seededRandom(1);
     const times: number[] = [];
     const start = Date.now();
@@ -80,7 +111,7 @@ export function feedUnderLoad(bundle: string): Promise<void> {
     await Promise.all(
       clients.map(async (client) => {
         const poll = pollerOf(client);
-        let after = String(random(FILES_LISTED));
+        let after = String(random(copies * 1000));
         for (let due = start + random(POLL_EVERY_MS); due < start + POLL_FOR_MS; due += POLL_EVERY_MS) {
           await sleep(Math.max(0, due - Date.now()));
           const began = performance.now();

@@ -1,43 +1,91 @@
-import { rmSync } from 'node:fs';
+import { existsSync, rmSync } from 'node:fs';
 import { cpus, totalmem } from 'node:os';
 import path from 'node:path';
 import { Command, Option } from 'commander';
 import { GIB } from '../../src/support/bytes.js';
 import { scratchFolder } from '../harness/scratch.js';
-import { againstPeer } from './against-peer.js';
+import { writeInventedRun } from '../invented/market.js';
+import { FULL_MARKET, TEN_MARKETS } from '../invented/standing.js';
 import { analysisTimes } from './analysis.js';
-import { feedUnderLoad } from './feed.js';
+import { feedUnderLoad, followerDelay } from './feed.js';
+import type { Setup } from './headline.js';
+import { againstPeer } from './headline.js';
+import { report } from './measures.js';
+import { monthAndArchive } from './month.js';
 import { coldStart, largeRun, sharedWork } from './scaling.js';
+import { screeningRates } from './screening.js';
+import { inputForms } from './variants.js';
+import { fortyMonths } from './years.js';
 
-const PARTS = ['peer', 'large', 'feed', 'workers', 'generate', 'analysis'];
+interface Options {
+  readonly bundle?: string;
+  readonly peer?: string[];
+  readonly large?: string;
+  readonly historyTools?: string;
+  readonly rounds: string;
+  readonly only: string[];
+}
+
+const PARTS: Record<string, (setup: Setup, options: Options) => Promise<unknown>> = {
+  peer: againstPeer,
+  inputs: inputForms,
+  feed: ({ bundle }) => feedUnderLoad(bundle),
+  followers: followerDelay,
+  large: (setup, { large }) =>
+    largeRun(
+      setup,
+      large ??
+        writeInventedRun(path.join(setup.scratch, 'large'), {
+          settlementDate: '2025-01-15',
+          runNumber: 1042,
+          size: TEN_MARKETS,
+        }),
+    ),
+  workers: sharedWork,
+  generate: coldStart,
+  analysis: analysisTimes,
+  month: monthAndArchive,
+  years: fortyMonths,
+  async screening({ scratch }, { historyTools: tools }) {
+    if (tools && existsSync(tools)) await screeningRates({ tools: path.resolve(tools), scratch, set: 'reporting' });
+    else report("Screening's rates", 'not measured: they need --history-tools');
+  },
+};
 
 const options = new Command('npm run bench --')
-  .requiredOption('--bundle <dir>', 'a bundle with plain standing data')
-  .option('--peer <command...>', 'a program that makes the same files; it is given the bundle and an output folder')
-  .option('--large <dir>', 'a larger bundle')
-  .option('--rounds <count>', 'runs for each median', '5')
-  .addOption(new Option('--only <part...>').choices(PARTS).default(PARTS))
+  .option('--bundle <dir>', 'a bundle with plain standing data; by default, an invented market of full size')
+  .option(
+    '--peer <command...>',
+    'a program that makes the same files, given the bundle and an output folder; by default, tools/duckdb-peer',
+  )
+  .option('--large <dir>', 'a larger bundle; by default, ten invented markets')
+  .option('--history-tools <dir>', 'the folder of make-history.mjs, which makes weeks of runs from real demand')
+  .option('--rounds <count>', 'runs for each median', '3')
+  .addOption(
+    new Option('--only <part...>')
+      .choices(Object.keys(PARTS))
+      .default(Object.keys(PARTS).filter((part) => part !== 'generate')),
+  )
   .parse()
-  .opts<{ bundle: string; peer?: string[]; large?: string; rounds: string; only: string[] }>();
+  .opts<Options>();
 
-const setup = {
-  bundle: path.resolve(options.bundle),
-  peer: options.peer ?? [],
-  rounds: Number(options.rounds),
-  scratch: scratchFolder('bench'),
-};
-const wanted = (part: string): boolean => options.only.includes(part);
-
+const scratch = scratchFolder('bench');
 console.log(
-  `${cpus().length} cores of ${cpus()[0]?.model}, ${Math.round(totalmem() / GIB)} GiB, Node ${process.version}; medians of ${setup.rounds}\n`,
+  `${cpus().length} cores of ${cpus()[0]?.model}, ${Math.round(totalmem() / GIB)} GiB, Node ${process.version}; medians of ${options.rounds}`,
 );
 try {
-  const plainMs = wanted('peer') && options.peer ? await againstPeer(setup) : undefined;
-  if (wanted('large') && options.large) await largeRun(options.large, plainMs);
-  if (wanted('feed')) await feedUnderLoad(setup.bundle);
-  if (wanted('workers')) await sharedWork(setup);
-  if (wanted('generate')) await coldStart(setup);
-  if (wanted('analysis')) await analysisTimes(setup);
+  const bundle = options.bundle
+    ? path.resolve(options.bundle)
+    : writeInventedRun(path.join(scratch, 'market'), {
+        settlementDate: '2025-01-15',
+        runNumber: 1042,
+        size: FULL_MARKET,
+      });
+  const setup = { bundle, peer: options.peer, rounds: Number(options.rounds), scratch };
+  for (const part of options.only) {
+    console.log(`\n${part}`);
+    await PARTS[part]?.(setup, options);
+  }
 } finally {
-  rmSync(setup.scratch, { recursive: true });
+  rmSync(scratch, { recursive: true });
 }

@@ -32,3 +32,13 @@ export function postgresMib(postmaster: number): number {
   const own = statuses.reduce((sum, status) => sum + mibIn(status, 'RssAnon'), 0);
   return Math.round(own + Math.max(...statuses.map((status) => mibIn(status, 'RssShmem'))));
 }
+
+export const megabytes = (bytes: number): string => `${(bytes / 1e6).toFixed(1)} MB`;
+
+export async function medianMs(rounds: number, work: () => Promise<unknown>): Promise<number> {
+  const times: number[] = [];
+  for (let round = 0; round < rounds; round++) times.push(await millisecondsOf(work));
+  return median(times);
+}
+
+export const residentMib = (pid: number): number => Math.round(mibIn(readIfThere(`/proc/${pid}/status`), 'VmRSS'));

@@ -2,19 +2,21 @@ import { rmSync } from 'node:fs';
 import path from 'node:path';
 import { reconciliation } from '../../src/resources/analysis.js';
 import { svaa } from '../harness/svaa-process.js';
-import type { Setup } from './against-peer.js';
+import type { Setup } from './headline.js';
 import { median, millisecondsOf, peakMib, report, seconds } from './measures.js';
 import { BenchService } from './service.js';
 
-export async function largeRun(large: string, plainMs: number | undefined): Promise<void> {
-  await BenchService.use(large, async (service) => {
-    const timings = [await service.timeRun(large), await service.timeRun(large), await service.timeRun(large)];
-    const ms = median(timings.map((timing) => timing.publishedMs));
+export async function largeRun({ bundle }: Setup, large: string): Promise<void> {
+  await BenchService.use(bundle, async (service) => {
+    await service.timeRun(bundle);
+    const plainMs = (await service.timeRun(bundle)).publishedMs;
+    await service.replaceStandingData(large);
+    const { runNumber, publishedMs } = await service.timeRun(large);
     report(
       'The large bundle',
-      `${seconds(ms)}${plainMs ? `, ${(ms / plainMs).toFixed(1)} times the plain time` : ''}, in ${service.peakMib} MiB`,
+      `${seconds(publishedMs)}, ${(publishedMs / plainMs).toFixed(1)} times the plain time, in ${service.peakMib} MiB`,
     );
-    const { ok } = await service.api.expect(reconciliation, 'GET', `/v1/runs/${timings[0]?.runNumber}/reconciliation`);
+    const { ok } = await service.api.expect(reconciliation, 'GET', `/v1/runs/${runNumber}/reconciliation`);
     if (!ok) throw new Error('The large run does not reconcile');
   });
 }

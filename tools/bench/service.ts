@@ -7,8 +7,10 @@ import { pipeline } from 'node:stream/promises';
 import { partFileName, RUN_PARTS } from '../../src/domain/run.js';
 import { standingFileOf } from '../../src/inputs/standing/file-names.js';
 import { filePage } from '../../src/resources/files.js';
+import { storage } from '../../src/resources/runs.js';
 import { postmasterOf } from '../../src/store/embedded/processes.js';
 import { MIB } from '../../src/support/bytes.js';
+import { sortedBy } from '../../src/support/collections.js';
 import { ApiClient, succeeded } from '../harness/api-client.js';
 import { embeddedUrl, query, scratchFolder } from '../harness/scratch.js';
 import { ADMIN_KEY, addressOf, type Child, SERVICE_DEFAULTS, svaa, type Variables } from '../harness/svaa-process.js';
@@ -54,24 +56,41 @@ export class BenchService {
     bundle: string,
     work: (service: BenchService) => Promise<void>,
     workers = 0,
-    workerEnv: Variables = {},
+    settings: Variables = {},
   ): Promise<void> {
     const folder = scratchFolder('bench');
-    const env = { ...SERVICE_DEFAULTS, SVAA_DATA_DIR: folder };
+    const env = { ...SERVICE_DEFAULTS, SVAA_DATA_DIR: folder, SVAA_RATE_LIMIT: '1000000', ...settings };
     const server = svaa(['serve', ...(workers > 0 ? ['--no-worker'] : [])], env);
-    const others = Array.from({ length: workers }, () => svaa(['worker'], { ...env, ...workerEnv }));
+    const others = Array.from({ length: workers }, () => svaa(['worker'], env));
     try {
       const api = new ApiClient(await addressOf(server));
       for (const worker of others) await worker.printed(/started/);
-      const names = readdirSync(bundle).filter(standingFileOf);
-      await succeeded(
-        api.sendStandingData(Object.fromEntries(names.map((name) => [name, readFileSync(path.join(bundle, name))]))),
-      );
-      await work(new BenchService(folder, [server, ...others], api));
+      const service = new BenchService(folder, [server, ...others], api);
+      await service.replaceStandingData(bundle);
+      await work(service);
     } finally {
       for (const each of [...others, server]) await each.stop();
       rmSync(folder, { recursive: true });
     }
+  }
+
+  async replaceStandingData(bundle: string): Promise<void> {
+    const names = readdirSync(bundle).filter(standingFileOf);
+    await succeeded(
+      this.api.sendStandingData(Object.fromEntries(names.map((name) => [name, readFileSync(path.join(bundle, name))]))),
+    );
+  }
+
+  async databaseBytes(): Promise<number> {
+    return (await this.api.expect(storage, 'GET', '/v1/storage')).database.bytes;
+  }
+
+  async largestSupplier(runNumber: number): Promise<ApiClient> {
+    const [largest] = sortedBy(
+      (await this.api.filesOf(runNumber)).filter(({ flow }) => flow === 'D0400'),
+      (file) => -file.bytes,
+    );
+    return this.api.withKey('recipient', largest?.recipient);
   }
 
   get peakMib(): number {

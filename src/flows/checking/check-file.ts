@@ -5,6 +5,7 @@ import type { FlowHeader } from '../envelope.js';
 import type { FlowInput } from '../reading/lines.js';
 import type { PeriodSeries } from '../reading/period-series.js';
 import { addToSeries, emptySeries, isPeriodGroup } from '../reading/period-series.js';
+import type { KnownRecords, Visit } from '../reading/reader.js';
 import { readWhole, type Visitor } from '../reading/reader.js';
 import type { Report } from '../reading/record.js';
 import { type FlowFault, reporter } from '../reading/record.js';
@@ -71,18 +72,19 @@ export async function checkFile(
   file: string,
   input: FlowInput,
   catalogue: Catalogue,
-  isScanned = true,
+  { isScanned = true, passed }: { readonly isScanned?: boolean; readonly passed?: KnownRecords } = {},
 ): Promise<CheckedFile> {
   const faults = new FaultList<FlowFault>();
   const report = reporter(file, faults.add);
   let figures: Figures | undefined;
-  const { header, records } = await readWhole(input, catalogue, report, (opened, editions): Visitor => {
+  const visit: Visit = (opened, editions) => {
     if (editions.length === 0) return {};
     figures = new Figures(report);
     const own = catalogue.get(opened.flow).checks.inFile?.(figures, report) ?? [];
     const visitor = visitorOf([factChecks(opened, figures, report), ...own, dailyTotalChecks(report)], figures, report);
     return isScanned ? visitor : { ...visitor, day: undefined };
-  });
+  };
+  const { header, records } = await readWhole(input, catalogue, report, visit, passed);
   return { file, header, records, faults, figures };
 }
 

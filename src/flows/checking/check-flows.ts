@@ -10,9 +10,10 @@ import type { FlowHeader } from '../envelope.js';
 import type { FlowFault, Report } from '../reading/record.js';
 import { reporter } from '../reading/record.js';
 import type { CheckedFile } from './check-file.js';
-import { asReadFile, checkFile, deliveryChecksOf } from './check-file.js';
+import { asReadFile, deliveryChecksOf } from './check-file.js';
 import type { Outcome, ReadFile } from './checks.js';
 import { reportTestFile, testFilesAmongLive } from './facts.js';
+import { FileChecker } from './shared-body.js';
 
 export interface FileReport {
   readonly file: string;
@@ -59,9 +60,13 @@ export async function deliveriesAt(paths: readonly string[]): Promise<string[][]
 }
 
 /** Checks each file alone, and then all against each other. */
-export async function checkDelivery(paths: readonly string[], catalogue: Catalogue): Promise<FileReport[]> {
+export async function checkDelivery(
+  paths: readonly string[],
+  catalogue: Catalogue,
+  checker = new FileChecker(),
+): Promise<FileReport[]> {
   const checked: CheckedFile[] = [];
-  for (const file of paths) checked.push(await checkFile(file, file, catalogue));
+  for (const file of paths) checked.push(await checker.check(file, file, catalogue));
   const reports = new Map<ReadFile, Report>();
   for (const each of checked) {
     const read = asReadFile(each);

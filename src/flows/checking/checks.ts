@@ -2,7 +2,7 @@
 
 import type { RunGspGroup } from '../../domain/run.js';
 import type { FlowHeader } from '../envelope.js';
-import type { Layout } from '../layout.js';
+import type { Group, Layout } from '../layout.js';
 import type { PeriodSeries } from '../reading/period-series.js';
 import type { PlacedRecord, Report } from '../reading/record.js';
 import type { Figures } from './figures.js';
@@ -50,6 +50,8 @@ export interface FlowChecks {
   inFile?(figures: Figures, report: Report): FileChecks[];
   readonly inDelivery?: readonly DeliveryCheck[];
   readonly inRun?: readonly RunCheck[];
+  /** The last group of the layout, if its records are the same for every recipient. It only saves time. */
+  readonly sameForAllFrom?: Group;
 }
 
 export const filesOfFlow = (files: readonly ReadFile[], { flow }: Layout): ReadFile[] =>

@@ -28,6 +28,14 @@ export class Figures {
     return getOrAdd(this.#tallies, topic, () => new Map());
   }
 
+  /** Takes over what another file says after this line, where the two have the same records. */
+  adopt(other: Figures, afterLine: number): void {
+    for (const [key, { field, value, at }] of other.facts) if (at.line > afterLine) this.note(key, field, value, at);
+    for (const [id, at] of other.gspGroups) this.gspGroups.set(id, at);
+    for (const [subject, ranges] of other.factors.bySubject) this.factors.bySubject.set(subject, ranges);
+    for (const [topic, tallies] of other.#tallies) this.#tallies.set(topic, tallies);
+  }
+
   note(key: string, field: string, value: string, { line, id }: At): void {
     const fact = getOrAdd(this.facts, key, () => ({ field, value, at: { line, id } }));
     if (fact.value !== value) this.report({ line, id }, `line ${fact.at.line} has ${fact.value}`, field, value);

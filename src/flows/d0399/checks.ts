@@ -7,7 +7,7 @@ import { CLASSES, classChecks, classOf, factOfClass } from '../checking/classes.
 import type { Figures } from '../checking/figures.js';
 import type { Side, Tallies } from '../checking/tallies.js';
 import { BEFORE_AND_AFTER, compareTallies, Tally } from '../checking/tallies.js';
-import { D0399, SPX } from './layout.js';
+import { D0399, GSP, SPX } from './layout.js';
 
 /** The topic of each class's MSID counts. */
 export const MSID_COUNTS = 'MSID counts';
@@ -77,4 +77,5 @@ const THE_TAKES: RunCheck = {
 export const D0399_CHECKS: FlowChecks = {
   inFile: (figures, report) => [classChecks(figures, report), msidCounts(figures)],
   inRun: [THE_TAKES],
+  sameForAllFrom: GSP,
 };

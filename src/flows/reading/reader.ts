@@ -105,16 +105,27 @@ class FlowReader {
   }
 }
 
+/** Records that are left out of the input, because they are known to be right. */
+export interface KnownRecords {
+  /** The last line of one of the input's chunks. */
+  readonly afterLine: number;
+  readonly records: number;
+  readonly checksum: number;
+}
+
 export async function readWhole(
   input: FlowInput,
   catalogue: Catalogue,
   report: Report,
   visit: Visit,
+  passed?: KnownRecords,
 ): Promise<Reading> {
   const reader = new FlowReader(catalogue, report, visit);
+  const { envelope } = reader;
   for await (const lines of linesOf(input)) {
     reader.read(lines);
-    if (reader.envelope.abandoned) break;
+    if (envelope.abandoned) break;
+    if (envelope.records === passed?.afterLine) envelope.pass(passed.records, passed.checksum);
   }
   return reader.end();
 }

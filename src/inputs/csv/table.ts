@@ -14,6 +14,9 @@ import { BRITISH_MARKS, numberMarksOf } from './number-marks.js';
 import { type CsvRecord, CsvRecords, isBlank, type Window } from './records.js';
 
 /** A table's headings, resolved. */
+/** The first line of Industry Standing Data, which has as many cells as a row might. */
+export const ISD_TITLE = /^\W*ISD ?Entity ?0*(\d+)\b/i;
+
 export interface TableLayout {
   readonly delimiter: string;
   /** The column that each heading stands for; null for one that is ignored. */
@@ -138,7 +141,12 @@ export function readCsvTable<Row>(
       const doubt = options.doubtAboutTitle?.(record.cells.join(' '));
       if (doubt) findings.warn(place, 'title-differs', doubt);
       const isMostlyFilled = 2 * record.cells.filter(Boolean).length > layout.columns.length;
-      if (!isMostlyFilled || trial.read(record.line, cellsOf(record)).faulty.length > 0) continue;
+      if (
+        !isMostlyFilled ||
+        ISD_TITLE.test(record.cells[0] ?? '') ||
+        trial.read(record.line, cellsOf(record)).faulty.length > 0
+      )
+        continue;
       findings.fault(place, 'malformed-row', 'this looks like a row of data, but is above the headings; move it below');
     } else if (isRow) {
       if (record.isUnended) warnIfCut(text, record, layout, options.doubtAboutTitle !== undefined, findings);

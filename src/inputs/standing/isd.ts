@@ -4,6 +4,7 @@ import type { Role } from '../../domain/addressee.js';
 import type { StandingRows } from '../../domain/standing-data.js';
 import { getOrAdd, groupBy } from '../../support/collections.js';
 import { quoted } from '../../support/wording.js';
+import { ISD_TITLE } from '../csv/table.js';
 import { asText } from '../encoding.js';
 import type { RawRow } from '../exports.js';
 import { codeIn, parseRaw } from '../exports.js';
@@ -31,7 +32,7 @@ const ANY_NAME = plainName(Number.POSITIVE_INFINITY);
 /** By its first line, which is like `ISDEntity61,BMUnitforSupplierinGSPGroup,1,F`. */
 export function isdFileOf(source: Source): IsdFile | undefined {
   const text = asText(source, new Findings());
-  const entity = text && /^\W*ISD ?Entity ?0*(\d+)\b/i.exec(headOf(text, 40).toString('latin1'))?.[1];
+  const entity = text && ISD_TITLE.exec(headOf(text, 40).toString('latin1'))?.[1];
   return ENTITIES.find((each) => each === `isd-${entity}`);
 }
 
