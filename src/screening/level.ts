@@ -113,7 +113,7 @@ function likelyCause(
   if (isWithin(ratio, 1000, 3)) return ' Was it sent in kWh?';
   if (isWithin(ratio, 0.001, 3)) return ' Was it sent in GWh?';
   if (isWithin(ratio, 2, 1.15)) return ' Was it sent in MW, or counted twice?';
-  return isWithin(ratio, 0.5, 1.15) ? ' Was it halved twice, or is half of it missing?' : '';
+  return isWithin(ratio, 0.5, 1.15) ? ' Was it halved as if it were MW, or is half of it missing?' : '';
 }
 
 function described(scene: Scene, part: Part, measure: Measure, cause: string): Found {

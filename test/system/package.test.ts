@@ -15,6 +15,21 @@ const BIN = path.join(project, 'node_modules/.bin/svaa');
 const run = (cwd, command, args, options) =>
   execFileSync(command, args, { cwd, encoding: 'utf8', stdio: 'pipe', ...options });
 
+/** The first loop is as a program for the first release has it. */
+const TYPES = `
+import { type FlowRecord, type ReadOptions, readFlow } from 'svaa-reports';
+const options: ReadOptions = { layouts: { D0397: { version: '002' } } };
+for await (const record of readFlow('file', options)) {
+  const untyped: FlowRecord = record;
+  console.log(untyped.name === 'anything', untyped.parent?.fields.anything);
+}
+for await (const record of readFlow('file', { flow: 'D0400' })) {
+  // @ts-expect-error
+  if (record.name === 'dialy') continue;
+  // @ts-expect-error
+  if (record.name === 'daily') console.log(record.fields.corectedLosses);
+}`;
+
 beforeAll(() => {
   // Packed from a copy with no build step, since a build would take dist away from the tests that run beside this one.
   const copy = path.join(folder, 'copy');
@@ -69,7 +84,8 @@ test("the installed package serves its console, and the library's examples compi
     '--typeRoots',
     path.resolve('node_modules/@types'),
   ];
-  run(project, path.resolve('node_modules/.bin/tsc'), [...flags, ...examples.map((name) => `${name}.ts`)]);
+  writeFileSync(path.join(project, 'types.ts'), TYPES);
+  run(project, path.resolve('node_modules/.bin/tsc'), [...flags, 'types.ts', ...examples.map((name) => `${name}.ts`)]);
   const printed = examples.map((name) => run(project, process.execPath, [`${name}.js`], { env }));
   expect(printed).toEqual([
     expect.stringContaining('D0401_X_ALFA'),

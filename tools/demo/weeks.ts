@@ -10,7 +10,7 @@ import { SMALL_MARKET } from '../invented/standing.js';
 
 const FIRST = '2025-01-06';
 const DAYS = 21;
-export const GAP = '2025-01-17';
+const GAP = '2025-01-17';
 export const DEMO_MARKET: MarketSize = { ...SMALL_MARKET, suppliers: 6, activeSuppliers: 6, gspGroups: 6 };
 
 /** Three weeks at SF but for one day, with the first week at R1 too. Last comes a run in which BRVO sent kWh, which is held. */
@@ -22,13 +22,14 @@ export async function loadWeeks(api: ApiClient): Promise<Run> {
       inventedRun({ settlementDate, settlementCode, runNumber: ++runNumber, size: DEMO_MARKET, ...more }),
       '?hold=suspect',
     );
-  await pLimit(3).map(
-    dates.filter((date) => date !== GAP),
-    (date) => load(date, 'SF'),
-  );
-  await pLimit(3).map(dates.slice(0, 7), (date) =>
-    load(date, 'R1', { size: { ...DEMO_MARKET, tariffs: date === FIRST ? 1 : 0 } }),
-  );
+  // The first of each code goes alone, so that the manual's examples can name it.
+  for (const [code, [first = '', ...others]] of [
+    ['SF', dates.filter((date) => date !== GAP)],
+    ['R1', dates.slice(0, 7)],
+  ] as const) {
+    await load(first, code, { size: { ...DEMO_MARKET, tariffs: 1 } });
+    await pLimit(3).map(others, (date) => load(date, code));
+  }
   return load(daysAfter(FIRST, 7), 'R1', {
     alter: ({ unit, wattHours }) => ({
       wattHours: unit.supplier === 'BRVO' && unit.gspGroup === '_C' ? wattHours * 1000 : wattHours,

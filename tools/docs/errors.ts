@@ -1,5 +1,6 @@
 import { FAULT_CODES, WARNING_CODES } from '../../src/resources/faults.js';
 import { PROBLEMS } from '../../src/resources/problems.js';
+import { FINDING_CODES } from '../../src/resources/screening.js';
 import { code, page, table } from './markdown.js';
 
 const rowsOf = (codes: Record<string, string>): string[][] =>
@@ -31,5 +32,8 @@ export function errorsPage(): string {
     '## Warnings',
     'A warning stops nothing, unless the run was sent with `hold=warnings`.',
     table(['Code', 'Meaning'], rowsOf(WARNING_CODES)),
+    '## Findings',
+    'A finding of [screening](screening.md) makes a run suspect.',
+    table(['Code', 'Meaning'], rowsOf(FINDING_CODES)),
   );
 }
