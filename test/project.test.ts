@@ -38,6 +38,7 @@ const ARROWS = {
     'jobs',
     'analysis',
     'api',
+    'client',
   ],
 };
 

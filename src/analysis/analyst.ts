@@ -19,7 +19,7 @@ export class Analyst {
     maxThreads: number,
   ) {
     // A small nursery, since a long reply would otherwise fill a large one in every thread.
-    const resourceLimits = { maxYoungGenerationSizeMb: 12 };
+    const resourceLimits = { maxYoungGenerationSizeMb: 24 };
     this.#pool = threadPool('analysis/analysis-thread.js', {
       minThreads: 0,
       maxThreads,

@@ -10,8 +10,9 @@ import type { Explanation } from '../resources/analysis.js';
 import type { Caller } from '../resources/callers.js';
 import { Problem } from '../resources/problems.js';
 import { loadVisibleFrame } from '../store/access/visibility.js';
-import { damaged, openContent, verifiedBytes } from '../store/delivery/content.js';
+import { damaged, verifiedBytes } from '../store/delivery/content.js';
 import { latestFiles } from '../store/delivery/files.js';
+import { openContent } from '../store/delivery/open-content.js';
 import type { Database } from '../store/postgres/database.js';
 import { present } from '../support/collections.js';
 import { settlementFor, unitsInScope, volumesOf } from './scope.js';
@@ -55,7 +56,7 @@ async function placeInFile(
   const stored = await openContent(db, file);
   const layout = asRecorded(FLOWS, stored.layouts).layoutToWrite(D0400.flow, D0400.role);
   const starts = [`${idOf(layout, BM1)}|${unit.id}|`, `${idOf(layout, MCC)}|${figure.ccc}|`];
-  const found = await findLine(verifiedBytes(file, stored), starts, figure.period);
+  const found = await findLine(verifiedBytes(stored), starts, figure.period);
   if (!found) throw damaged(file);
   return { layout, file: { id: file.id, name: file.name, ...found } };
 }

@@ -3,13 +3,13 @@ import { FLOWS } from '../catalogue.js';
 import type { CheckedFile } from '../flows/checking/check-file.js';
 import type { FileChecker } from '../flows/checking/shared-body.js';
 import { asRecorded } from '../flows/layout-file.js';
-import type { FlowFile } from '../resources/files.js';
+
 import { Problem } from '../resources/problems.js';
 import type { StoredContent } from '../store/delivery/content.js';
 
 export type OnDamage = (message: string) => void;
 
-async function* hashed(file: FlowFile, stored: StoredContent, onDamage: OnDamage): AsyncGenerator<Buffer> {
+async function* hashed(stored: StoredContent, onDamage: OnDamage): AsyncGenerator<Buffer> {
   const hash = createHash('sha256');
   try {
     for await (const piece of stored.bytes()) {
@@ -19,15 +19,10 @@ async function* hashed(file: FlowFile, stored: StoredContent, onDamage: OnDamage
   } catch (error) {
     if (!(error instanceof Problem && error.code === 'content-damaged')) throw error;
   }
-  if (hash.digest('hex') !== file.sha256) onDamage('the stored content does not match its SHA-256');
+  if (hash.digest('hex') !== stored.file.sha256) onDamage('the stored content does not match its SHA-256');
 }
 
 /** Checks a stored file as a recipient would. Damaged content is reported and read all the same, to show what it changes. */
-export async function readBack(
-  file: FlowFile,
-  stored: StoredContent,
-  checker: FileChecker,
-  onDamage: OnDamage,
-): Promise<CheckedFile> {
-  return checker.check(file.name, hashed(file, stored, onDamage), asRecorded(FLOWS, stored.layouts));
+export async function readBack(stored: StoredContent, checker: FileChecker, onDamage: OnDamage): Promise<CheckedFile> {
+  return checker.check(stored.file.name, hashed(stored, onDamage), asRecorded(FLOWS, stored.layouts));
 }

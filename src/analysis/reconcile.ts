@@ -12,8 +12,9 @@ import type { FlowFile } from '../resources/files.js';
 import { Problem } from '../resources/problems.js';
 import { requireKnownRun } from '../store/access/visibility.js';
 import type { StoredContent } from '../store/delivery/content.js';
-import { openContent, sectionCache } from '../store/delivery/content.js';
+import { sectionCache } from '../store/delivery/content.js';
 import { latestFiles } from '../store/delivery/files.js';
+import { openContents } from '../store/delivery/open-content.js';
 import type { Database } from '../store/postgres/database.js';
 import { loadFrame } from '../store/runs/outline.js';
 import { groupBy, sortedBy } from '../support/collections.js';
@@ -49,16 +50,27 @@ class Disagreements extends FaultList<Check['disagreements'][number]> implements
   }
 }
 
-async function readDelivery(
-  files: readonly FlowFile[],
-  open: (file: FlowFile) => Promise<StoredContent>,
-  checker: FileChecker,
-  findings: Disagreements,
-): Promise<ReadFile[]> {
+type Delivery = readonly StoredContent[];
+
+/** Each recipient's files together. The next recipient's are fetched meanwhile. */
+async function* deliveriesOf(db: Database, files: readonly FlowFile[]): AsyncGenerator<Delivery> {
+  // Its own, so that every section is read from where it is stored.
+  const cache = sectionCache();
+  let previous: Delivery | undefined;
+  for (const own of groupBy(files, (file) => recipientLabel(file.recipient)).values()) {
+    const opening = openContents(db, own, cache);
+    // Its failure is heard when its turn comes.
+    opening.catch(() => {});
+    if (previous) yield previous;
+    previous = await opening;
+  }
+  if (previous) yield previous;
+}
+
+async function readDelivery(delivery: Delivery, checker: FileChecker, findings: Disagreements): Promise<ReadFile[]> {
   const read: ReadFile[] = [];
-  const contents = await Promise.all(files.map(async (file) => ({ file, stored: await open(file) })));
-  for (const { file, stored } of contents) {
-    const checked = await readBack(file, stored, checker, (message) => findings.in(file)(null, message));
+  for (const stored of delivery) {
+    const checked = await readBack(stored, checker, (message) => findings.in(stored.file)(null, message));
     findings.compared++;
     for (const fault of checked.faults.listed) findings.addFault(fault);
     findings.count += checked.faults.count - checked.faults.listed.length;
@@ -89,11 +101,10 @@ export async function reconcile(db: Database, caller: Caller, runNumber: number)
       const findings = new Disagreements(each);
       return { findings, ...each.start(findings, gspGroups) };
     });
-  // Its own, so that every section is read from where it is stored.
-  const [cache, checker] = [sectionCache(), new FileChecker()];
+  const checker = new FileChecker();
   const headers: Pick<ReadFile, 'name' | 'header'>[] = [];
-  for (const own of groupBy(files, (file) => recipientLabel(file.recipient)).values()) {
-    const delivery = await readDelivery(own, (file) => openContent(db, file, cache), checker, alone);
+  for await (const own of deliveriesOf(db, files)) {
+    const delivery = await readDelivery(own, checker, alone);
     for (const { check, findings } of inDelivery) check(delivery, findings);
     for (const file of delivery) for (const { add } of inRun) add(file);
     headers.push(...delivery.map(({ name, header }) => ({ name, header })));

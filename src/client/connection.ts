@@ -91,7 +91,8 @@ export class Connection {
     signal?.addEventListener('abort', stop);
     try {
       signal?.throwIfAborted();
-      const headers = { authorization: `Bearer ${key}` };
+      const headers = new Headers(init.headers);
+      headers.set('authorization', `Bearer ${key}`);
       const response = await fetch(url.replace(/\/+$/, '') + path, {
         ...init,
         headers,

@@ -1,9 +1,12 @@
 import { createHash } from 'node:crypto';
+import { LRUCache } from 'lru-cache';
 import { latestVersions } from '../domain/addressee.js';
 import type { Envelope } from '../flows/envelope.js';
 import type { FlowFile } from '../resources/files.js';
 import { fileList } from '../resources/files.js';
-import { MIB } from '../support/bytes.js';
+import { SECTIONS_TYPE, splitSections, textOfSection } from '../resources/sections-form.js';
+import { KIB } from '../support/bytes.js';
+import { sha256Of } from '../support/digest.js';
 import type { Connection } from './connection.js';
 import { DigestError, TransferError } from './errors.js';
 import { inEnvelope } from './inbox.js';
@@ -15,6 +18,21 @@ const FAILURES_BEFORE_ASKING = 2;
 /** It keeps failing, but has been reissued, and must not stand in the way of what replaces it. */
 export class Superseded extends Error {}
 
+const LEAST_KEPT_BYTES = 32 * KIB;
+const recentSections = new LRUCache<string, Buffer>({ max: 16 });
+
+async function* textOf(response: Response): AsyncGenerator<Uint8Array> {
+  // The first release sends the file itself.
+  if (response.headers.get('content-type') !== SECTIONS_TYPE) return yield* response.body ?? [];
+  for (const data of splitSections(Buffer.from(await response.arrayBuffer()))) {
+    const digest = sha256Of(data);
+    // A section that cannot be read is left out, and so the file's digest does not match.
+    const text = recentSections.get(digest) ?? (await textOfSection(data).catch(() => Buffer.alloc(0)));
+    if (data.length >= LEAST_KEPT_BYTES) recentSections.set(digest, text);
+    yield text;
+  }
+}
+
 /** Fetches and verifies a file, and gives where it is staged. */
 export async function download(
   service: Connection,
@@ -23,19 +41,13 @@ export async function download(
   envelope: Envelope,
 ): Promise<string> {
   let mismatches = 0;
-  async function* verified(body: AsyncIterable<Uint8Array> | null): AsyncGenerator<Uint8Array> {
+  async function* verified(body: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
     const hash = createHash('sha256');
-    // It comes in small pieces, and each write costs more than joining them.
-    let [pieces, size]: [Uint8Array[], number] = [[], 0];
-    for await (const chunk of body ?? []) {
+    for await (const chunk of body) {
       hash.update(chunk);
-      pieces.push(chunk);
-      size += chunk.length;
-      if (size < MIB) continue;
-      yield Buffer.concat(pieces);
-      [pieces, size] = [[], 0];
+      yield chunk;
     }
-    if (hash.digest('hex') === file.sha256) return yield Buffer.concat(pieces);
+    if (hash.digest('hex') === file.sha256) return;
     const message = `${file.name} does not match its SHA-256, so it was neither kept nor acknowledged.`;
     throw ++mismatches < MOST_MISMATCHES ? new TransferError(message) : new DigestError(message);
   }
@@ -46,8 +58,8 @@ export async function download(
   }
   const staged = await service.request(
     `/v1/files/${file.id}/content`,
-    {},
-    (response) => folder.stage(file.name, verified(response.body)),
+    { headers: { accept: `${SECTIONS_TYPE}, text/plain` } },
+    (response) => folder.stage(file.name, verified(textOf(response))),
     unlessSuperseded,
   );
   return envelope === 'pool'

@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
-import { existsSync } from 'node:fs';
-import { link, mkdir, readdir, rename, rm, writeFile } from 'node:fs/promises';
+import { existsSync, linkSync, renameSync, unlinkSync } from 'node:fs';
+import { mkdir, readdir, rm, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { ConfigurationError, codeOf } from '../support/errors.js';
-import { syncFolder, systemReason } from '../support/files.js';
+import { syncFolder, systemReason, writeNewFile } from '../support/files.js';
 import { isAlive } from '../support/processes.js';
 
 const PARTIAL = /^\.svaa-(\d+)-[\w-]+\.partial$/;
@@ -31,6 +31,11 @@ export class OutFolder {
     return folder;
   }
 
+  /** One that another thread has opened. */
+  static opened(location: string, durable: boolean): OutFolder {
+    return new OutFolder(location, durable);
+  }
+
   pathOf(name: string): string {
     return path.join(this.path, name);
   }
@@ -39,7 +44,7 @@ export class OutFolder {
   async stage(name: string, content: string | AsyncIterable<Uint8Array>): Promise<string> {
     const partial = this.#partialPath();
     try {
-      await this.#explaining(this.pathOf(name), () => writeFile(partial, content, { flag: 'wx', flush: this.durable }));
+      await this.#explaining(this.pathOf(name), () => writeNewFile(partial, content, this.durable));
       return partial;
     } catch (error) {
       await this.discard(partial);
@@ -54,21 +59,25 @@ export class OutFolder {
   /** Gives a file its name, in place of any that has it. */
   place(from: string, name: string): Promise<void> {
     return this.#explaining(this.pathOf(name), async () => {
-      await rename(from, this.pathOf(name));
+      renameSync(from, this.pathOf(name));
       if (this.durable) await syncFolder(this.path);
     });
   }
 
   /** The same, but false, with nothing changed, if the name is taken. A link cannot replace a file, where a rename would. */
   async placeIfFree(from: string, name: string): Promise<boolean> {
-    const refusal = await link(from, this.pathOf(name)).then(() => undefined, codeOf);
-    // Some file systems have no links.
-    if (refusal && existsSync(this.pathOf(name))) return false;
-    if (refusal) await this.place(from, name);
-    else
-      await this.#explaining(this.pathOf(name), () =>
-        rm(from).then(() => (this.durable ? syncFolder(this.path) : undefined)),
-      );
+    try {
+      linkSync(from, this.pathOf(name));
+    } catch {
+      if (existsSync(this.pathOf(name))) return false;
+      // Some file systems have no links.
+      await this.place(from, name);
+      return true;
+    }
+    await this.#explaining(this.pathOf(name), async () => {
+      unlinkSync(from);
+      if (this.durable) await syncFolder(this.path);
+    });
     return true;
   }
 

@@ -5,6 +5,7 @@ import type { FlowFile } from '../resources/files.js';
 import type { OutFolder } from './out-folder.js';
 
 const PLACE_FILE = '.svaa-pull.json';
+const SAVE_AFTER_MS = 200;
 const places = z.record(z.string(), z.object({ after: z.string().regex(/^[\w-]*$/), done: z.array(z.string()) }));
 
 const doneMark = (file: FlowFile): string => (file.withdrawnAt ? `${file.id} withdrawn` : file.id);
@@ -12,7 +13,7 @@ const doneMark = (file: FlowFile): string => (file.withdrawnAt ? `${file.id} wit
 /** A reader's place in the feed, kept in its folder: the cursor of a page, and what of that page is done. */
 export class Place {
   #saving: Promise<void> = Promise.resolve();
-  #isQueued = false;
+  #due: NodeJS.Timeout | undefined;
 
   private constructor(
     private readonly folder: OutFolder | undefined,
@@ -61,17 +62,15 @@ export class Place {
 
   #move(after: string, done: string[]): void {
     this.all[this.reader] = { after, done };
-    if (this.#isQueued) return;
-    this.#isQueued = true;
-    this.#saving = this.#saving.then(() => {
-      this.#isQueued = false;
-      return this.folder?.write(PLACE_FILE, `${JSON.stringify(this.all)}\n`);
-    });
-    // A failure is heard by `saved`.
-    this.#saving.catch(() => {});
+    // A failure is heard when it is next asked for.
+    this.#due ??= setTimeout(() => this.saved().catch(() => {}), SAVE_AFTER_MS);
   }
 
   saved(): Promise<void> {
+    if (!this.#due) return this.#saving;
+    clearTimeout(this.#due);
+    this.#due = undefined;
+    this.#saving = this.#saving.then(() => this.folder?.write(PLACE_FILE, `${JSON.stringify(this.all)}\n`));
     return this.#saving;
   }
 }

@@ -1,7 +1,8 @@
 import { ascendingGroups } from '../support/collections.js';
 import { roundVolumes } from './numbers/fast-rounding.js';
-import { sumOf } from './numbers/period-values.js';
+import { zeros } from './numbers/period-values.js';
 import type { Whole } from './numbers/whole.js';
+import { add } from './numbers/whole.js';
 import type { Printed } from './printed-volumes.js';
 import type { Disconnection } from './run.js';
 
@@ -15,22 +16,25 @@ interface PeriodDisconnection {
   readonly volumes: DisconnectionFields;
 }
 
+const asFields = (sums: readonly Whole[]): DisconnectionFields => [
+  sums[0] ?? 0,
+  sums[1] ?? 0,
+  sums[2] ?? 0,
+  sums[3] ?? 0,
+];
+
 function printedPeriod(period: number, rows: readonly Disconnection[], places: number): PeriodDisconnection {
-  const advanced = rows.filter((row) => row.marketSegment === 'A');
-  const others = rows.filter((row) => row.marketSegment !== 'A');
-  const total = (
-    part: readonly Disconnection[],
-    field: 'volumeWh' | 'lossesWh' | `msid${'Actuals' | 'Estimates' | 'Defaults'}`,
-  ): Whole => sumOf(part.map((row) => row[field]));
-  const [a = 0, b = 0, c = 0, d = 0] = roundVolumes(
-    [total(advanced, 'volumeWh'), total(advanced, 'lossesWh'), total(others, 'volumeWh'), total(others, 'lossesWh')],
-    places,
-  );
-  return {
-    period,
-    msidCounts: [total(rows, 'msidActuals'), total(rows, 'msidEstimates'), total(rows, 'msidDefaults')],
-    volumes: [a, b, c, d],
-  };
+  const sums = zeros(4);
+  let [actuals, estimates, defaults]: [Whole, Whole, Whole] = [0, 0, 0];
+  for (const row of rows) {
+    const at = row.marketSegment === 'A' ? 0 : 2;
+    sums[at] = add(sums[at] ?? 0, row.volumeWh);
+    sums[at + 1] = add(sums[at + 1] ?? 0, row.lossesWh);
+    actuals = add(actuals, row.msidActuals);
+    estimates = add(estimates, row.msidEstimates);
+    defaults = add(defaults, row.msidDefaults);
+  }
+  return { period, msidCounts: [actuals, estimates, defaults], volumes: asFields(roundVolumes(sums, places)) };
 }
 
 /** One DUoS tariff's rows, summed over the market segments. */
@@ -41,6 +45,7 @@ export function printedTariff(
   const periods = ascendingGroups(rows, (row) => row.period).map(([period, part]) =>
     printedPeriod(period, part, places),
   );
-  const daily = (field: 0 | 1 | 2 | 3): Whole => sumOf(periods.map(({ volumes }) => volumes[field]));
-  return { periods, daily: [daily(0), daily(1), daily(2), daily(3)] };
+  const daily = zeros(4);
+  for (const { volumes } of periods) for (let i = 0; i < 4; i++) daily[i] = add(daily[i] ?? 0, volumes[i] ?? 0);
+  return { periods, daily: asFields(daily) };
 }

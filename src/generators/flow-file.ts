@@ -18,9 +18,10 @@ export interface SenderSettings {
   readonly layouts: Edition;
 }
 
-export interface Rendered {
-  readonly files: readonly RenderedFile[];
-  readonly sections: readonly StoredSection[];
+export interface FileRenderer {
+  render(file: FileToMake): RenderedFile;
+  /** Those of the files so far. */
+  sections(): StoredSection[];
 }
 
 function compressed({ bytes }: Section): StoredSection {
@@ -30,12 +31,7 @@ function compressed({ bytes }: Section): StoredSection {
 }
 
 /** Makes a job's files, ready to be stored. */
-export function renderFiles(
-  flows: Catalogue<FlowGenerator>,
-  run: Settlement,
-  files: readonly FileToMake[],
-  settings: SenderSettings,
-): Rendered {
+export function fileRenderer(flows: Catalogue<FlowGenerator>, run: Settlement, settings: SenderSettings): FileRenderer {
   const catalogue = flows.withEditions(settings.layouts);
   const created = isoInstant(new Date());
   const writers = new Map<string, FlowWriter>();
@@ -100,14 +96,15 @@ export function renderFiles(
     };
   }
 
-  const rendered: RenderedFile[] = [];
-  for (const file of files) {
-    try {
-      rendered.push(renderFile(file));
-    } catch (error) {
-      if (!(error instanceof TooWideError)) throw error;
-      throw new TooWideError(`${file.to.flow} for ${recipientLabel(file.to.recipient)}: ${error.message}`);
-    }
-  }
-  return { files: rendered, sections: [...sections.values()] };
+  return {
+    render(file) {
+      try {
+        return renderFile(file);
+      } catch (error) {
+        if (!(error instanceof TooWideError)) throw error;
+        throw new TooWideError(`${file.to.flow} for ${recipientLabel(file.to.recipient)}: ${error.message}`);
+      }
+    },
+    sections: () => [...sections.values()],
+  };
 }

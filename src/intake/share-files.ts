@@ -35,6 +35,7 @@ export function shareFiles(
   const byTable = groupBy(inOrder, (file) => FLOWS.get(file.flow).reads);
   const sliced = inSlices(byTable.get('unitSeries') ?? [], seriesOf);
   // Large jobs first, so that no worker is left with one at the end.
-  const [totals, small] = [byTable.get('classTotals'), [byTable.get('disconnections'), byTable.get(null)]];
-  return [totals, ...sliced, ...small].filter((job) => job !== undefined);
+  return [byTable.get('classTotals'), byTable.get('disconnections'), ...sliced, byTable.get(null)].filter(
+    (job) => job !== undefined,
+  );
 }

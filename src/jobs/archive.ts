@@ -50,7 +50,7 @@ async function addSections(
 
 async function addTables(db: Database, { details, bmUnits }: RunOutline, writer: ArchiveWriter): Promise<void> {
   const add = async (table: RunTable, units: readonly BmUnit[]): Promise<void> => {
-    const [rows] = await readBulk(db, details.runNumber, table, units);
+    const [rows] = await readBulk(db, details.runNumber, table, units, { isOrdered: true });
     await writer.add(tablePiece(table, units[0]?.supplierId), await compressed(present(rows, table)));
   };
   for (const [, units] of ascendingGroups(

@@ -1,9 +1,11 @@
+import { setImmediate } from 'node:timers/promises';
+import pLimit from 'p-limit';
 import { FLOWS } from '../catalogue.js';
 import type { RenderedFile } from '../domain/addressee.js';
 import type { RunOutline, RunTable } from '../domain/run.js';
 import { TooWideError } from '../flows/writing/writer.js';
-import type { SenderSettings } from '../generators/flow-file.js';
-import { renderFiles } from '../generators/flow-file.js';
+import type { FileRenderer, SenderSettings } from '../generators/flow-file.js';
+import { fileRenderer } from '../generators/flow-file.js';
 import { storeSections } from '../store/delivery/sections.js';
 import type { DatabaseAddress } from '../store/postgres/connections.js';
 import { isDiskFull, isOutage } from '../store/postgres/failures.js';
@@ -26,6 +28,15 @@ export type Made =
   | { readonly files: readonly RenderedFile[]; readonly times: Record<'loadMs' | 'renderMs' | 'storeMs', number> }
   | { readonly failure: 'outage' | 'impossible' | 'other'; readonly cause: string };
 
+const oneAtATime = pLimit(1);
+
+/** It pauses after each file, so that the thread's other job can be read or stored meanwhile. */
+async function renderInTurns(renderer: FileRenderer, files: Job['files']): Promise<RenderedFile[]> {
+  const rendered: RenderedFile[] = [];
+  for (const file of files) rendered.push(await setImmediate(renderer.render(file)));
+  return rendered;
+}
+
 /** The bulk of a job. Its bytes stay in the thread: in the main one, they would keep the garbage collector busy. */
 export async function makeFiles({ database, jobId, outline, tables, files, settings }: FileOrder): Promise<Made> {
   const db = threadConnections(database);
@@ -33,11 +44,12 @@ export async function makeFiles({ database, jobId, outline, tables, files, setti
     const startedAt = Date.now();
     const run = await loadSettlement(db, outline, tables);
     const loadedAt = Date.now();
-    const rendered = renderFiles(FLOWS, run, files, settings);
+    const renderer = fileRenderer(FLOWS, run, settings);
+    const rendered = await oneAtATime(renderInTurns, renderer, files);
     const renderedAt = Date.now();
-    await storeSections(db, jobId, rendered.sections);
+    await storeSections(db, jobId, renderer.sections());
     return {
-      files: rendered.files,
+      files: rendered,
       times: { loadMs: loadedAt - startedAt, renderMs: renderedAt - loadedAt, storeMs: Date.now() - renderedAt },
     };
   } catch (error) {

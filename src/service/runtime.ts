@@ -39,6 +39,7 @@ export interface Runtime {
   readonly budget: ConnectionBudget;
   readonly queue: JobQueue;
   readonly intake: Intake;
+  readonly threads: WorkThreads;
   close(): Promise<void>;
 }
 
@@ -117,7 +118,7 @@ export async function openRuntime(options: RuntimeOptions): Promise<Runtime> {
     const intake = new Intake(db, threads, { hold: config.SVAA_HOLD, usualFactors: config.usualFactors }, log, () =>
       queue.prompt(),
     );
-    return { db, budget, queue, intake, close };
+    return { db, budget, queue, intake, threads, close };
   } catch (error) {
     await close();
     throw error;

@@ -12,6 +12,7 @@ import type { PreparedRun } from '../store/runs/insert-run.js';
 import type { EncodedSummary } from '../store/runs/summaries.js';
 import { codeOf } from '../support/errors.js';
 import { threadPool } from '../support/thread-pool.js';
+import type { WriteOrder } from './write-files.js';
 
 /** One renders while the other waits for Postgres. */
 export const JOBS_PER_THREAD = 2;
@@ -56,6 +57,10 @@ export class WorkThreads {
 
   summariseRun(order: { database: DatabaseAddress; outline: RunOutline }): Promise<EncodedSummary> {
     return this.#pool.run(order, { name: 'summariseRun' });
+  }
+
+  writeFiles(order: WriteOrder): Promise<void> {
+    return this.#pool.run(order, { name: 'writeFiles' });
   }
 
   close(): Promise<void> {

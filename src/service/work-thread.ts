@@ -21,3 +21,4 @@ export async function prepareRun(input: prepare.RunInput): Promise<unknown> {
 export { makeFiles } from '../jobs/generate-thread.js';
 export const { prepareStandingChange } = prepare;
 export { screenRun, summariseRun } from '../jobs/summary-thread.js';
+export { writeFiles } from './write-files.js';

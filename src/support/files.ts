@@ -1,11 +1,29 @@
-import { open } from 'node:fs/promises';
+import { closeSync, fsync, openSync, writeFileSync } from 'node:fs';
+import { promisify } from 'node:util';
 import { messageOf } from './errors.js';
+
+// Only syncing waits for the disk, and so only that is handed to another thread: a hand-over costs more than the other calls.
+const sync = promisify(fsync);
 
 /** Makes the names in a folder as durable as the files' own bytes. */
 export async function syncFolder(location: string): Promise<void> {
   if (process.platform === 'win32') return;
-  const folder = await open(location);
-  await folder.sync().finally(() => folder.close());
+  const folder = openSync(location, 'r');
+  await sync(folder).finally(() => closeSync(folder));
+}
+
+export async function writeNewFile(
+  location: string,
+  content: string | AsyncIterable<Uint8Array>,
+  isDurable: boolean,
+): Promise<void> {
+  const file = openSync(location, 'wx');
+  try {
+    for await (const piece of typeof content === 'string' ? [content] : content) writeFileSync(file, piece);
+    if (isDurable) await sync(file);
+  } finally {
+    closeSync(file);
+  }
 }
 
 /** What the system said, without its code or the path. */

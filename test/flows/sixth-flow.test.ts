@@ -12,7 +12,7 @@ import { convert } from '../../src/flows/forms/convert.js';
 import { group, holding } from '../../src/flows/layout.js';
 import { recordAt } from '../../src/flows/reading/period-series.js';
 import { runIdentity } from '../../src/generators/common-fields.js';
-import { renderFiles } from '../../src/generators/flow-file.js';
+import { fileRenderer } from '../../src/generators/flow-file.js';
 import { eachSupplier } from '../../src/generators/generator.js';
 import { writeBundle } from '../../tools/harness/scratch.js';
 import { check, expectedOf, readFolder, resealed, scenario } from '../support/bundles.js';
@@ -62,10 +62,9 @@ function written() {
   const { outline } = check(scenario('worked-example')).value;
   const run = new Settlement(outline, { unitSeries: [], classTotals: [], disconnections: [] });
   const to = { flow: takes.name, ...takes.addressees(outline)[0] };
-  const {
-    files: [file],
-    sections,
-  } = renderFiles(catalogue, run, [{ id: 7n, to }], { senderId: 'EVAS', testFlag: 'OPER', layouts: {} });
+  const renderer = fileRenderer(catalogue, run, { senderId: 'EVAS', testFlag: 'OPER', layouts: {} });
+  const file = renderer.render({ id: 7n, to });
+  const sections = renderer.sections();
   return `${file.header}\n${sections.map(({ data }) => brotliDecompressSync(data)).join('')}${file.trailer}\n`;
 }
 

@@ -55,7 +55,7 @@ test('with a statement timeout and a locked audit trail, files are served and wr
   const locker = new QuietClient(postgres.url);
   await locker.connect();
   await locker.query('BEGIN; LOCK audit_entries IN SHARE MODE');
-  await expectOnlyReads(service, files, 503, /time/);
+  await expectOnlyReads(service, files, 503, /too long/);
   await locker.end();
 });
 

@@ -8,8 +8,10 @@ import { convert, FORMS, type Form } from '../../flows/forms/convert.js';
 import { asRecorded } from '../../flows/layout-file.js';
 import type { FlowFile } from '../../resources/files.js';
 import { Problem } from '../../resources/problems.js';
-import { openContent, verifiedBytes } from '../../store/delivery/content.js';
+import { joinSections, SECTIONS_TYPE } from '../../resources/sections-form.js';
+import { verifiedBytes, verifiedSections } from '../../store/delivery/content.js';
 import { getFile, requireNotWithdrawn } from '../../store/delivery/files.js';
+import { openContent } from '../../store/delivery/open-content.js';
 import { gzipped } from '../../support/gzip.js';
 import { callerOf, RECIPIENT } from '../access.js';
 import type { Api, Services } from '../context.js';
@@ -97,6 +99,11 @@ export function contentRoutes(app: Api, services: Services): void {
     } = request;
     const file = requireNotWithdrawn(await getFile(db, callerOf(request), request.params.id));
     // In the order of RFC 9110: If-Match, If-None-Match, and then Range, which only GET takes.
+    if (format === 'pool' && headers.accept?.startsWith(SECTIONS_TYPE)) {
+      const sections = await verifiedSections(await openContent(db, file));
+      await recordDownloads(request, services, [file]);
+      return reply.type(SECTIONS_TYPE).header('cache-control', 'no-store').send(joinSections(sections));
+    }
     const tag = [file.sha256, format !== 'pool' && format, rows, plain && 'plain'].filter(Boolean).join('-');
     if (headers['if-match'] !== undefined && !namesTag(headers['if-match'], tag, false))
       throw new Problem('precondition-failed', `${file.name} has the entity tag "${tag}".`);
@@ -111,7 +118,7 @@ export function contentRoutes(app: Api, services: Services): void {
     if (isHeld) return reply.code(304).send();
 
     const stored = await openContent(db, file);
-    const bytes = verifiedBytes(file, stored, range);
+    const bytes = verifiedBytes(stored, range);
     const inForm =
       format === 'pool'
         ? bytes

@@ -3,8 +3,9 @@ import { ZipFile } from 'yazl';
 import type { FlowFile } from '../../resources/files.js';
 import { Problem } from '../../resources/problems.js';
 import { requireKnownRun } from '../../store/access/visibility.js';
-import { openContent, verifiedBytes } from '../../store/delivery/content.js';
+import { verifiedBytes } from '../../store/delivery/content.js';
 import { latestFiles, requireNotWithdrawn } from '../../store/delivery/files.js';
+import { openContent } from '../../store/delivery/open-content.js';
 import type { Database } from '../../store/postgres/database.js';
 import { callerOf, RECIPIENT } from '../access.js';
 import type { Api, Services } from '../context.js';
@@ -32,7 +33,7 @@ async function* zipped(db: Database, files: readonly FlowFile[]): AsyncGenerator
   const first = files[0] && (await openContent(db, files[0]));
   for (const file of files) {
     const content = async function* (): AsyncGenerator<Buffer> {
-      yield* verifiedBytes(file, (file === files[0] && first) || (await openContent(db, file)));
+      yield* verifiedBytes((file === files[0] && first) || (await openContent(db, file)));
     };
     zip.addReadStreamLazy(file.name, { ...optionsOf(file), size: file.bytes }, (give) => {
       open = Readable.from(content(), { objectMode: false }).on('error', fail);

@@ -13,13 +13,14 @@ import { passed } from '../../resources/problems.js';
 import { readConfig } from '../../service/config.js';
 import { createLog } from '../../service/log.js';
 import { openRuntime, type Runtime } from '../../service/runtime.js';
-import { WorkThreads } from '../../service/threads.js';
-import { openContent, verifiedBytes } from '../../store/delivery/content.js';
+import { JOBS_PER_THREAD, WorkThreads } from '../../service/threads.js';
 import { filesOfRun } from '../../store/delivery/files.js';
+import { storedFiles } from '../../store/delivery/open-content.js';
 import type { PreparedRun } from '../../store/runs/insert-run.js';
 import { getRun } from '../../store/runs/listing.js';
 import { getScreening } from '../../store/runs/screenings.js';
-import { ascendingGroups } from '../../support/collections.js';
+import { MIB } from '../../support/bytes.js';
+import { ascendingGroups, groupBy } from '../../support/collections.js';
 import { messageOf } from '../../support/errors.js';
 import { counted } from '../../support/wording.js';
 import { describeRun, followRun } from '../follow-run.js';
@@ -27,7 +28,7 @@ import { stopSignal } from '../signals.js';
 import { note, noteFindings, result, showProgress, warn } from '../terminal.js';
 
 const CALLER = administrator('svaa generate');
-const FILES_AT_ONCE = 4;
+const BATCH_BYTES = 16 * MIB;
 
 function hashed(file: SentFile): SentFile & HashedFile {
   const hash = createHash('sha256');
@@ -46,19 +47,24 @@ async function store(
 }
 
 async function writeFiles(
-  { db }: Runtime,
+  { db, threads }: Runtime,
   files: readonly FlowFile[],
   out: OutFolder,
   signal: AbortSignal,
 ): Promise<void> {
-  let written = 0;
+  let [bytes, written] = [0, 0];
   let failure: unknown;
-  // Every write is waited for, also after a failure, so that none is cut off half done.
-  await pLimit(FILES_AT_ONCE).map(files, async (file) => {
+  const batches = groupBy(await storedFiles(db, files), ({ file }) => {
+    bytes += file.bytes;
+    return Math.floor(bytes / BATCH_BYTES);
+  });
+  // Every batch is waited for, also after a failure, so that no file is cut off half done.
+  await pLimit(JOBS_PER_THREAD * threads.count).map(batches.values(), async (batch) => {
     try {
       signal.throwIfAborted();
-      if (failure === undefined) await out.write(file.name, verifiedBytes(file, await openContent(db, file)));
-      showProgress('writing', ++written, files.length);
+      if (failure === undefined) await threads.writeFiles({ database: db.address, folder: out.path, files: batch });
+      written += batch.length;
+      showProgress('writing', written, files.length);
     } catch (error) {
       failure ??= error;
     }

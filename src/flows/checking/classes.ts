@@ -30,6 +30,14 @@ export interface ClassDay {
 export function classOf({ parent, group }: Pick<PlacedRecord, 'parent' | 'group'>): ClassDay | undefined {
   const first = group.fields.indexOf(FOUR_VOLUMES[0]);
   if (first < 0 || !parent?.values.length) return undefined;
+  // Several checks ask in turn, for the periods and for their total.
+  if (latest?.parent !== parent || latest.first !== first) latest = { parent, first, day: classDay(parent, first) };
+  return latest.day;
+}
+
+let latest: { parent: PlacedRecord; first: number; day: ClassDay } | undefined;
+
+function classDay(parent: PlacedRecord, first: number): ClassDay {
   const gspGroupId = fieldText(parent, 'gspGroupId');
   const isLosses = fieldText(parent, 'componentIndicator') === 'L';
   const before = first + Number(isLosses);
@@ -81,8 +89,9 @@ function checkDay(series: PeriodSeries, day: ClassDay, figures: Figures, report:
       continue;
     }
     const range = ranges[(periods[i] ?? 0) - 1];
+    if (!range || range.isWithinThatOf(volume, corrected, weight)) continue;
     const allowed = explaining(volume, corrected, weight);
-    if (range && !range.narrow(allowed, lines[i] ?? 0, id))
+    if (!range.narrow(allowed, lines[i] ?? 0, id))
       fault(
         i,
         1,

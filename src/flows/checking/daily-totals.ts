@@ -1,12 +1,14 @@
 import { sumOf } from '../../domain/numbers/period-values.js';
 import { formatScaled, parseScaled } from '../../domain/numbers/whole.js';
+import { getOrAdd } from '../../support/collections.js';
 import type { Group } from '../layout.js';
 import type { PeriodSeries } from '../reading/period-series.js';
 import type { Report } from '../reading/record.js';
 import type { FileChecks } from './checks.js';
 
-const volumeIndexes = ({ fields }: Group): number[] =>
-  fields.flatMap((field, index) => (field.kind === 'volume' ? [index] : []));
+const knownIndexes = new Map<Group, number[]>();
+const volumeIndexes = (group: Group): number[] =>
+  getOrAdd(knownIndexes, group, () => group.fields.flatMap((field, index) => (field.kind === 'volume' ? [index] : [])));
 
 /** A daily total is the sum of the period values as printed. */
 export function dailyTotalChecks(report: Report): FileChecks {

@@ -7,6 +7,10 @@ import type { DeliveryCheck } from './checks.js';
 
 const ONE = 10 ** FACTOR_PLACES;
 
+const [SMALL, COARSE] = [1_000_000, 1000];
+/** A factor of 1 in millionths, times a weight of 1 in hundredths. */
+const COARSE_ONE = 1e8;
+
 /** The factors that could explain some printed figures. Each bound is the factor less 1, in billionths. */
 interface Allowed {
   least: Whole;
@@ -33,10 +37,33 @@ export class FactorRange implements Allowed {
   line = 0;
   id = '';
 
+  /**
+   * True only if `explaining` the figures would not narrow it, as is so for most. A hot path, held to `narrow` by
+   * test/flows/factors.test.ts. It keeps to small positive figures, for which each product is a safe integer.
+   */
+  isWithinThatOf(before: Whole, after: Whole, weight: number): boolean {
+    const { least, most } = this;
+    if (before === 0 && after === 0) return true;
+    if (
+      typeof before !== 'number' ||
+      typeof after !== 'number' ||
+      typeof least !== 'number' ||
+      typeof most !== 'number'
+    )
+      return false;
+    if (before < 1 || after < 1 || before > SMALL || after > SMALL || least < -ONE || most > ONE) return false;
+    // The bounds are widened to millionths, to keep the products small.
+    const below = Math.floor(least / COARSE) * weight * (2 * before + 1);
+    const above = Math.ceil(most / COARSE) * weight * (2 * before - 1);
+    return below >= 2 * (after - before - 1) * COARSE_ONE && above <= 2 * (after - before + 1) * COARSE_ONE;
+  }
+
   /** False, with nothing changed, if no factor would be left. */
   narrow(allowed: Allowed, line: number, id: string): boolean {
-    const [least, most] = [greater(this.least, allowed.least), lesser(this.most, allowed.most)];
-    const [gapFrom, gapTo] = [lesser(this.gapFrom, allowed.gapFrom), greater(this.gapTo, allowed.gapTo)];
+    const least = greater(this.least, allowed.least);
+    const most = lesser(this.most, allowed.most);
+    const gapFrom = lesser(this.gapFrom, allowed.gapFrom);
+    const gapTo = greater(this.gapTo, allowed.gapTo);
     if (least > most || (least > gapFrom && most < gapTo)) return false;
     if (least === this.least && most === this.most && gapFrom === this.gapFrom && gapTo === this.gapTo) return true;
     this.least = least;
@@ -96,7 +123,11 @@ export class FactorRanges {
   }
 
   ofSubject(subject: string): FactorRange[] {
-    return getOrAdd(this.bySubject, subject, () => Array.from({ length: MOST_PERIODS }, () => new FactorRange()));
+    return getOrAdd(this.bySubject, subject, () => {
+      const ranges: FactorRange[] = [];
+      while (ranges.length < MOST_PERIODS) ranges.push(new FactorRange());
+      return ranges;
+    });
   }
 }
 
@@ -107,7 +138,8 @@ export const ONE_FACTOR: DeliveryCheck = {
     const together = new FactorRanges();
     for (const [index, file] of files.entries()) {
       for (const [subject, ranges] of file.figures.factors.bySubject) {
-        for (const [at, all] of together.ofSubject(subject).entries()) {
+        const soFar = together.ofSubject(subject);
+        for (let at = 0, all = soFar[0]; all !== undefined; all = soFar[++at]) {
           const own = ranges[at];
           if (!own?.line) continue;
           outcome.compared++;

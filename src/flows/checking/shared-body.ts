@@ -53,7 +53,8 @@ function passingOf({ body, head, headLines }: Parts): KnownRecords {
 /** Checks files one after another, and gives for each what `checkFile` would. */
 export class FileChecker {
   /** The latest that had no fault. */
-  #known: (Parts & { readonly passed: KnownRecords; readonly figures: Figures }) | undefined;
+  #known: (Pick<Parts, 'setting' | 'body'> & { readonly passed: KnownRecords; readonly figures: Figures }) | undefined;
+  #room = Buffer.alloc(0);
 
   async check(file: string, input: FlowInput, catalogue: Catalogue): Promise<CheckedFile> {
     const chunks = (async function* () {
@@ -71,7 +72,19 @@ export class FileChecker {
       })();
       return checkFile(file, all, catalogue).finally(() => chunks.return(undefined));
     }
-    return this.#checkWhole(file, Buffer.concat(held), firstId ?? '', catalogue);
+    return this.#checkWhole(file, this.#joined(held), firstId ?? '', catalogue);
+  }
+
+  /** Good until the next file. */
+  #joined(chunks: readonly Uint8Array[]): Buffer {
+    const size = chunks.reduce((sum, { length }) => sum + length, 0);
+    if (this.#room.length < size) this.#room = Buffer.allocUnsafeSlow(size + HEAD_BYTES);
+    let at = 0;
+    for (const chunk of chunks) {
+      this.#room.set(chunk, at);
+      at += chunk.length;
+    }
+    return this.#room.subarray(0, size);
   }
 
   async #checkWhole(file: string, bytes: Buffer, firstId: string, catalogue: Catalogue): Promise<CheckedFile> {
@@ -85,7 +98,12 @@ export class FileChecker {
     }
     const checked = await checkFile(file, [bytes], catalogue);
     if (parts && checked.figures && checked.faults.count === 0)
-      this.#known = { ...parts, passed: passingOf(parts), figures: checked.figures };
+      this.#known = {
+        setting: parts.setting,
+        body: Buffer.from(parts.body),
+        passed: passingOf(parts),
+        figures: checked.figures,
+      };
     return checked;
   }
 }

@@ -11,6 +11,8 @@ export const BEFORE_AND_AFTER = ['uncorrected', 'corrected'];
 /** A unit in the last place of a volume, in millionths. */
 export const lastPlace = (places: number): number => 10 ** (VOLUME_PLACES - places);
 
+const NO_LINES: readonly number[] = Array.from({ length: MOST_PERIODS }, () => 0);
+
 /** Printed values added up by column and period. Period 1 comes first. */
 export class Tally {
   /** In millionths. */
@@ -18,7 +20,7 @@ export class Tally {
   /** A whole unit in the last place of each volume that went in, in millionths. Half of it is the tolerance. */
   readonly slack = zeros(MOST_PERIODS);
   /** The first line that gave each period; 0 for a period that has no figure. */
-  readonly lines = new Int32Array(MOST_PERIODS);
+  readonly lines = NO_LINES.slice();
 
   /** The first `countColumns` hold counts, which have no tolerance. */
   constructor(
@@ -55,7 +57,7 @@ export class Tally {
   addTally(other: Tally, sign: 1 | -1 = 1): void {
     for (const [column, sums] of this.sums.entries()) addInto(sums, other.sums[column] ?? [], sign);
     addInto(this.slack, other.slack);
-    for (const [at, line] of other.lines.entries()) this.lines[at] ||= line;
+    for (let at = 0; at < MOST_PERIODS; at++) this.lines[at] ||= other.lines[at] ?? 0;
   }
 
   set(at: number, sums: readonly Whole[], slack: Whole, line: number): void {
@@ -79,6 +81,8 @@ export function addTallies(into: Tallies, more: Tallies): void {
 
 export const inMwh = (millionths: Whole): string => formatScaled(millionths, VOLUME_PLACES);
 
+const shown = (value: Whole | undefined): string => (value === undefined ? 'nothing' : inMwh(value));
+
 /** By how much `a` is more than `b` and half the slack together, doubled. */
 export const excess = (a: Whole, b: Whole, slack: Whole): Whole => subtract(multiply(subtract(a, b), 2), slack);
 
@@ -93,9 +97,12 @@ export interface Side {
  */
 export function compareTallies(ours: Side, theirs: Side, report: Report): number {
   let compared = 0;
-  for (const [subject, { columns, countColumns }] of new Map([...theirs.tallies, ...ours.tallies])) {
+  const all = new Map(theirs.tallies);
+  for (const [subject, tally] of ours.tallies) all.set(subject, tally);
+  for (const [subject, { columns, countColumns }] of all) {
     const [one, other] = [ours.tallies.get(subject), theirs.tallies.get(subject)];
     series: for (let at = 0; at < MOST_PERIODS; at++) {
+      if (!one?.lines[at] && !other?.lines[at]) continue;
       for (let column = 0; column < columns.length; column++) {
         const a = one?.lines[at] ? one.sums[column]?.[at] : undefined;
         const b = other?.lines[at] ? other.sums[column]?.[at] : undefined;
@@ -103,7 +110,7 @@ export function compareTallies(ours: Side, theirs: Side, report: Report): number
         if (a === b) continue;
         const slack = column < countColumns ? 0 : add(one?.slack[at] ?? 0, other?.slack[at] ?? 0);
         if (a !== undefined && b !== undefined && excess(a, b, slack) <= 0 && excess(b, a, slack) <= 0) continue;
-        const shown = (value: Whole | undefined): string => (value === undefined ? 'nothing' : inMwh(value));
+
         const tolerance = formatScaled(multiply(slack, 5), VOLUME_PLACES + 1);
         report(
           one?.lines[at] ? one.placeOf(at) : null,

@@ -52,8 +52,10 @@ function holdWithin(market: ReadFile, { figures }: ReadFile, subject: string, ow
   }
   // Another supplier's losses may be negative.
   if (factOfClass(figures, subject, 'componentIndicator') !== 'C') return;
-  for (const [at, part] of own.sums[0]?.entries() ?? []) {
-    const whole = total.sums[0]?.[at] ?? 0;
+  const [parts = [], wholes = []] = [own.sums[0], total.sums[0]];
+  for (let at = 0; at < parts.length; at++) {
+    const part = parts[at] ?? 0;
+    const whole = wholes[at] ?? 0;
     if (part <= whole || excess(part, whole, add(own.slack[at] ?? 0, total.slack[at] ?? 0)) <= 0) continue;
     report(
       own.placeOf(at),

@@ -34,7 +34,7 @@ function unitTotals(report: Report): FileChecks {
       tally.addSeries(series, day?.fields ?? TOTAL_FIELDS, day?.isExport ? -1 : 1);
     },
     end() {
-      const isIdle = (tally: Tally): boolean => tally.sums.flat().every((sum) => sum === 0);
+      const isIdle = (tally: Tally): boolean => tally.sums.every((sums) => sums.every((sum) => sum === 0));
       const active = [...fromClasses].filter(([unit, tally]) => totals.has(unit) || !isIdle(tally));
       compareTallies(
         { name: 'its total', tallies: totals },

@@ -8,6 +8,7 @@ import type { Envelope } from '../envelope.js';
 import { PERIOD, PERIOD_AND_LABEL } from '../fields.js';
 import type { Group, Layout } from '../layout.js';
 import { idOf, placesOf } from '../layout.js';
+import { type Prefixes, prefixesOf } from '../writing/record-buffer.js';
 import type { Lines } from './lines.js';
 import type { PeriodSeries } from './period-series.js';
 import { isNumber } from './period-series.js';
@@ -15,16 +16,20 @@ import type { PlacedRecord } from './record.js';
 
 const [LF, CR, MINUS, POINT, ZERO, BAR] = [10, 13, 45, 46, 48, 124];
 const MOST_EXACT_DIGITS = 15;
+/** No field has more than nine places. */
+const TENS = Int32Array.from({ length: 10 }, (_, places) => 10 ** places);
 
 /** Reads the records of a group whose fields are the period, its label, and then numbers. */
 export class DayScanner {
   /** Of the records that were last taken. */
   checksum = 0;
   readonly #id: string;
-  readonly #prefixes: Buffer[];
+  readonly #prefixes: Prefixes;
   readonly #periods: number[];
   readonly #places: Int32Array;
   readonly #widths: Int32Array;
+  #view: DataView = new DataView(new ArrayBuffer(0));
+  #viewed: Buffer | undefined;
   #at = 0;
 
   static suits({ everyPeriod, fields }: Group): boolean {
@@ -43,7 +48,7 @@ export class DayScanner {
     private readonly envelope: Envelope,
   ) {
     this.#id = idOf(layout, group);
-    this.#prefixes = day.periods.map(({ id, label }) => Buffer.from(`${this.#id}|${id}|${label}`));
+    this.#prefixes = prefixesOf(day.periods.map(({ id, label }) => `${this.#id}|${id}|${label}`));
     this.#periods = day.periods.map(({ id }) => id);
     this.#places = Int32Array.from(group.fields, (field) => placesOf(layout, field));
     this.#widths = Int32Array.from(group.fields, (field) =>
@@ -55,7 +60,9 @@ export class DayScanner {
   take(source: Lines, parent: PlacedRecord): PeriodSeries | undefined {
     const { bytes } = source;
     const { group } = this;
-    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    if (this.#viewed !== bytes) this.#view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    this.#viewed = bytes;
+    const view = this.#view;
     const count = this.#periods.length;
     const columns = group.fields.map((_, c) => (c < 2 ? [] : zeros(count)));
     const [lines, filled] = [this.#periods.slice(), this.#periods.slice()];
@@ -63,7 +70,7 @@ export class DayScanner {
     this.checksum = 0;
     for (let i = 0; i < count; i++) {
       const start = this.#at;
-      const fields = this.#record(bytes, i, columns);
+      const fields = this.#record(bytes, view, i, columns);
       if (fields === 0 || !this.#endRecord(bytes, view, start)) return undefined;
       filled[i] = fields;
       lines[i] = parent.line + 1 + i;
@@ -84,11 +91,16 @@ export class DayScanner {
   }
 
   /** Gives a bit for each field that has a value, or 0 if the record is not plain. */
-  #record(bytes: Uint8Array, index: number, columns: Whole[][]): number {
-    const prefix = this.#prefixes[index];
-    if (prefix === undefined) return 0;
+  #record(bytes: Uint8Array, view: DataView, index: number, columns: Whole[][]): number {
+    const { words, lengths } = this.#prefixes;
+    const length = lengths[index] ?? 0;
     let at = this.#at;
-    for (let i = 0; i < prefix.length; i++) if (bytes[at++] !== prefix[i]) return 0;
+    if (at + length + 4 > bytes.length) return 0;
+    for (let i = 0; i < length; i += 4) {
+      const mask = length - i >= 4 ? -1 : ~(-1 >>> (8 * (length - i)));
+      if ((view.getInt32(at + i) & mask) !== words[4 * index + (i >> 2)]) return 0;
+    }
+    at += length;
     let filled = 3;
     for (let c = 2; c < columns.length; c++) {
       if (bytes[at++] !== BAR) return 0;
@@ -106,11 +118,13 @@ export class DayScanner {
       if (digits > (this.#widths[c] ?? 0) || (digits > 1 && bytes[start] === ZERO)) return 0;
       const places = this.#places[c] ?? 0;
       if (places > 0 && bytes[at++] !== POINT) return 0;
+      let fraction = 0;
       for (const end = at + places; at < end; at++) {
         const digit = (bytes[at] ?? 0) ^ ZERO;
         if (digit > 9) return 0;
-        value = value * 10 + digit;
+        fraction = (fraction * 10 + digit) | 0;
       }
+      value = value * (TENS[places] ?? 0) + fraction;
       if (isNegative && (value === 0 || this.group.fields[c]?.kind === 'integer')) return 0;
       const column = columns[c];
       if (column) column[index] = isNegative ? -value : value;

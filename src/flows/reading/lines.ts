@@ -11,38 +11,41 @@ const [LF, CR] = [10, 13];
 /** Some whole lines of a file, which may end in LF, CRLF or CR. */
 export class Lines {
   position = 0;
-  readonly #text: string;
-  readonly #lineEnd = /\r\n?|\n/g;
 
-  constructor(readonly bytes: Buffer) {
-    this.#text = bytes.toString('latin1');
-  }
+  constructor(readonly bytes: Buffer) {}
 
   /** With a character for each byte. */
   next(): string | undefined {
-    const start = this.position;
-    if (start >= this.bytes.length) return undefined;
-    this.#lineEnd.lastIndex = start;
-    const end = this.#lineEnd.exec(this.#text);
-    this.position = end ? this.#lineEnd.lastIndex : this.bytes.length;
-    return this.#text.slice(start, end?.index);
+    const { bytes, position: start } = this;
+    if (start >= bytes.length) return undefined;
+    let end = start;
+    while (end < bytes.length && bytes[end] !== LF && bytes[end] !== CR) end++;
+    this.position = Math.min(bytes.length, end + (bytes[end] === CR && bytes[end + 1] === LF ? 2 : 1));
+    return bytes.toString('latin1', start, end);
   }
 }
 
-/** A file, a few thousand lines at a time. One that is far too long is the last. */
+/** Windows that are not in use. A new one for each piece of a run's files would keep the garbage collector busy. */
+const spareWindows: Buffer[] = [];
+
+/** A file, a few thousand lines at a time, each good until the next is asked for. One that is far too long is the last. */
 export async function* linesOf(input: FlowInput): AsyncGenerator<Lines> {
   const chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array> =
     typeof input === 'string' ? createReadStream(input, { highWaterMark: 4 * WINDOW_BYTES }) : input;
-  let unfinished = Buffer.alloc(0);
+  const window = spareWindows.pop() ?? Buffer.allocUnsafeSlow(WINDOW_BYTES + LONGEST_RECORD + 1);
+  let unfinished = 0;
   for await (const chunk of chunks) {
     for (let at = 0; at < chunk.length; at += WINDOW_BYTES) {
-      const bytes = Buffer.concat([unfinished, chunk.subarray(at, at + WINDOW_BYTES)]);
+      const piece = chunk.subarray(at, at + WINDOW_BYTES);
+      window.set(piece, unfinished);
+      const bytes = window.subarray(0, unfinished + piece.length);
       // A CR at the very end may be the first half of a CRLF.
       const end = 1 + bytes.findLastIndex((byte, i) => byte === LF || (byte === CR && i < bytes.length - 1));
       if (bytes.length - end > LONGEST_RECORD + 1) return yield new Lines(bytes);
-      unfinished = bytes.subarray(end);
       if (end > 0) yield new Lines(bytes.subarray(0, end));
+      unfinished = bytes.copy(window, 0, end);
     }
   }
-  if (unfinished.length > 0) yield new Lines(unfinished);
+  if (unfinished > 0) yield new Lines(window.subarray(0, unfinished));
+  spareWindows[0] = window;
 }

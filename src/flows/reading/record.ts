@@ -61,5 +61,6 @@ export class FlowError extends Error {
 /** The text of the named field in the record, or in the nearest record above it that has one. */
 export function fieldText(record: PlacedRecord | undefined, name: string): string {
   if (!record) return '';
-  return record.values[record.group.fields.findIndex((field) => field.name === name)] ?? fieldText(record.parent, name);
+  const index = record.group.fields.findIndex((field) => field.name === name);
+  return (index < 0 ? undefined : record.values[index]) ?? fieldText(record.parent, name);
 }

@@ -1,5 +1,7 @@
 // Which column a heading stands for.
 
+import { getOrAdd } from '../../support/collections.js';
+
 /** The industry's own names for the items, and the usual short ones. */
 const OTHER_NAMES: Readonly<Record<string, readonly string[]>> = {
   bm_unit_id: ['bm unit', 'bmu', 'bmu id', 'balancing mechanism unit id'],
@@ -65,15 +67,20 @@ const SCALED = /%|cent|000|thousand|million|^[km]$/i;
 /** `BM Unit-ID` and `bm_unit_id` are one heading. */
 export const headingKey = (heading: string): string => heading.toLowerCase().replace(/[^\p{L}\p{N}%]+/gu, '');
 
+/** By a column's name, its key and then those of its other names. */
+const knownKeys = new Map<string, string[]>();
+const keysOf = (name: string): string[] =>
+  getOrAdd(knownKeys, name, () => [name, ...(OTHER_NAMES[name] ?? [])].map(headingKey));
+
 /** For each heading, the column that it stands for, or null. A column's own name wins over its others. */
 export function columnsUnder(headings: readonly string[], names: readonly string[]): (string | null)[] {
   const keys = headings.map(headingKey);
-  const own = new Map(names.map((name) => [headingKey(name), name]));
-  const others = new Map(
-    names
-      .filter((name) => !keys.includes(headingKey(name)))
-      .flatMap((name) => [name, ...(OTHER_NAMES[name] ?? [])].map((other) => [headingKey(other), name] as const)),
-  );
+  const [own, others] = [new Map<string, string>(), new Map<string, string>()];
+  for (const name of names) {
+    const [ownKey = ''] = keysOf(name);
+    own.set(ownKey, name);
+    if (!keys.includes(ownKey)) for (const key of keysOf(name)) others.set(key, name);
+  }
   return headings.map((heading, index) => {
     const [key = '', bare] = [keys[index], headingKey(BRACKETS.exec(heading)?.[1] ?? heading)];
     return own.get(key) ?? others.get(key) ?? others.get(bare) ?? others.get(key.replace(/[kmg]?wh$/, '')) ?? null;

@@ -62,10 +62,14 @@ function parseNumber(text: string, marks: NumberMarks, { places, least, most, ra
 }
 
 function numberRule<Value>(bounds: Bounds, convert: (value: Whole) => Value): Rule<Value> {
+  // Most numbers have no mark, or all their places, which are never three; and so can be read in only one way.
+  const unmistakable = new RegExp(`^\\d{1,9}${bounds.places > 0 ? `(\\.\\d{${bounds.places}})?` : ''}$`);
   return {
     blank: convert(0),
     isNumber: true,
     parse(text, { marks }) {
+      const plain = unmistakable.test(text) ? parseScaled(text, bounds.places) : undefined;
+      if (plain !== undefined && plain >= bounds.least && plain <= bounds.most) return convert(plain);
       const value = parseNumber(text, marks, bounds);
       return value instanceof Wrong ? value : convert(value);
     },

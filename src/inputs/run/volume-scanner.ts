@@ -50,7 +50,9 @@ class UnitIndex {
   }
 }
 
-/** Each method reads from `#at`, and leaves it on the first byte that it did not take. */
+const ID_AND_DELIMITER_BYTES = 12;
+
+/** The place in the row is kept in local variables throughout: as a field, it doubled the time. */
 export class VolumeScanner {
   readonly #units: UnitIndex;
   readonly #classes = new Int32Array(LAST_CCC_ID + 1).fill(NONE);
@@ -60,7 +62,10 @@ export class VolumeScanner {
   readonly #spareCells: number;
   /** For each column that says which run or unit a row is for, a text that the general path has passed. */
   readonly #passed: (Uint8Array | undefined)[] = [];
-  #at = 0;
+  /** The latest unit's id and the byte after it, as three words. A unit's rows usually come together. */
+  readonly #latestId = new Int32Array(3);
+  #latestIdLength = 0;
+  #latestUnit = NONE;
 
   constructor(
     private readonly grid: VolumeGrid,
@@ -81,74 +86,100 @@ export class VolumeScanner {
       if (this.#kinds[column] === CONTEXT && /^[\w:./ +-]*$/.test(text)) this.#passed[column] = Buffer.from(text);
     }
     const { bytes } = window;
-    for (this.#at = window.position; this.#takeRow(bytes); window.line++) window.position = this.#at;
+    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    for (;;) {
+      const next = this.#takeRow(bytes, view, window.position, window.end);
+      if (next === NONE) return;
+      window.position = next;
+      window.line++;
+    }
   }
 
-  #takeRow(bytes: Uint8Array): boolean {
+  /** Gives where the next row starts, or NONE if it does not take this one. */
+  #takeRow(bytes: Uint8Array, view: DataView, start: number, end: number): number {
     const kinds = this.#kinds;
-    const start = this.#at;
+    const delimiter = this.#delimiter;
+    let at = start;
     let unit = NONE;
     let cccId = 0;
     let period = 0;
     let volume = 0;
     let count = 0;
     for (let column = 0; column < kinds.length; column++) {
-      const isQuoted = (bytes[this.#at] ?? 0) <= QUOTE && this.#openCell(bytes);
-      const kind = kinds[column];
-      if (kind === UNIT) unit = this.#unit(bytes);
-      else if (kind === VOLUME) volume = this.#volume(bytes);
-      else if (kind === IGNORED) this.#skipText(bytes, isQuoted);
-      else if (kind === CONTEXT) {
-        if (!this.#repeats(bytes, this.#passed[column])) return false;
-      } else {
-        const whole = this.#digits(bytes, 8);
-        if (whole === NONE) return false;
+      let byte = bytes[at] ?? 0;
+      let isQuoted = false;
+      if (byte <= QUOTE) {
+        while (byte === SPACE) byte = bytes[++at] ?? 0;
+        isQuoted = byte === QUOTE;
+        if (isQuoted) byte = bytes[++at] ?? 0;
+      }
+      const kind = kinds[column] ?? IGNORED;
+      if (kind === UNIT) {
+        at = this.#passUnit(bytes, view, at, end);
+        unit = this.#latestUnit;
+      } else if (kind === IGNORED) at = pastText(bytes, at, isQuoted ? QUOTE : delimiter);
+      else if (kind === CONTEXT) at = pastRepeat(bytes, at, this.#passed[column]);
+      else {
+        const isNegative = byte === MINUS && kind === VOLUME;
+        if (isNegative) byte = bytes[++at] ?? 0;
+        const first = at;
+        let whole = 0;
+        for (; (byte ^ ZERO) < 10; byte = bytes[++at] ?? 0) whole = (Math.imul(whole, 10) + (byte ^ ZERO)) | 0;
+        if (at === first || at - first > (kind === VOLUME ? 6 : 8)) return NONE;
         if (kind === CLASS) cccId = whole;
         else if (kind === PERIOD) period = whole;
-        else count = whole;
+        else if (kind !== VOLUME) count = whole;
+        else {
+          volume = whole * 1e6;
+          if (byte === POINT || (byte === COMMA && delimiter !== COMMA)) {
+            const mark = at;
+            let fraction = 0;
+            for (byte = bytes[++at] ?? 0; (byte ^ ZERO) < 10; byte = bytes[++at] ?? 0)
+              fraction = (Math.imul(fraction, 10) + (byte ^ ZERO)) | 0;
+            const places = at - mark - 1;
+            // Where a comma may be decimal, the mark in 1,234 or 1.234 needs the rest of the file.
+            if (places === 0 || places > 6 || (delimiter !== COMMA && places === 3 && whole > 0)) return NONE;
+            volume += fraction * (WATT_HOURS_PER_LAST_PLACE[places] ?? 0);
+          }
+          if (isNegative) volume = 0 - volume;
+        }
       }
-      if (isQuoted && bytes[this.#at++] !== QUOTE) return false;
-      while (bytes[this.#at] === SPACE) this.#at++;
-      if (column < kinds.length - 1 && bytes[this.#at++] !== this.#delimiter) return false;
+      if (at === NONE || (isQuoted && bytes[at++] !== QUOTE)) return NONE;
+      for (byte = bytes[at] ?? 0; byte === SPACE; ) byte = bytes[++at] ?? 0;
+      if (column === kinds.length - 1) break;
+      if (byte !== delimiter) return NONE;
+      at++;
     }
-    if (!this.#endRow(bytes) || this.#at - start > LONGEST_PLAIN_ROW) return false;
-    if (unit === NONE || cccId > LAST_CCC_ID || period < 1 || period > this.grid.periodCount) return false;
+    at = bytes[at] === LF ? at + 1 : this.#pastRowEnd(bytes, at);
+    if (at === NONE || at - start > LONGEST_PLAIN_ROW) return NONE;
+    if (unit === NONE || cccId > LAST_CCC_ID || period < 1 || period > this.grid.periodCount) return NONE;
     const ccc = this.#classes[cccId] ?? NONE;
-    if (ccc === NONE || !(volume >= 0 || (volume < 0 && this.#mayBeNegative[ccc] === 1))) return false;
-    return this.grid.add(unit, ccc, period, volume, count);
+    if (ccc === NONE || (volume < 0 && this.#mayBeNegative[ccc] !== 1)) return NONE;
+    return this.grid.add(unit, ccc, period, volume, count) ? at : NONE;
   }
 
-  /** True if the cell is quoted. */
-  #openCell(bytes: Uint8Array): boolean {
-    while (bytes[this.#at] === SPACE) this.#at++;
-    const isQuoted = bytes[this.#at] === QUOTE;
-    if (isQuoted) this.#at++;
-    return isQuoted;
-  }
-
-  #endRow(bytes: Uint8Array): boolean {
-    for (let spare = this.#spareCells; spare > 0 && bytes[this.#at] === this.#delimiter; spare--) this.#at++;
-    const end = bytes[this.#at++];
-    if (end !== CR) return end === LF;
-    if (bytes[this.#at] === LF) this.#at++;
+  #pastRowEnd(bytes: Uint8Array, start: number): number {
+    let at = start;
+    for (let spare = this.#spareCells; spare > 0 && bytes[at] === this.#delimiter; spare--) at++;
+    const end = bytes[at++];
+    if (end !== CR) return end === LF ? at : NONE;
     // A CR with nothing after it may be the first half of a CRLF that the window has cut.
-    else if (bytes[this.#at] === 0) return false;
-    return true;
+    return bytes[at] === LF ? at + 1 : bytes[at] === 0 ? NONE : at;
   }
 
-  #repeats(bytes: Uint8Array, text: Uint8Array | undefined): boolean {
-    if (text === undefined) return false;
-    for (let i = 0; i < text.length; i++) if (bytes[this.#at++] !== text[i]) return false;
-    return true;
+  /** Makes the unit whose id starts here the latest, and gives where its id ends. */
+  #passUnit(bytes: Uint8Array, view: DataView, start: number, end: number): number {
+    const latest = this.#latestId;
+    const isRepeat =
+      this.#latestUnit !== NONE &&
+      start + ID_AND_DELIMITER_BYTES <= end &&
+      view.getInt32(start, true) === latest[0] &&
+      view.getInt32(start + 4, true) === latest[1] &&
+      view.getInt32(start + 8, true) === latest[2];
+    return isRepeat ? start + this.#latestIdLength : this.#passOtherUnit(bytes, view, start, end);
   }
 
-  #skipText(bytes: Uint8Array, isQuoted: boolean): void {
-    let byte = bytes[this.#at] ?? 0;
-    while (byte >= SPACE && byte !== QUOTE && (isQuoted || byte !== this.#delimiter)) byte = bytes[++this.#at] ?? 0;
-  }
-
-  #unit(bytes: Uint8Array): number {
-    const start = this.#at;
+  #passOtherUnit(bytes: Uint8Array, view: DataView, start: number, end: number): number {
     let at = start;
     let head = 0;
     let tail = 0;
@@ -156,37 +187,22 @@ export class VolumeScanner {
       if (at < start + 5) head = (Math.imul(head, BASE) + digit) | 0;
       else tail = (Math.imul(tail, BASE) + digit) | 0;
     }
-    this.#at = at;
-    return at - start > 11 ? NONE : this.#units.find(head, tail);
+    const isWhole = at - start < ID_AND_DELIMITER_BYTES && start + ID_AND_DELIMITER_BYTES <= end;
+    this.#latestUnit = isWhole ? this.#units.find(head, tail) : NONE;
+    this.#latestIdLength = at - start;
+    for (let word = 0; isWhole && word < 3; word++) this.#latestId[word] = view.getInt32(start + 4 * word, true);
+    return at;
   }
+}
 
-  #digits(bytes: Uint8Array, most: number): number {
-    const start = this.#at;
-    let at = start;
-    let value = 0;
-    for (let digit = (bytes[at] ?? 0) ^ ZERO; digit < 10; digit = (bytes[++at] ?? 0) ^ ZERO) {
-      value = (Math.imul(value, 10) + digit) | 0;
-    }
-    this.#at = at;
-    return at === start || at - start > most ? NONE : value;
-  }
+function pastRepeat(bytes: Uint8Array, start: number, text: Uint8Array | undefined): number {
+  if (text === undefined) return NONE;
+  for (let i = 0; i < text.length; i++) if (bytes[start + i] !== text[i]) return NONE;
+  return start + text.length;
+}
 
-  /** In watt-hours; NaN if it is not plain. */
-  #volume(bytes: Uint8Array): number {
-    const isNegative = bytes[this.#at] === MINUS;
-    if (isNegative) this.#at++;
-    const whole = this.#digits(bytes, 6);
-    const mark = bytes[this.#at];
-    const mayBeComma = this.#delimiter !== COMMA;
-    let wattHours = whole === NONE ? Number.NaN : whole * 1e6;
-    if (mark === POINT || (mark === COMMA && mayBeComma)) {
-      const start = ++this.#at;
-      const fraction = this.#digits(bytes, 6);
-      const places = this.#at - start;
-      // Where a comma may be decimal, the mark in 1,234 or 1.234 needs the rest of the file.
-      if (fraction === NONE || (mayBeComma && places === 3 && whole > 0)) return Number.NaN;
-      wattHours += fraction * (WATT_HOURS_PER_LAST_PLACE[places] ?? 0);
-    }
-    return isNegative ? 0 - wattHours : wattHours;
-  }
+function pastText(bytes: Uint8Array, start: number, closing: number): number {
+  let at = start;
+  for (let byte = bytes[at] ?? 0; byte >= SPACE && byte !== QUOTE && byte !== closing; ) byte = bytes[++at] ?? 0;
+  return at;
 }

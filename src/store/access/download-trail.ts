@@ -1,8 +1,8 @@
 import pTimeout from 'p-timeout';
 import type { Caller } from '../../resources/callers.js';
 import type { FlowFile } from '../../resources/files.js';
-import type { Database } from '../postgres/database.js';
-import type { Prisma } from '../prisma/client.js';
+import type { Database, TableRow } from '../postgres/database.js';
+import { rowsOf, sql } from '../postgres/database.js';
 
 /** A download waits this long for its entry, and no longer. */
 const WAIT_MS = 500;
@@ -10,7 +10,7 @@ const MOST_UNWRITTEN = 10_000;
 
 /** Puts downloads in the audit trail, many in one transaction. Files are served even when that cannot be written. */
 export class DownloadTrail {
-  #unwritten: Prisma.AuditEntryCreateManyInput[] = [];
+  #unwritten: TableRow[] = [];
   #last: Promise<void> = Promise.resolve();
 
   constructor(
@@ -23,15 +23,19 @@ export class DownloadTrail {
       return this.onFailure(new Error('too many entries are waiting'), files.length);
     if (this.#unwritten.length === 0) this.#last = this.#last.then(() => this.#write());
     this.#unwritten.push(
-      ...files.map(({ name, runNumber }) => ({ actor, keyId, action: 'file.downloaded', subject: name, runNumber })),
+      ...files.map(({ name, runNumber }) => ({ actor, key_id: keyId, subject: name, run_number: runNumber })),
     );
     await pTimeout(this.#last, { milliseconds: WAIT_MS, message: false });
   }
 
   async #write(): Promise<void> {
     const data = this.#unwritten.splice(0);
+    // Not by Prisma, which compiles a query for each size of batch, and so took a sixth of a download's time.
+    const { text, values } = sql`
+      INSERT INTO audit_entries (actor, key_id, action, subject, run_number)
+      SELECT actor, key_id, 'file.downloaded', subject, run_number FROM ${rowsOf('audit_entries', data)}`;
     await this.db
-      .transaction(({ prisma }) => prisma.auditEntry.createMany({ data }))
+      .plainTransaction((client) => client.query(text, values))
       .catch((error) => this.onFailure(error, data.length));
   }
 }

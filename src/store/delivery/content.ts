@@ -1,17 +1,14 @@
 import { createHash } from 'node:crypto';
-import { promisify } from 'node:util';
-import { brotliDecompress } from 'node:zlib';
+import { brotliCompressSync, constants } from 'node:zlib';
 import { LRUCache } from 'lru-cache';
 import type { FlowFile } from '../../resources/files.js';
 import { Problem } from '../../resources/problems.js';
+import { textOfSection } from '../../resources/sections-form.js';
 import { KIB, MIB } from '../../support/bytes.js';
 import { sha256Of } from '../../support/digest.js';
-import type { Database } from '../postgres/database.js';
-import { sql } from '../postgres/database.js';
-import { absenceOfRun } from '../runs/purging.js';
+import type { Connections } from '../postgres/connections.js';
 import { readSections } from './sections.js';
 
-const decompress = promisify(brotliDecompress);
 /** A file up to this size is verified whole before any of it is given. */
 const HELD_BACK_BYTES = 2 * MIB;
 
@@ -24,59 +21,101 @@ export const damaged = ({ name }: FlowFile): Problem =>
     `The stored content of ${name} does not match its digest. An operator can reissue it.`,
   );
 
-/** Text by digest. Sections that all suppliers share are most of a run's bytes, and are decompressed once. */
-export const sectionCache = (): LRUCache<string, Buffer> => new LRUCache({ max: SECTIONS_KEPT });
+interface Section {
+  readonly data: Uint8Array;
+  readonly text: Promise<Buffer>;
+}
+
+/** By digest. Sections that all suppliers share are most of a run's bytes, and are read and decompressed once. */
+export type SectionCache = LRUCache<string, Section>;
+
+export const sectionCache = (): SectionCache => new LRUCache({ max: SECTIONS_KEPT });
+
+const lineAsSection = (line: string): Buffer =>
+  brotliCompressSync(`${line}\n`, { params: { [constants.BROTLI_PARAM_QUALITY]: 0 }, chunkSize: KIB });
 
 const recentSections = sectionCache();
 
 export interface StoredContent {
+  readonly file: FlowFile;
   /** The layout corrections that were in force when it was made. */
   readonly layouts: unknown;
   /** Whether each section is there, and is what its digest says. */
   readonly sound: boolean;
   /** The bytes as they are stored, right or wrong. Text that files share comes as the very same buffer each time. */
   bytes(): AsyncGenerator<Buffer>;
+  /** The same, compressed. */
+  sections(): Uint8Array[];
 }
 
-export async function openContent(db: Database, file: FlowFile, cache = recentSections): Promise<StoredContent> {
-  // Not by Prisma, which would take two queries and a millisecond more for every download.
-  const [stored] = await db.rows<{ header: string; trailer: string; digests: string[]; layouts: unknown }>(sql`
-    SELECT header, trailer, section_digests AS digests, layouts FROM files JOIN jobs ON jobs.id = job_id WHERE files.id = ${file.id}::bigint`);
-  if (!stored) throw await absenceOfRun(db, file.runNumber);
-  const known = new Map(stored.digests.map((digest) => [digest, cache.get(digest)]));
-  const wanted = [...known].flatMap(([digest, text]) => (text ? [] : digest));
-  const compressed = await readSections(db, file.runNumber, wanted);
-  const sound = wanted.every((digest) => sha256Of(compressed.get(digest) ?? '') === digest);
-  // Sections go missing together when their run is purged.
-  if (!sound && (await db.prisma.run.count({ where: { runNumber: file.runNumber } })) === 0)
-    throw await absenceOfRun(db, file.runNumber);
+/** A file, with what its row says of its content. */
+export interface StoredFile {
+  readonly file: FlowFile;
+  readonly header: string;
+  readonly trailer: string;
+  readonly digests: readonly string[];
+  readonly layouts: unknown;
+}
 
-  async function textOf(digest: string): Promise<Buffer> {
-    const data = compressed.get(digest) ?? Buffer.alloc(0);
-    // A piece that is large enough for all of the text saves joining several.
-    const options = { chunkSize: Math.min(MIB + 64 * KIB, 8 * data.length + KIB), maxOutputLength: 2 * MIB };
-    const text = await decompress(data, options).catch(() => Promise.reject(damaged(file)));
-    if (sound && text.length >= LEAST_KEPT_BYTES) cache.set(digest, text);
+/** Reads the sections of some files of one run together. */
+export async function readContents(
+  db: Connections,
+  files: readonly StoredFile[],
+  cache = recentSections,
+): Promise<StoredContent[]> {
+  const known = new Map(files.flatMap(({ digests }) => digests.map((digest) => [digest, cache.get(digest)] as const)));
+  const wanted = [...known].flatMap(([digest, section]) => (section ? [] : digest));
+  const compressed = await readSections(db, files[0]?.file.runNumber ?? 0, wanted);
+  return files.map((stored) => contentOf(stored, known, compressed, cache));
+}
+
+function contentOf(
+  { file, ...stored }: StoredFile,
+  known: ReadonlyMap<string, Section | undefined>,
+  compressed: ReadonlyMap<string, Uint8Array>,
+  cache: SectionCache,
+): StoredContent {
+  const dataOf = (digest: string): Uint8Array => known.get(digest)?.data ?? compressed.get(digest) ?? Buffer.alloc(0);
+  const sound = stored.digests.every((digest) => known.get(digest) || sha256Of(dataOf(digest)) === digest);
+
+  function textOf(digest: string | undefined): Promise<Buffer> | undefined {
+    if (digest === undefined) return undefined;
+    const kept = known.get(digest) ?? cache.get(digest);
+    if (kept) return kept.text;
+    const data = dataOf(digest);
+    const text = textOfSection(data);
+    text.then(
+      // The data is copied, or it would keep all of the file's in memory.
+      ({ length }) => sound && length >= LEAST_KEPT_BYTES && cache.set(digest, { data: Buffer.from(data), text }),
+      () => {},
+    );
     return text;
   }
 
   return {
+    file,
     layouts: stored.layouts,
     sound,
     async *bytes() {
       yield Buffer.from(`${stored.header}\n`);
-      for (const digest of stored.digests) yield known.get(digest) ?? cache.get(digest) ?? (await textOf(digest));
+      // Each section is decompressed while the one before it is being used.
+      for (let index = 0, next = textOf(stored.digests[0]); next; ) {
+        const text = next;
+        next = textOf(stored.digests[++index]);
+        yield await text.catch(() => Promise.reject(damaged(file)));
+      }
       yield Buffer.from(`${stored.trailer}\n`);
     },
+    sections: () => [lineAsSection(stored.header), ...stored.digests.map(dataOf), lineAsSection(stored.trailer)],
   };
 }
 
 /** The file's bytes, or `range` of them. The last are given only once the whole file has matched its digest. */
 export async function* verifiedBytes(
-  file: FlowFile,
   stored: StoredContent,
-  range = { start: 0, end: file.bytes - 1 },
+  range = { start: 0, end: stored.file.bytes - 1 },
 ): AsyncGenerator<Buffer> {
+  const { file } = stored;
   if (!stored.sound) throw damaged(file);
   const hash = createHash('sha256');
   const held: Buffer[] = [];
@@ -96,4 +135,10 @@ export async function* verifiedBytes(
   }
   if (position !== file.bytes || hash.digest('hex') !== file.sha256) throw damaged(file);
   yield* held;
+}
+
+/** The file as it is stored, once its text has matched its digest. */
+export async function verifiedSections(stored: StoredContent): Promise<Uint8Array[]> {
+  await verifiedBytes(stored, { start: 0, end: -1 }).next();
+  return stored.sections();
 }

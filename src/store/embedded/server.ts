@@ -23,6 +23,8 @@ const SETTINGS = {
   log_checkpoints: 'off',
   log_min_error_statement: 'panic',
 };
+/** For a server whose data is thrown away when its command ends. */
+const NOT_DURABLE = { fsync: 'off', full_page_writes: 'off', autovacuum: 'off' };
 const MOST_FAILED_STARTS = 20;
 const START_TIMEOUT_MS = 120_000;
 const STOP_TIMEOUT_MS = 30_000;
@@ -134,10 +136,11 @@ export class EmbeddedPostgres {
   /** Resolves when the server exits. */
   #spawn(): Promise<unknown> {
     const account = claimFolder(this.#cluster);
-    const settings = Object.entries({ ...SETTINGS, port: accessTo(this.#cluster).port }).flatMap(([name, value]) => [
-      '-c',
-      `${name}=${value}`,
-    ]);
+    const settings = Object.entries({
+      ...SETTINGS,
+      ...(this.durable ? {} : NOT_DURABLE),
+      port: accessTo(this.#cluster).port,
+    }).flatMap(([name, value]) => ['-c', `${name}=${value}`]);
     const command = path.join(binariesFor(account), 'postgres');
     const log = openSync(logIn(this.dataFolder), 'a');
     // Detached, so that Ctrl-C reaches this process alone, which still needs the server to finish its work.

@@ -30,10 +30,10 @@ export async function readTablePiece(archive: ArchiveReader, name: string): Prom
   return promisify(brotliDecompress)(present(await archive.read(name), `the archive's ${name}`), { chunkSize: MIB });
 }
 
-function queryFor(table: RunTable, runNumber: number, units: readonly BmUnit[]): string {
+function queryFor(table: RunTable, runNumber: number, units: readonly BmUnit[], isOrdered: boolean): string {
   const inRun = `run_number = ${pg.escapeLiteral(String(runNumber))}`;
-  if (table !== 'unitSeries')
-    return `SELECT * FROM ${BULK_TABLES[table]} WHERE ${inRun} ORDER BY ${table === 'classTotals' ? '2' : '2, 3, 4, 5, 6, 7, 8'}`;
+  const order = isOrdered ? `ORDER BY ${table === 'classTotals' ? '2' : '2, 3, 4, 5, 6, 7, 8'}` : '';
+  if (table !== 'unitSeries') return `SELECT * FROM ${BULK_TABLES[table]} WHERE ${inRun} ${order}`;
   // OFFSET 0 keeps to one index look-up for each unit. A new run has no statistics, so the planner would read it all.
   return `SELECT s.* FROM unnest(ARRAY[${units.map(({ id }) => pg.escapeLiteral(id)).join()}]::text[]) id,
     LATERAL (SELECT * FROM unit_series WHERE ${inRun} AND bm_unit_id = id OFFSET 0) s`;
@@ -45,6 +45,7 @@ export async function readBulk(
   runNumber: number,
   table: RunTable,
   units: readonly BmUnit[],
+  { isOrdered = false } = {},
 ): Promise<Buffer[]> {
   // One snapshot, so that the rows cannot move between the question and the reading.
   const found = await db.plainTransaction(async (client) => {
@@ -55,7 +56,7 @@ export async function readBulk(
       [runNumber],
     );
     if (!run) throw new Problem('not-found', `Run ${runNumber} has just been removed.`);
-    return run.isArchived ? run : copyOut(client, queryFor(table, runNumber, units));
+    return run.isArchived ? run : copyOut(client, queryFor(table, runNumber, units, isOrdered));
   }, 'REPEATABLE READ');
   if (Buffer.isBuffer(found)) return [found];
   const archive = await ArchiveReader.open(db.address.archive, found);
