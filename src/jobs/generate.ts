@@ -6,6 +6,7 @@ import { loadFrame, loadUnits, type RunFrame } from '../store/runs/outline.js';
 import { listed } from '../support/wording.js';
 import type { JobContext } from './context.js';
 import { causeOf } from './generate-thread.js';
+import { screenEarly } from './screen.js';
 
 const MOST_FAILURES = 3;
 /** A job that kills its worker never gets to report a failure. */
@@ -17,7 +18,8 @@ const interrupted = new Set<bigint>();
 const latestFrames = new WeakMap<Database, { submission: string; frame: Promise<RunFrame> }>();
 
 /** A run's data never changes, and its jobs come together. */
-function frameFor(db: Database, { runNumber, submission }: Job): Promise<RunFrame> {
+function frameFor(db: Database, { runNumber, submittedAt }: Job): Promise<RunFrame> {
+  const submission = `${runNumber} ${submittedAt.getTime()}`;
   const latest = latestFrames.get(db);
   if (latest?.submission === submission) return latest.frame;
   const frame = loadFrame(db, runNumber);
@@ -38,6 +40,8 @@ async function attempt(context: JobContext, job: Job): Promise<number | undefine
   const supplierIds = [...new Set(files.map(({ to }) => to.recipient.id))];
   const bmUnits = tables.includes('unitSeries') ? await loadUnits(db, runNumber, { supplierIds }) : [];
   const outline = { ...(await frameFor(db, job)), bmUnits };
+  const { settlementDate, settlementCode } = outline.details;
+  if (job.isFirst) screenEarly(context, { runNumber, settlementDate, settlementCode, submittedAt: job.submittedAt });
   const made = await threads.makeFiles({ database: db.address, jobId: job.id, outline, tables, files, settings });
   if ('failure' in made) {
     if (made.failure === 'impossible') return fail(context, job, made.cause, 1);

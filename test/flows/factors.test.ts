@@ -56,6 +56,24 @@ test('the factor that made two printed figures is always among those that explai
   );
 });
 
+test('figures that the quick test passes over would not have narrowed the range', () => {
+  const figures = (size, drift) => [size, Math.max(0, Math.round(size * 1.03) + drift)];
+  const [size, drift] = [fc.oneof(fc.nat(50), fc.nat(1_200_000)), fc.integer({ min: -2, max: 2 })];
+  let passedOver = 0;
+  fc.assert(
+    fc.property(size, drift, size, drift, fc.integer({ min: 1, max: 999 }), (a, da, b, db, weight) => {
+      const range = new FactorRange();
+      range.narrow(explaining(...figures(a, da), weight), 1, '');
+      if (!range.isWithinThatOf(...figures(b, db), weight)) return;
+      passedOver++;
+      const before = { ...range };
+      expect([range.narrow(explaining(...figures(b, db), weight), 2, ''), { ...range }]).toEqual([true, before]);
+    }),
+    { numRuns: 10_000 },
+  );
+  expect(passedOver).toBeGreaterThan(500);
+});
+
 test('one unit in the last place beyond rounding is not explained', () => {
   const fits = (before, after, factor) => {
     const range = new FactorRange();

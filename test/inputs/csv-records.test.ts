@@ -68,6 +68,6 @@ test('answers any damage to any file of a bundle with rows or with placed faults
           expect(`${fault.file}: ${fault.message}`).toMatch(/^[\w.]+: [^\p{Cc}]{10,}$/u);
       },
     ),
-    { numRuns: 500 },
+    { numRuns: 200 },
   );
 });

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { Database } from '../../src/store/postgres/database.js';
 import { migrate, shippedMigrations } from '../../src/store/postgres/migrate.js';
@@ -25,12 +25,14 @@ test.each(readdirSync(RELEASES))('what commit %s stored opens whole, and can be 
   const { probes, snapshot } = JSON.parse(file('answers.json'));
   const DATABASE_URL = await freshDatabase();
   await query(DATABASE_URL, file('dump.sql'));
-  const { api } = await ownService({ DATABASE_URL }, false);
+  const env = { DATABASE_URL, SVAA_ARCHIVE_URL: new URL(`${commit}/archive`, RELEASES).href };
+  if (!existsSync(new URL(env.SVAA_ARCHIVE_URL))) delete env.SVAA_ARCHIVE_URL;
+  const { api } = await ownService(env, false);
   // A later release may add fields, and no more.
   expect(await snapshotOf(api.url, probes)).toMatchObject(snapshot);
 
   const { next } = await read(api, '/v1/files?limit=1000');
-  await ownService({ DATABASE_URL });
+  await ownService(env);
   await api.call('POST', '/v1/runs/3/release');
   await api.call('POST', '/v1/runs/1/reissue');
   for (const runNumber of [1, 3, 4]) {

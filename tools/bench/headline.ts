@@ -65,7 +65,7 @@ function reportStages(service: BenchService, timings: readonly Timing[]): void {
     check,
     store,
     'generate and publish': (timing) => timing.publishedMs - timing.acceptedMs,
-    'of which screening': spent('run screened', 'screenMs'),
+    'of which waiting for screening': spent('run screened', 'waitMs'),
   };
   for (const [name, of] of Object.entries(stages)) report(`  ${name}`, seconds(median(timings.map(of))));
 }

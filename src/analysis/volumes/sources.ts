@@ -16,7 +16,7 @@ import { isInScope } from '../../screening/rule.js';
 import type { Database } from '../../store/postgres/database.js';
 import type { RunFrame } from '../../store/runs/outline.js';
 import { loadCorrections, loadFrame } from '../../store/runs/outline.js';
-import { absenceOfRun } from '../../store/runs/purging.js';
+
 import { loadWeightedUnits } from '../../store/runs/summaries.js';
 import { getOrAdd, present } from '../../support/collections.js';
 import type { Filters } from '../scope.js';
@@ -52,7 +52,7 @@ export async function fromSummary(
   const all = suppliers?.length === 0 ? [] : await loadWeightedUnits(db, task.run, suppliers?.[0]);
   // Read second: if the run was purged before its summary was read, that shows here.
   const corrections = await loadCorrections(db, task.run.runNumber);
-  if (corrections.size === 0) throw await absenceOfRun(db, task.run.runNumber);
+
   const asItIs = splitMultipliers(
     settlementDay(task.run.settlementDate).periods.map(() => powerOfTen(MULTIPLIER_PLACES)),
   );

@@ -85,7 +85,7 @@ export function RunCalendar(): JSX.Element {
     <Loaded from={useResource<Calendar>(withQuery('/v1/calendar', { from, to }), () => 10_000)}>
       {({ days }) => {
         const [first, last] = [days[0]?.settlementDate, days.at(-1)?.settlementDate];
-        if (!first || !last)
+        if (!first || !last || (!from && !to && days.every(({ runs }) => runs.length === 0)))
           return (
             <p class="empty">
               There are no runs yet. <a href="#/upload">Upload a bundle.</a>

@@ -16,7 +16,9 @@ export interface Job {
   readonly id: bigint;
   readonly runNumber: number;
   /** Tells the run from any that had its number before and was deleted. */
-  readonly submission: string;
+  readonly submittedAt: Date;
+  /** Whether it is the one that took its run out of the queue. */
+  readonly isFirst: boolean;
   readonly reissueId: number | null;
   /** This one included. */
   readonly starts: number;
@@ -40,12 +42,13 @@ export async function pendingJobIds({ prisma }: Session): Promise<bigint[]> {
 function ifPending<Result>(
   db: Database,
   { id, runNumber }: Pick<Job, 'id' | 'runNumber'>,
-  act: (tx: Transaction, run: LockedRun) => Promise<Result>,
+  act: (tx: Transaction, run: LockedRun, wasQueued: boolean) => Promise<Result>,
 ): Promise<Result | undefined> {
   return db.transaction(async (tx) => {
     const run = await lockRun(tx, runNumber);
     if (!run || (await tx.prisma.job.count({ where: { id, ...PENDING } })) === 0) return undefined;
-    return act(tx, run.state === 'queued' ? await changeState(tx, run, 'start', THE_SERVICE) : run);
+    const wasQueued = run.state === 'queued';
+    return act(tx, wasQueued ? await changeState(tx, run, 'start', THE_SERVICE) : run, wasQueued);
   });
 }
 
@@ -54,7 +57,6 @@ export async function startJob(db: Database, id: bigint, isCounted: boolean): Pr
   const job = await db.prisma.job.findFirst({
     where: { id, ...PENDING },
     include: {
-      run: { select: { submittedAt: true } },
       files: {
         select: { id: true, flow: true, recipientRole: true, recipientId: true, eventId: true },
         orderBy: { id: 'asc' },
@@ -62,13 +64,13 @@ export async function startJob(db: Database, id: bigint, isCounted: boolean): Pr
     },
   });
   if (!job) return undefined;
-  return ifPending(db, job, async ({ prisma }) => {
+  return ifPending(db, job, async ({ prisma }, { submittedAt }, isFirst) => {
     const { runNumber, reissueId, starts } = await prisma.job.update({
       where: { id },
       data: { starts: { increment: Number(isCounted) } },
     });
     const files = job.files.map((file) => ({ id: file.id, to: addresseeOf(file) }));
-    return { id, runNumber, reissueId, starts, files, submission: `${runNumber} ${job.run.submittedAt.getTime()}` };
+    return { id, runNumber, reissueId, starts, files, submittedAt, isFirst };
   });
 }
 

@@ -2,6 +2,7 @@ import { isoDate, isoInstant } from '../../domain/calendar.js';
 import type { PeriodCorrection } from '../../domain/correction.js';
 import type { RunDetails, RunOutline } from '../../domain/run.js';
 import type { BmUnit } from '../../domain/standing-data.js';
+import { Problem } from '../../resources/problems.js';
 import { groupBy } from '../../support/collections.js';
 import { type Session, sql } from '../postgres/database.js';
 import type { DemandControlEvent, Run } from '../prisma/client.js';
@@ -53,11 +54,17 @@ function asCorrection({ importFactor, exportFactor, take, unallocated, weighted 
 
 /** Each GSP Group's, by period. Not by Prisma, whose Decimal keeps only 20 digits through the scaling. */
 export async function loadCorrections(db: Session, runNumber: number): Promise<Map<string, PeriodCorrection[]>> {
-  const rows = await db.rows<CorrectionRow>(sql`
-    SELECT gsp_group_id AS "groupId", trunc(take_mwh * 1e6)::text AS take,
+  const rows = await db.rows<CorrectionRow & { due: number }>(sql`
+    SELECT (SELECT sum(period_count)::integer FROM runs JOIN run_gsp_groups USING (run_number) WHERE run_number = ${runNumber}) AS due,
+      gsp_group_id AS "groupId", trunc(take_mwh * 1e6)::text AS take,
       trunc(unallocated_mwh * 1e6)::text AS unallocated, trunc(weighted_mwh * 1e8)::text AS weighted,
       trunc(import_factor * 1e9)::text AS "importFactor", trunc(export_factor * 1e9)::text AS "exportFactor"
     FROM corrections WHERE run_number = ${runNumber} ORDER BY period`);
+  // A missing factor would be read as 0.
+  if (rows.length !== rows[0]?.due) {
+    if ((await db.prisma.run.count({ where: { runNumber } })) === 0) throw await absenceOfRun(db, runNumber);
+    throw new Problem('content-damaged', `Run ${runNumber} has lost some of its factors. Restore it from a backup.`);
+  }
   return new Map([...groupBy(rows, (row) => row.groupId)].map(([id, own]) => [id, own.map(asCorrection)]));
 }
 

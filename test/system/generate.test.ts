@@ -96,7 +96,7 @@ test('an output folder that cannot be written gives a clear error, and no half f
     3,
     expect.stringMatching(/^Cannot write .*file too large[^\n]*\n$/),
   ]);
-  expect(readdirSync(small)).toEqual(['D0398_X_ALFA_20250115_SF_1.txt']);
+  expect(readdirSync(small)).toEqual([]);
 });
 
 test('the writer and the reader follow SVAA_LAYOUT_FILE, and files from before it still pass', async () => {

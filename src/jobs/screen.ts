@@ -1,0 +1,64 @@
+import { LRUCache } from 'lru-cache';
+import type { RunName } from '../domain/current-run.js';
+import type { Screening } from '../resources/screening.js';
+import type { History } from '../screening/history.js';
+import { chooseHistory, runNumbersIn } from '../screening/history.js';
+import type { Session } from '../store/postgres/database.js';
+import { isOutage } from '../store/postgres/failures.js';
+import { groupsWithOddFactors, runsToCompareWith } from '../store/runs/screenings.js';
+import type { JobContext } from './context.js';
+import { causeOf } from './generate-thread.js';
+import { summariseIfNeeded } from './summarise.js';
+
+/** What was found, and the history that it was found against, unless screening failed. */
+export interface Screened {
+  readonly screening: Screening;
+  readonly history?: History<RunName>;
+  readonly screenMs?: number;
+}
+
+/** The time tells a run from any that had its number before and was deleted. */
+type SubmittedRun = RunName & { readonly submittedAt: Date };
+
+export const failedScreening = (error: string): Screened => ({
+  screening: { verdict: 'unscreened', comparedWith: [], findings: [], findingCount: 0, error },
+});
+
+export async function historyOf({ thresholds }: JobContext, db: Session, run: RunName): Promise<History<RunName>> {
+  return chooseHistory(run, ...(await runsToCompareWith(db, run)), thresholds);
+}
+
+async function screenNow(context: JobContext, run: RunName): Promise<Screened> {
+  const { db, threads, thresholds, usualFactors } = context;
+  const startedAt = Date.now();
+  await summariseIfNeeded(context, [run.runNumber]);
+  const history = await historyOf(context, db, run);
+  await summariseIfNeeded(context, runNumbersIn(history));
+  const oddFactors = await groupsWithOddFactors(db, run.runNumber, usualFactors);
+  const screening = await threads.screenRun({ database: db.address, run, history, thresholds, oddFactors });
+  return { screening, history, screenMs: Date.now() - startedAt };
+}
+
+const early = new LRUCache<string, Promise<Screened | undefined>>({ max: 16 });
+const keyOf = ({ db }: JobContext, { runNumber, submittedAt }: SubmittedRun): string =>
+  `${db.address.url} ${runNumber} ${submittedAt.getTime()}`;
+
+/** Screens a run while its files are being made. It only saves time: if it fails or is lost, it is done again at the end. */
+export function screenEarly(context: JobContext, run: SubmittedRun): void {
+  early.set(
+    keyOf(context, run),
+    screenNow(context, run).catch(() => undefined),
+  );
+}
+
+export async function screened(context: JobContext, run: SubmittedRun): Promise<Screened> {
+  const begun = early.get(keyOf(context, run));
+  early.delete(keyOf(context, run));
+  try {
+    return (await begun) ?? (await screenNow(context, run));
+  } catch (error) {
+    if (isOutage(error)) throw error;
+    context.log.error({ err: error, runNumber: run.runNumber }, 'screening failed');
+    return failedScreening(causeOf(error));
+  }
+}
