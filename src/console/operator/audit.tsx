@@ -13,7 +13,7 @@ import { Title } from '../parts/title.js';
 /** Each goes before an entry's subject. */
 const WORDS: Record<string, string> = {
   'run.submitted': 'Submitted',
-  'run.refused': 'Was refused',
+  'run.refused': 'Tried to submit',
   'run.held': 'Held',
   'run.published': 'Published',
   'run.failed': 'Gave up on',
@@ -29,8 +29,8 @@ const WORDS: Record<string, string> = {
   'reissue.failed': 'Gave up on the reissue of',
   'standing-data.replaced': 'Replaced the table of',
   'standing-data.merged': 'Merged rows into',
-  'key.created': 'Made the key',
-  'key.revoked': 'Revoked the key',
+  'key.created': 'Made the',
+  'key.revoked': 'Revoked the',
   'file.downloaded': 'Downloaded',
   'file.acknowledged': 'Acknowledged',
 } satisfies Record<AuditAction, string>;

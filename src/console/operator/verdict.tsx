@@ -8,7 +8,7 @@ import { runTitle } from '../format.js';
 import { useResource } from '../hooks.js';
 import { Amount, Difference } from '../parts/amounts.js';
 import { Loaded } from '../parts/states.js';
-import { Table } from '../parts/table.js';
+import { type Column, Table } from '../parts/table.js';
 
 function sentence(run: Run, { verdict, comparedWith, findingCount, error }: Screening): string {
   const comparators = comparedWith.length > 0 ? ` against ${counted(comparedWith.length, 'other run')}` : '';
@@ -21,8 +21,14 @@ function sentence(run: Run, { verdict, comparedWith, findingCount, error }: Scre
 }
 
 function Totals({ run, comparators }: RunShape): JSX.Element {
-  const difference = (other: RunShape['run'], name: 'importMwh' | 'exportMwh'): JSX.Element | null =>
-    other === run ? null : <Difference found={run[name]} expected={other[name]} />;
+  const columnsOf = (heading: string, name: 'importMwh' | 'exportMwh'): Column<RunShape['run']>[] => {
+    const amount: Column<RunShape['run']> = [heading, (each) => <Amount exact={each[name]} />, 'number'];
+    const difference = (other: RunShape['run']): JSX.Element | null =>
+      other === run ? null : <Difference found={run[name]} expected={other[name]} />;
+    return comparators.length > 0
+      ? [amount, [`This run's ${heading.toLowerCase()} differs by`, difference, 'number']]
+      : [amount];
+  };
   return (
     <Table
       label="Totals"
@@ -32,10 +38,8 @@ function Totals({ run, comparators }: RunShape): JSX.Element {
           'Uncorrected MWh',
           (each) => (each === run ? 'This run' : <a href={runAddress(each.runNumber)}>{runTitle(each)}</a>),
         ],
-        ['Import', (each) => <Amount exact={each.importMwh} />, 'number'],
-        ["This run's import differs by", (each) => difference(each, 'importMwh'), 'number'],
-        ['Export', (each) => <Amount exact={each.exportMwh} />, 'number'],
-        ["This run's export differs by", (each) => difference(each, 'exportMwh'), 'number'],
+        ...columnsOf('Import', 'importMwh'),
+        ...columnsOf('Export', 'exportMwh'),
       ]}
     />
   );

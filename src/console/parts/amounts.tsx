@@ -19,6 +19,11 @@ export const Amount = ({ exact, places = 3 }: AmountProps): JSX.Element => (
 const signed = (value: Decimal, places: number): string =>
   `${value.toDecimalPlaces(places).gt(0) ? '+' : ''}${figure(value, places)}`;
 
+/** A part of a change, beside the whole. */
+export const Signed = ({ exact, places = 3 }: AmountProps): JSX.Element => (
+  <span title={String(exact)}>{signed(new Exact(exact), places)}</span>
+);
+
 /** A change with its sign, and as a percentage of what it changed `from`. */
 export function Delta({ exact, from, places = 3 }: AmountProps & { from: Decimal.Value }): JSX.Element {
   const [change, base] = [new Exact(exact), new Exact(from).abs()];

@@ -6,7 +6,7 @@ import { useAddress } from '../address.js';
 import { withQuery } from '../api.js';
 import { runTitle } from '../format.js';
 import { useResource } from '../hooks.js';
-import { Amount, Delta } from './amounts.js';
+import { Amount, Delta, Signed } from './amounts.js';
 import { DownloadButton, Filter } from './controls.js';
 import { usePaging } from './paging.js';
 import { Loaded } from './states.js';
@@ -27,12 +27,11 @@ const AMOUNTS: readonly (readonly [keyof Amounts, string])[] = [
   ['dueToCorrection', 'Due to correction'],
 ];
 
-const shown = (amounts: Amounts, name: keyof Amounts): JSX.Element =>
-  name === 'before' || name === 'after' ? (
-    <Amount exact={amounts[name]} places={4} />
-  ) : (
-    <Delta exact={amounts[name]} from={amounts.before} places={4} />
-  );
+function shown(amounts: Amounts, name: keyof Amounts): JSX.Element {
+  if (name === 'before' || name === 'after') return <Amount exact={amounts[name]} places={4} />;
+  if (name === 'change') return <Delta exact={amounts.change} from={amounts.before} places={4} />;
+  return <Signed exact={amounts[name]} places={4} />;
+}
 
 function Changes({ path, by }: { path: string; by: string }): JSX.Element {
   const paging = usePaging();
