@@ -79,7 +79,7 @@ export async function startApi(
     await app.close();
     clearInterval(idle);
     clearTimeout(overdue);
-    await Promise.all([feed.close(), analyst.close()]);
+    await Promise.all([feed.close(), analyst.close(), keyUses.written()]);
   }
 
   try {

@@ -118,11 +118,12 @@ export function revokeKey(
   });
 }
 
-/** Asked on every request and never cached, so that a revoked key stops at once in every process. It is a hot query. */
+/** Asked on every request and never cached, so that a revoked key stops at once in every process. */
 export async function findCaller(db: Database, key: string): Promise<Caller | undefined> {
   const [row] = await db.rows<{ keyId: string; name: string; kind: KeyKind; role: Role | null; id: string | null }>(
     sql`SELECT id AS "keyId", name, kind, recipient_role AS role, recipient_id AS id
         FROM api_keys WHERE sha256 = ${hashOfKey(key)} AND revoked_at IS NULL`,
+    { isHot: true },
   );
   return row && { keyId: row.keyId, name: row.name, kind: row.kind, recipient: recipientOf(row.role, row.id) };
 }

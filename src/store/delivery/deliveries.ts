@@ -11,7 +11,7 @@ import { join, sql } from '../postgres/database.js';
 import type { DateFilter, RunQuery } from '../runs/listing.js';
 import { currentOn } from '../runs/listing.js';
 import { companyNames } from '../standing/standing-data.js';
-import { utc } from './files.js';
+import { utc } from './file-fields.js';
 
 const AWAITING_ACKNOWLEDGEMENT = sql`
   files.published_position IS NOT NULL AND files.acknowledged_at IS NULL AND files.withdrawn_at IS NULL`;

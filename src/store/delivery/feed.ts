@@ -6,10 +6,12 @@ import { visibleFiles } from '../access/visibility.js';
 import { type Database, empty, join, raw, type Sql, sql } from '../postgres/database.js';
 import type { DateFilter } from '../runs/listing.js';
 import { inDates } from './deliveries.js';
-import { FILE_FIELDS } from './files.js';
+import { FILE_JSON } from './file-fields.js';
 
 /** Positions follow the clock in microseconds, so one that is a day ahead of it was never given out. */
 const DAY_IN_MICROSECONDS = 86_400_000_000n;
+
+const USUAL_LIMIT = 100;
 
 export interface FeedQuery extends DateFilter {
   readonly after?: bigint;
@@ -42,7 +44,9 @@ function conditionsOf({ flow, run, recipient, ...query }: FeedQuery): Sql[] {
 export async function readFeed(db: Database, caller: Caller, query: FeedQuery): Promise<FeedPage> {
   const { after = 0n, limit } = query;
   // Read first: every position up to it is committed, so a page that is not full has seen them all.
-  const [counter] = await db.rows<{ value: bigint }>(sql`SELECT value FROM counters WHERE name = 'feed_position'`);
+  const [counter] = await db.rows<{ value: bigint }>(sql`SELECT value FROM counters WHERE name = 'feed_position'`, {
+    isHot: true,
+  });
   const head = present(counter, 'the head of the feed').value;
   if (after > head && after > BigInt(Date.now()) * 1000n + DAY_IN_MICROSECONDS) {
     throw new Problem(
@@ -51,20 +55,27 @@ export async function readFeed(db: Database, caller: Caller, query: FeedQuery): 
     );
   }
   if (after >= head) return { filesJson: undefined, next: after };
-  const wanted = join([visibleFiles(caller), ...conditionsOf(query)], ' AND ');
+  const conditions = conditionsOf(query);
+  const wanted = join([visibleFiles(caller), ...conditions], ' AND ');
+  const isHot = caller.recipient !== null && conditions.length === 0 && limit === USUAL_LIMIT;
+  // As a parameter, it would have Postgres plan the query anew each time.
+  const most = isHot ? raw(String(USUAL_LIMIT)) : sql`${limit}`;
   // Not asked of a withdrawal: whoever has acknowledged a file most needs to hear that it is withdrawn.
   const { acknowledged } = query;
   const isAsAsked =
     acknowledged === undefined ? empty : raw(`AND files.acknowledged_at IS ${acknowledged ? 'NOT NULL' : 'NULL'}`);
   const events = (position: Sql, more = empty): Sql => sql`(
     SELECT files.*, ${position} AS position FROM files
-    WHERE ${position} > ${after} AND ${position} <= ${head} AND ${wanted} ${more} ORDER BY ${position} LIMIT ${limit})`;
+    WHERE ${position} > ${after} AND ${position} <= ${head} AND ${wanted} ${more} ORDER BY ${position} LIMIT ${most})`;
   // Postgres writes the JSON, which costs far less than rows that are parsed here only to be written out again.
-  const [page] = await db.rows<{ json: string | null; count: number; last: bigint | null }>(sql`
-    SELECT json_agg(file ORDER BY position)::text AS json, count(*)::integer, max(position) AS last
+  const [page] = await db.rows<{ json: string | null; count: number; last: bigint | null }>(
+    sql`
+    SELECT '[' || string_agg(${FILE_JSON}, ',' ORDER BY position) || ']' AS json, count(*)::integer, max(position) AS last
     FROM (
-      ${events(raw('published_position'), isAsAsked)} UNION ALL ${events(raw('withdrawn_position'))} ORDER BY position LIMIT ${limit}
+      ${events(raw('published_position'), isAsAsked)} UNION ALL ${events(raw('withdrawn_position'))} ORDER BY position LIMIT ${most}
     ) files
-    JOIN runs USING (run_number), LATERAL (SELECT ${FILE_FIELDS}) file`);
+    JOIN runs USING (run_number)`,
+    { isHot },
+  );
   return { filesJson: page?.json ?? undefined, next: (page?.count === limit && page.last) || head };
 }

@@ -5,32 +5,23 @@ import { type FlowFile, fileId } from '../../resources/files.js';
 import { Problem } from '../../resources/problems.js';
 import { audit } from '../access/audit.js';
 import { visibleFiles } from '../access/visibility.js';
-import type { Database, Session, Sql } from '../postgres/database.js';
-import { raw, sql } from '../postgres/database.js';
+import type { Database, QueryOptions, Session, Sql } from '../postgres/database.js';
+import { sql } from '../postgres/database.js';
 import type { File } from '../prisma/client.js';
 import { absenceOfFile } from '../runs/purging.js';
-
-export const utc = (instant: string): Sql =>
-  raw(`to_char(${instant} AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')`);
-
-/** A `FlowFile`, from `files` joined to `runs`. */
-export const FILE_FIELDS = sql`
-  lpad(files.id::text, 10, '0') AS id, files.name, files.flow,
-  json_build_object('role', files.recipient_role, 'id', files.recipient_id) AS recipient,
-  files.run_number AS "runNumber", runs.settlement_date::text AS "settlementDate", runs.settlement_code AS "settlementCode",
-  files.bytes::float8, files.records, files.sha256,
-  ${utc('files.published_at')} AS "publishedAt", ${utc('files.acknowledged_at')} AS "acknowledgedAt",
-  ${utc('files.withdrawn_at')} AS "withdrawnAt", runs.withdrawal_reason AS "withdrawalReason",
-  lpad(files.supersedes::text, 10, '0') AS supersedes`;
+import { FILE_FIELDS } from './file-fields.js';
 
 export function addresseeOf(row: Pick<File, 'flow' | 'recipientRole' | 'recipientId' | 'eventId'>): Addressee {
   return { flow: row.flow, recipient: { role: row.recipientRole, id: row.recipientId }, eventId: row.eventId };
 }
 
-function selectFiles(db: Session, caller: Caller, condition: Sql): Promise<FlowFile[]> {
-  return db.rows<FlowFile>(sql`
+function selectFiles(db: Session, caller: Caller, condition: Sql, options?: QueryOptions): Promise<FlowFile[]> {
+  return db.rows<FlowFile>(
+    sql`
     SELECT ${FILE_FIELDS} FROM files JOIN runs USING (run_number)
-    WHERE ${visibleFiles(caller)} AND ${condition} ORDER BY files.name COLLATE "C"`);
+    WHERE ${visibleFiles(caller)} AND ${condition} ORDER BY files.name COLLATE "C"`,
+    options,
+  );
 }
 
 export function filesOfRun(db: Session, caller: Caller, runNumber: number): Promise<FlowFile[]> {
@@ -39,7 +30,7 @@ export function filesOfRun(db: Session, caller: Caller, runNumber: number): Prom
 
 export async function getFile(db: Session, caller: Caller, id: string): Promise<FlowFile> {
   const isId = fileId.safeParse(id).success;
-  const [file] = isId ? await selectFiles(db, caller, sql`files.id = ${id}::bigint`) : [];
+  const [file] = isId ? await selectFiles(db, caller, sql`files.id = ${id}::bigint`, { isHot: true }) : [];
   if (!file) throw await absenceOfFile(db, caller, isId ? BigInt(id) : undefined);
   return file;
 }

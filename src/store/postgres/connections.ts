@@ -69,6 +69,17 @@ export function allowSilence(client: pg.ClientBase, ms: number): void {
   socket.on('timeout', () => socket.destroy(new Error(`Connection terminated after ${ms / 1000} seconds of silence`)));
 }
 
+const ownSessions = new WeakSet<pg.ClientBase>();
+
+/** False through a pooler, where a prepared statement may be left in another client's session. */
+export const hasOwnSession = (client: pg.ClientBase): boolean => ownSessions.has(client);
+
+/** Postgres itself gives a client the number of its session. A pooler makes one up. */
+export async function sessionOf(client: pg.ClientBase): Promise<{ pid: unknown; isOwn: boolean }> {
+  const pid = (await client.query('SELECT pg_backend_pid() AS pid')).rows[0]?.pid;
+  return { pid, isOwn: pid === Reflect.get(client, 'processID') };
+}
+
 export function connectionPool(
   url: string,
   settings: pg.PoolConfig,
@@ -79,9 +90,10 @@ export function connectionPool(
     ...connectionSettings(url),
     Client: QuietClient,
     idleTimeoutMillis: IDLE_MS,
-    onConnect(client) {
+    async onConnect(client) {
       allowSilence(client, silenceMs);
-      return client.query(session);
+      await client.query(session);
+      if ((await sessionOf(client)).isOwn) ownSessions.add(client);
     },
     ...settings,
   });

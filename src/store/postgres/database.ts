@@ -1,22 +1,27 @@
 import { PrismaPg } from '@prisma/adapter-pg';
 import pLimit from 'p-limit';
 import pg from 'pg';
-import { present } from '../../support/collections.js';
+import { getOrAdd, present } from '../../support/collections.js';
 import { Prisma, PrismaClient } from '../prisma/client.js';
 import type { DatabaseAddress } from './connections.js';
-import { CONNECT_TIMEOUT_MS, Connections, connectionPool, transactionSettings } from './connections.js';
+import { CONNECT_TIMEOUT_MS, Connections, connectionPool, hasOwnSession, transactionSettings } from './connections.js';
 
 export type Sql = Prisma.Sql;
 export const { sql, join, raw, empty } = Prisma;
 
 const LONGEST_TRANSACTION_MS = 60 * 60_000;
 
+export interface QueryOptions {
+  /** For the few that nearly every request makes. Each connection then plans it only once, where that is safe. */
+  readonly isHot?: boolean;
+}
+
 /** The database, or a transaction in it. */
 export interface Session {
   /** For every ordinary row. */
   readonly prisma: Prisma.TransactionClient;
   /** For locks, and for queries that Prisma cannot state or was measured to be too slow for. */
-  rows<Row extends pg.QueryResultRow>(query: Sql): Promise<Row[]>;
+  rows<Row extends pg.QueryResultRow>(query: Sql, options?: QueryOptions): Promise<Row[]>;
 }
 
 /** Every write is made in one, so that none depends on the server's default isolation level. */
@@ -25,10 +30,17 @@ export interface Transaction extends Session {
   readonly client: pg.ClientBase;
 }
 
-const rowsFrom = async <Row extends pg.QueryResultRow>(
-  client: pg.Pool | pg.ClientBase,
+const statementNames = new Map<string, string>();
+
+async function rowsFrom<Row extends pg.QueryResultRow>(
+  client: pg.ClientBase,
   { text, values }: Sql,
-): Promise<Row[]> => (await client.query<Row>(text, values)).rows;
+  { isHot = false }: QueryOptions = {},
+): Promise<Row[]> {
+  const isPrepared = isHot && hasOwnSession(client);
+  const name = isPrepared ? getOrAdd(statementNames, text, () => `svaa ${statementNames.size}`) : undefined;
+  return (await client.query<Row>({ text, values, name })).rows;
+}
 
 /** Prisma asks for a row's relations all at once, and a transaction's one connection takes one query at a time. */
 class InTurnAdapter extends PrismaPg {
@@ -68,8 +80,8 @@ export class Database extends Connections implements Session {
     });
   }
 
-  rows<Row extends pg.QueryResultRow>(query: Sql): Promise<Row[]> {
-    return this.reading((client) => rowsFrom<Row>(client, query));
+  rows<Row extends pg.QueryResultRow>(query: Sql, options?: QueryOptions): Promise<Row[]> {
+    return this.reading((client) => rowsFrom<Row>(client, query, options));
   }
 
   transaction<Result>(
@@ -84,7 +96,7 @@ export class Database extends Connections implements Session {
           [...this.#clients].find((each) => this.#named.get(each) === name),
           "the transaction's connection",
         );
-        return work({ prisma, client, rows: (query) => rowsFrom(client, query) });
+        return work({ prisma, client, rows: (query, options) => rowsFrom(client, query, options) });
       },
       { maxWait: CONNECT_TIMEOUT_MS, timeout: LONGEST_TRANSACTION_MS, isolationLevel },
     );

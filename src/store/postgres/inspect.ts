@@ -3,7 +3,7 @@
 import pg from 'pg';
 import { present } from '../../support/collections.js';
 import { ConfigurationError, codeOf } from '../../support/errors.js';
-import { connectionSettings, QuietClient, SILENCE_MS } from './connections.js';
+import { connectionSettings, QuietClient, SILENCE_MS, sessionOf } from './connections.js';
 
 const LEAST_VERSION = 140_000;
 const POOLER_ROUNDS = 3;
@@ -68,16 +68,14 @@ export function inspectServer(url: string): Promise<Server> {
 
 /** Through a pooler in transaction mode, one client's statements reach the session that another has just used. */
 export function sharesSessions(url: string): Promise<boolean> {
-  const sessionOf = async (client: pg.Client): Promise<unknown> =>
-    (await client.query('SELECT pg_backend_pid() AS pid')).rows[0]?.pid;
+  const pidOf = async (client: pg.Client): Promise<unknown> => (await sessionOf(client)).pid;
   return connected(url, async (one) => {
-    const own = await sessionOf(one);
-    // Postgres itself gives a client the number of its session. A pooler makes one up.
-    if (own === Reflect.get(one, 'processID')) return false;
+    const { pid: own, isOwn } = await sessionOf(one);
+    if (isOwn) return false;
     return connected(url, async (other) => {
       for (let round = 0; round < POOLER_ROUNDS; round++) {
         await other.query('BEGIN');
-        if ((await sessionOf(other)) === own || (await sessionOf(one)) !== own) return true;
+        if ((await pidOf(other)) === own || (await pidOf(one)) !== own) return true;
         await other.query('COMMIT');
       }
       return false;
