@@ -9,7 +9,7 @@ import { dateFilters, limit, fileParams as params, requireRange, runNumber, runP
 
 const tags = ['Files'];
 
-export function fileRoutes(app: Api, { db }: Services): void {
+export function fileRoutes(app: Api, { db, keyUses }: Services): void {
   app.get(
     '/v1/files/:id',
     { config: RECIPIENT, schema: { tags, summary: "A file's details", params, response: { 200: flowFile } } },
@@ -71,6 +71,6 @@ export function fileRoutes(app: Api, { db }: Services): void {
         response: { 200: unacknowledged },
       },
     },
-    (request) => listUnacknowledged(db, request.query.run),
+    (request) => keyUses.written().then(() => listUnacknowledged(db, request.query.run)),
   );
 }
