@@ -5,7 +5,7 @@ import { sha256Of } from '../support/digest.js';
 import { directionName, directionOf } from './correction.js';
 import type { RunName } from './current-run.js';
 import type { PeriodValues } from './numbers/period-values.js';
-import { largestOf, sumOf, zeros } from './numbers/period-values.js';
+import { sumOf, zeros } from './numbers/period-values.js';
 import type { Whole } from './numbers/whole.js';
 import { add, multiply } from './numbers/whole.js';
 import type { RunOutline, Series } from './run.js';
@@ -52,6 +52,9 @@ function addWeighted(totals: Whole[], weighted: Whole[], volumes: PeriodValues, 
   }
 }
 
+/** Rounded up, so that a meter that is there for part of the day counts. */
+const meanOf = (counts: PeriodValues): number => Math.ceil(Number(sumOf(counts)) / counts.length);
+
 /** Is given a run's series, a BM Unit at a time. */
 export class Summariser {
   readonly summary: RunSummary<WeightedUnitSummary>;
@@ -92,7 +95,7 @@ export class Summariser {
       else addWeighted(exports, weightedExports, volumes, ccc.scalingWeight);
       addTo(segmentIndex(ccc.marketSegment, directionName(ccc)), sumOf(volumes));
       // A class of losses counts the same meters again.
-      if (ccc.componentIndicator === 'C') addTo(segmentIndex(ccc.marketSegment, 'msids'), largestOf(msidCounts));
+      if (ccc.componentIndicator === 'C') addTo(segmentIndex(ccc.marketSegment, 'msids'), meanOf(msidCounts));
     }
     this.#summaries.push({ id, supplierId, gspGroupId, imports, exports, segments, weightedImports, weightedExports });
   }

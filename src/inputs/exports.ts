@@ -6,16 +6,18 @@ import type { ReadRow, RowShape } from './rows.js';
 import { RowReader } from './rows.js';
 import { ANY_TEXT } from './rules/text.js';
 
+const ANY_NUMBER = { ...ANY_TEXT, isNumber: true };
+
 export type RawRow = ReadRow<Map<string, string>>;
 
 /** Most of an export is about other things, so a value is held to our rules only once it is known to be wanted. */
 export const rawShape =
-  (columns: readonly string[]): RowShape<Map<string, string>> =>
+  (columns: readonly string[], numberColumns: readonly string[] = []): RowShape<Map<string, string>> =>
   (cell) =>
-    new Map(columns.map((column) => [column, cell(column, ANY_TEXT)]));
+    new Map(columns.map((column) => [column, cell(column, numberColumns.includes(column) ? ANY_NUMBER : ANY_TEXT)]));
 
 export function parseRaw<Row>(raw: RawRow, shape: RowShape<Row>, findings: Findings): ReadRow<Row> {
-  return new RowReader(raw.file, shape, findings, BRITISH_MARKS).read(raw.line ?? 0, (column) => [
+  return new RowReader(raw.file, shape, findings, raw.marks ?? BRITISH_MARKS).read(raw.line ?? 0, (column) => [
     raw.row.get(column) ?? '',
   ]);
 }

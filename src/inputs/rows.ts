@@ -38,6 +38,8 @@ export interface ReadRow<Row> {
   readonly line: number | null;
   /** The columns that hold a stand-in. */
   readonly faulty: readonly string[];
+  /** What its file's marks mean, for a value that is parsed later. */
+  readonly marks?: NumberMarks;
 }
 
 export type OnRow<Row> = (read: ReadRow<Row>) => void;
@@ -86,7 +88,7 @@ export class RowReader<Row> implements CellContext {
       faulty.push(column);
       return rule.blank;
     });
-    return { row, file: this.file, line, faulty };
+    return { row, file: this.file, line, faulty, marks: this.marks };
   }
 
   warn(code: WarningCode, message: string): void {

@@ -24,8 +24,9 @@ export function holdingsOf({ run, explained }: Scene, others: readonly RunSummar
   for (const [index, each] of [run, ...others].entries()) {
     const length = periodsOf(run) / periodsOf(each);
     for (const unit of each.units) {
-      // A unit that has changed hands takes its past with it.
-      const { supplierId: supplier, gspGroupId: gspGroup } = owners.get(unit.id) ?? unit;
+      // A unit that has changed hands takes its past with it. It cannot do so between two runs of one date.
+      const owner = each.settlementDate === run.settlementDate ? undefined : owners.get(unit.id);
+      const { supplierId: supplier, gspGroupId: gspGroup } = owner ?? unit;
       if (!open.has(supplier) || explained.has(unit.id)) continue;
       const segments = getOrAdd(holdings, supplier + gspGroup, () =>
         MARKET_SEGMENTS.map((segment) => ({

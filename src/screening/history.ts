@@ -3,12 +3,15 @@ import type { RunName } from '../domain/current-run.js';
 import { currentRuns } from '../domain/current-run.js';
 import type { RunSummary } from '../domain/summary.js';
 import { isWorkingDay } from '../domain/working-days.js';
-import type { Verdict } from '../resources/screening.js';
+
 import { sortedBy } from '../support/collections.js';
 import type { Thresholds } from './thresholds.js';
 
 export interface PublishedRun extends RunName {
-  readonly verdict: Verdict;
+  /** It was suspect, and an operator let it through. */
+  readonly isReleased: boolean;
+  /** It was suspect, and went out with no one looking. */
+  readonly isDoubted: boolean;
 }
 
 /** What a run is held against. */
@@ -43,8 +46,8 @@ export function chooseHistory(
   const nearest = ofItsKind.filter((other) => distance(other) === distance(ofItsKind[0] ?? other));
   return {
     comparators: sameDay.length > 0 ? sameDay : ofItsKind.slice(0, comparedDays),
-    // Against its own date, another day counts only for a change that was found there and let through.
-    precedents: nearest.filter(({ verdict }) => sameDay.length === 0 || verdict === 'suspect'),
+    // Against its own date, another day counts only for a change that was found there and released.
+    precedents: nearest.filter(({ isReleased, isDoubted }) => (sameDay.length > 0 ? isReleased : !isDoubted)),
     others: [
       ...new Set([
         ...nearestFirst(lookalikes.filter((other) => distance(other) > 0)).slice(0, 2),

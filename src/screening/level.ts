@@ -6,7 +6,7 @@ import type { Holding } from './expectation.js';
 import { holdingsOf, marketMovement } from './expectation.js';
 import { asMwh, nameOfComparators, roughly, roughMwh, subjectOf } from './phrases.js';
 import type { Found, Scene, Scope, ScreeningRule } from './rule.js';
-import { leastThatMatters, medianOf, sumBy } from './rule.js';
+import { isAgainstItsOwnDate, leastThatMatters, medianOf, sumBy } from './rule.js';
 import type { Thresholds } from './thresholds.js';
 
 /** A holding's figures in one measure. The expected ones allow for what has moved the whole market. */
@@ -32,6 +32,7 @@ const LEVELS: readonly (readonly (keyof Scope & keyof Holding)[])[] = [
   ['gspGroup', 'segment'],
   ['segment'],
   ['supplier', 'gspGroup'],
+  ['supplier', 'segment'],
 ];
 
 const isWithin = (found: number, expected: number, ratio: number): boolean =>
@@ -44,10 +45,8 @@ const ratioForOtherDays = (thresholds: Thresholds, measure: Measure, isMarket: b
     msids: thresholds.msidRatio,
   })[measure];
 
-const allowedRatio = ({ run, history, thresholds }: Scene, measure: Measure, isMarket: boolean): number =>
-  history.comparators[0]?.settlementDate === run.settlementDate
-    ? thresholds.sameDayRatio
-    : ratioForOtherDays(thresholds, measure, isMarket);
+const allowedRatio = (scene: Scene, measure: Measure, isMarket: boolean): number =>
+  isAgainstItsOwnDate(scene) ? scene.thresholds.sameDayRatio : ratioForOtherDays(scene.thresholds, measure, isMarket);
 
 function readingsOf(scene: Scene, holdings: readonly Holding[], measure: Measure): Reading[] {
   const [m, compared] = [MEASURES.indexOf(measure), scene.history.comparators.length];
@@ -177,6 +176,8 @@ export const levelRule: ScreeningRule = (scene) => {
         return false;
       return !history.precedents.some((_, p) => {
         const then = sumBy(own, ({ precedents }) => precedents[p] ?? 0);
+        // The other day may have been released for something else.
+        if (isAgainstItsOwnDate(scene) && isWithin(then, expected, thresholds.sameDayRatio)) return false;
         return (
           isWithin(now, then, ratioForOtherDays(thresholds, measure, isMarket)) &&
           Math.abs(now - then) < Math.abs(now - expected)

@@ -56,8 +56,8 @@ export const repeatRule: ScreeningRule = (scene) => {
         sizeOf(units.filter((unit) => isSameDay(unit.imports, each.units.get(unit.id)?.imports))) >=
         thresholds.repeatShare * sizeOf(units),
     );
-    // What two other dates have too is the same every day.
-    if (new Set(same.map(({ other }) => other.settlementDate)).size > 1) continue;
+    // A supplier's day that two other dates have too is the same every day. The market's never is.
+    if (scope.supplier && new Set(same.map(({ other }) => other.settlementDate)).size > 1) continue;
     const source = same[0]?.other ?? (units === run.units ? dateOfShapes(scene) : undefined);
     if (!source) continue;
     for (const { id } of units) explained.add(id);

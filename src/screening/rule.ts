@@ -35,6 +35,13 @@ export interface Scene {
 
 export type ScreeningRule = (scene: Scene) => Found[];
 
+export const isAgainstItsOwnDate = ({ run, history }: Scene): boolean =>
+  history.comparators[0]?.settlementDate === run.settlementDate;
+
+/** Of two parts of the market, the narrower is named if it has nearly all of the difference. */
+export const favouringNarrower = (size: number, { bmUnit, supplier, gspGroup }: Scope): number =>
+  size * 1.1 ** (bmUnit ? 3 : supplier ? 2 : gspGroup ? 1 : 0);
+
 export const totalOf = (values: PeriodValues): number => Number(sumOf(values));
 
 export function sumBy<Item>(items: Iterable<Item>, sizeOf: (item: Item) => number): number {

@@ -9,6 +9,7 @@ import { orderRule } from './order.js';
 import { repeatRule } from './repeat.js';
 import type { Found, Scene, ScreeningRule } from './rule.js';
 import { isInScope } from './rule.js';
+import { shapeRule } from './shape.js';
 import { shiftRule } from './shift.js';
 import { spikeOrGapRule } from './spike-or-gap.js';
 import type { Thresholds } from './thresholds.js';
@@ -16,7 +17,7 @@ import type { Thresholds } from './thresholds.js';
 const MOST_FINDINGS_LISTED = 100;
 
 /** The more exact a cause is, the sooner its rule comes, since each leaves less for the next to explain. */
-const RULES: readonly ScreeningRule[] = [repeatRule, spikeOrGapRule, levelRule, shiftRule, orderRule];
+const RULES: readonly ScreeningRule[] = [repeatRule, spikeOrGapRule, levelRule, shiftRule, shapeRule, orderRule];
 
 /** The GSP Groups whose computed factors are outside their range. */
 export type OddFactors = readonly string[];

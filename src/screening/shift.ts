@@ -1,23 +1,16 @@
-import type { RunName } from '../domain/current-run.js';
 import type { RunSummary, UnitSummary } from '../domain/summary.js';
-import { byId } from '../support/collections.js';
+import { sortedBy } from '../support/collections.js';
+import { AN_HOUR, clockDay, clockDayIn, clocksAhead, SLOTS } from './clock-day.js';
 import { asMwh, nameOfComparators, roughMwh, subjectOf } from './phrases.js';
-import type { Found, ScreeningRule } from './rule.js';
-import { daySum, leastThatMatters, sumBy, totalOf, wideScopes } from './rule.js';
+import type { Found, Scene, Scope, ScreeningRule } from './rule.js';
+import { leastThatMatters, sumBy, totalOf, wideScopes } from './rule.js';
 
-const SLOTS = 48;
-const AN_HOUR = 2;
-/** The first half hour that the clocks skip or repeat. */
-const CLOCK_CHANGE = 2;
 /** A shape that is this close as it stands is right, however well it would fit when moved. */
 const LEAST_MISFIT = 0.015;
 
-/** Each half hour's share of the day, by the clock. A skipped hour is taken to be like the one before it. */
-function shapeOf(run: RunName, units: readonly UnitSummary[]): number[] {
-  const day = daySum(run, units, 'import');
-  if (day.length > SLOTS) day.splice(CLOCK_CHANGE, AN_HOUR);
-  else if (day.length < SLOTS) day.splice(CLOCK_CHANGE, 0, ...Array(AN_HOUR).fill(day[CLOCK_CHANGE - 1] ?? 0));
-  const total = totalOf(day);
+/** Each half hour's share of the day. */
+function shapeOf(day: readonly number[]): number[] {
+  const total = sumBy(day, (value) => value);
   return day.map((value) => (total > 0 ? value / total : 0));
 }
 
@@ -31,49 +24,63 @@ function misfit(found: readonly number[], expected: readonly number[], lag: numb
   return sum;
 }
 
-/** The shape of the market's day, or of a GSP Group's or a supplier's, fits better an hour earlier or later. */
-export const shiftRule: ScreeningRule = (scene) => {
-  const { run, history, thresholds, explained } = scene;
-  const { comparators, precedents } = history;
-  const least = leastThatMatters(
-    thresholds,
-    sumBy(run.units, (unit) => totalOf(unit.imports)),
-    undefined,
-  );
-  const unitsOf = new Map([...comparators, ...precedents].map((other) => [other, byId(other.units)]));
-  const found: Found[] = [];
-  let isMarketNear = false;
-  for (const { scope, units: all } of comparators.length > 0 ? wideScopes(run.units) : []) {
-    const units = all.filter(({ id }) => !explained.has(id));
-    const size = sumBy(units, (unit) => totalOf(unit.imports));
-    if (size <= least) continue;
+interface Shifted {
+  readonly scope: Scope;
+  readonly units: readonly UnitSummary[];
+  readonly lag: number;
+  /** The misfit when moved, over the misfit as it stands. */
+  readonly fit: number;
+  readonly misfit: number;
+}
+
+function shiftsIn({ run, history: { comparators, precedents }, thresholds, explained }: Scene): Shifted[] {
+  const market = run.units.filter(({ id }) => !explained.has(id));
+  const marketDay = clockDay(run, market);
+  const marketDays = new Map([...comparators, ...precedents].map((other) => [other, clockDayIn(other, market)]));
+  const least = leastThatMatters(thresholds, totalOf(marketDay), undefined);
+  return wideScopes(market).flatMap(({ scope, units }) => {
+    const day = clockDay(run, units);
+    if (totalOf(day) <= least) return [];
+    // A part is expected to differ from another day as the rest of the market does.
     const shapeIn = (other: RunSummary): number[] =>
       shapeOf(
-        other,
-        units.flatMap(({ id }) => unitsOf.get(other)?.get(id) ?? []),
+        clockDayIn(other, units).map((then, slot) => {
+          const [restNow, restThen] = [
+            (marketDay[slot] ?? 0) - (day[slot] ?? 0),
+            (marketDays.get(other)?.[slot] ?? 0) - then,
+          ];
+          return restThen > then ? (then * restNow) / restThen : then;
+        }),
       );
-    const [shape, shapes] = [shapeOf(run, units), comparators.map(shapeIn)];
+    const [shape, shapes] = [shapeOf(day), comparators.map(shapeIn)];
     const usual = shape.map((_, slot) => sumBy(shapes, (each) => each[slot] ?? 0) / shapes.length);
     const lag = misfit(shape, usual, -AN_HOUR) < misfit(shape, usual, AN_HOUR) ? -AN_HOUR : AN_HOUR;
     const fitTo = (expected: readonly number[]): number =>
       misfit(shape, expected, lag) / Math.max(misfit(shape, expected, 0), Number.MIN_VALUE);
-    // A part has more noise than the whole, and is not blamed for what the whole market's day leans towards.
-    const isMarket = all === run.units;
-    isMarketNear ||= isMarket && fitTo(usual) < 1;
-    const most = isMarket ? thresholds.shiftFit : isMarketNear ? 0 : thresholds.shiftFit ** 2;
-    if (
-      misfit(shape, usual, 0) < LEAST_MISFIT ||
-      fitTo(usual) > most ||
-      precedents.some((other) => fitTo(shapeIn(other)) > 1)
-    )
-      continue;
+    const shifted = { scope, units, lag, fit: fitTo(usual), misfit: misfit(shape, usual, 0) };
+    const isDaylight = comparators.some((other) => clocksAhead(run) - clocksAhead(other) === lag);
+    // A part has more noise than the whole. Across a change of the clocks, daylight itself moves the day a little.
+    const most = thresholds.shiftFit ** (units !== market ? 2 : isDaylight ? 3 : 1);
+    const isOut = shifted.misfit >= LEAST_MISFIT && shifted.fit <= most;
+    return isOut && !precedents.some((other) => fitTo(shapeIn(other)) > 1) ? shifted : [];
+  });
+}
+
+/** The shape of the market's day, or of a GSP Group's or a supplier's, fits better an hour earlier or later. */
+export const shiftRule: ScreeningRule = (scene) => {
+  const { history, explained } = scene;
+  const found: Found[] = [];
+  const shifts = history.comparators.length > 0 ? shiftsIn(scene) : [];
+  for (const { scope, units, lag, misfit: share } of sortedBy(shifts, ({ fit }) => fit)) {
+    if (units.some(({ id }) => explained.has(id))) continue;
     for (const { id } of units) explained.add(id);
+    const size = sumBy(units, (unit) => totalOf(unit.imports));
     const message = `${subjectOf(scope, 'import')}, ${roughMwh(size)} MWh, rises and falls an hour ${lag < 0 ? 'earlier' : 'later'} than in ${nameOfComparators(scene)}. Were ${lag < 0 ? 'its periods numbered by UTC, and not by the clock' : 'the clocks put forward twice'}?`;
     found.push({
       code: 'shift',
       ...scope,
       measure: 'import',
-      size: Math.round(size * misfit(shape, usual, 0)),
+      size: Math.round(size * share),
       foundMwh: asMwh(size),
       message,
     });

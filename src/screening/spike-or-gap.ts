@@ -4,13 +4,20 @@ import type { UnitSummary } from '../domain/summary.js';
 import { groupBy, sortedBy } from '../support/collections.js';
 import { asMwh, roughly, roughMwh, subjectOf } from './phrases.js';
 import type { Found, Scene, Scope, ScreeningRule } from './rule.js';
-import { daySum, isInScope, leastThatMatters, medianOf, sumBy, totalOf, wideScopes } from './rule.js';
+import {
+  daySum,
+  favouringNarrower,
+  isInScope,
+  leastThatMatters,
+  medianOf,
+  sumBy,
+  totalOf,
+  wideScopes,
+} from './rule.js';
 import type { Thresholds } from './thresholds.js';
 
 /** Sunshine rises from nothing and falls to it. So only a short spike may stand beside nothing, or be in export. */
 const SHORT_SPIKE_PERIODS = 4;
-/** A narrower part of the market is named in place of a wider one if it has nearly all of the difference. */
-const NARROWER_BY = 1.1;
 
 type Direction = 'import' | 'export';
 
@@ -122,7 +129,9 @@ function described(each: Candidate): Found {
       : beside > 0
         ? `is ${roughly(found / expected)} times that of the periods beside`
         : 'rises from nothing';
-  const question = code === 'gap' ? 'Are those readings missing?' : 'Is a reading wrong, or its decimal point?';
+  const isAnHourAtTheEdge = to - from === 2 && (from === 0 || to === each.units[0]?.imports.length);
+  const ofGap = `Are those readings missing${isAnHourAtTheEdge ? ', or is the whole day out by an hour' : ''}?`;
+  const question = code === 'gap' ? ofGap : 'Is a reading wrong, or its decimal point?';
   const message = `In ${namePeriods(periods)}, ${subjectOf(scope, measure).replace(/^The/, 'the')} ${change}: ${roughMwh(found)} MWh against ${roughMwh(expected)}. ${question}`;
   return {
     code,
@@ -138,11 +147,10 @@ function described(each: Candidate): Found {
 
 /** Some periods stand far above, or drop to nothing beside, their neighbours. It needs no history. */
 export const spikeOrGapRule: ScreeningRule = (scene) => {
-  const narrowness = ({ scope }: Candidate): number => (scope.bmUnit ? 3 : scope.supplier ? 2 : scope.gspGroup ? 1 : 0);
   const candidates = [...candidatesOf(scene, 'import'), ...candidatesOf(scene, 'export')];
   const found: Found[] = [];
   const taken = new Set<string>();
-  for (const each of sortedBy(candidates, (one) => -sizeOf(one) * NARROWER_BY ** narrowness(one))) {
+  for (const each of sortedBy(candidates, (one) => -favouringNarrower(sizeOf(one), one.scope))) {
     if (each.units.some(({ id }) => taken.has(id))) continue;
     const isNew = !isUsual(each, scene);
     for (const { id } of each.units) {

@@ -14,7 +14,8 @@ export const thresholdsSchema = z.strictObject({
   msidRatio: ratio(1.5, 'MSIDs against other days'),
   spikeRatio: ratio(4, 'A spike against the periods on each side of it'),
   gapShare: share(0.02, 'A gap against the periods on each side of it'),
-  shiftFit: share(0.6, 'The misfit of the shape when moved by an hour, against its misfit as it stands'),
+  shapeRatio: ratio(1.5, "A half hour against the same one on other days, once the days' sizes are allowed for"),
+  shiftFit: share(0.8, 'The misfit of the shape when moved by an hour, against its misfit as it stands'),
   repeatShare: share(0.9, "The share of a run's or a supplier's import that must be another date's, to the watt-hour"),
   repeatFit: share(
     0.33,

@@ -13,7 +13,11 @@ export function sortedBy<T>(items: Iterable<T>, ...keys: ((item: T) => Id)[]): T
   });
 }
 
-export function getOrAdd<K, V>(map: Map<K, V>, key: K, create: () => V): V {
+export function getOrAdd<K, V>(
+  map: { get(key: K): V | undefined; set(key: K, value: V): unknown },
+  key: K,
+  create: () => V,
+): V {
   let value = map.get(key);
   if (value === undefined) {
     value = create();

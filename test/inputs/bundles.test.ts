@@ -87,6 +87,11 @@ test.each([
   expect(await submitZip(await zipOf(files))).toEqual({ files: EXPECTED, warnings: [] });
 });
 
+test('a name in a zip that starts with ./ is not taken for a hidden file', async () => {
+  const zip = await zipOf({ ...REST, 'volumes.csv': VOLUMES, './takes.csv': TAKES });
+  expect(await submitZip(zip)).toEqual({ files: EXPECTED, warnings: [] });
+});
+
 test('a file that is not read stays with the run as a warning, and two files of one table are refused', async () => {
   expect((await submitFiles({ ...PLAIN, 'factor.csv': 'x' })).warnings).toEqual(['factor.csv ignored-file']);
   expect(

@@ -84,3 +84,33 @@ test('Industry Standing Data is told by its content, and gives suppliers and BM 
   expect(value.outline.bmUnits.map(({ isDefault }) => isDefault)).toEqual([true, false]);
   expect(warnings.map(({ code }) => code).sort()).toEqual(['name-shortened', 'party-id-assumed']);
 });
+
+test("Elexon's takes are held to the rules on marks and units", () => {
+  const file = lines(TAKE_HEADINGS, takes(20250115, 'SF', 3, 900.125));
+  const continental = file
+    .replaceAll(',', ';')
+    .replaceAll('.', ',')
+    .replace(/900,125\n$/, '900,5\n');
+  expect(corrections({ ...PLAIN, 'takes.csv': continental })[0].take).toBe(900_125_000n);
+  const withUnit = file.replace('\n', ',Unit\n').replaceAll('125\n', '125,kWh\n');
+  for (const text of [file.replace('Take Volume', 'Take Volume (kWh)'), withUnit])
+    expect(check({ ...PLAIN, 'takes.csv': text }).refusal.errors[0].code).toBe('wrong-unit');
+});
+
+test('factors that give no rows are refused, and not passed over for the takes', () => {
+  const [headings, rows] = ['gsp_group_id;period;import_factor;export_factor', PERIODS.map((p) => `_A;${p};1,05;0,95`)];
+  const firstFault = (text) => check({ ...PLAIN, 'factors.csv': text }).refusal.errors[0];
+  expect(firstFault(lines(headings))).toMatchObject({ file: 'factors.csv', code: 'missing-period' });
+  expect(firstFault(lines(rows, headings))).toMatchObject({ line: 1, code: 'malformed-row' });
+});
+
+test.each([
+  ['Settlement date: 16 January 2025\n$&', 'title-differs'],
+  ['Run type R1\n$&', 'title-differs'],
+  ['Run number 999\n$&', 'title-differs'],
+  ['volumes_kwh export\n$&', 'title-differs'],
+  ['bm_unit_id,ccc_id,period (UTC)', 'ignored-column'],
+])('%j gives a warning', (start, code) => {
+  const volumes = PLAIN['volumes.csv'].replace('bm_unit_id,ccc_id,period', start);
+  expect(check({ ...PLAIN, 'volumes.csv': volumes }).warnings).toMatchObject([{ code }]);
+});

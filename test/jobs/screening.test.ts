@@ -55,6 +55,22 @@ const FAULTS = [
     scaled(10, ({ unit, period }) => unit.id === '2__BCHLY000' && period === 20),
     { code: 'spike', bmUnit: '2__BCHLY000', periods: [20] },
   ],
+  [
+    'an afternoon with only its losses left',
+    scaled(0.06, ({ period }) => period > 26 && period <= 32),
+    { code: 'gap', periods: [27, 28, 29, 30, 31, 32] },
+  ],
+  [
+    'two hours counted twice',
+    scaled(2, ({ period }) => period > 26 && period <= 30),
+    { code: 'spike', periods: [27, 28, 29, 30] },
+  ],
+  ['counts in one period only', ({ period }) => (period > 1 ? { msids: 0 } : {}), { code: 'level', measure: 'msids' }],
+  [
+    'one supplier an hour early',
+    (reading) => (ofBravo(reading) ? { period: ((reading.period + 45) % 48) + 1 } : {}),
+    { code: 'shift', supplier: 'BRVO' },
+  ],
   ['UTC for clock time', ({ period }) => ({ period: ((period + 45) % 48) + 1 }), { code: 'shift' }],
 ];
 
@@ -97,6 +113,35 @@ test('a suspect run that names no hold is published, and its recipients are not 
     /suspect|BRVO/,
   );
   expect(await read(api, '/metrics')).toMatch(/^svaa_runs_suspect_total 1$/m);
+});
+
+test('a change is the new normal once it has been released, and not because it went out unseen', async () => {
+  const [alter, THURSDAY] = [scaled(3, ofBravo), '2025-01-16'];
+  for (const [hold, next] of [
+    ['suspect', 'sound'],
+    ['false', 'suspect'],
+  ]) {
+    const { api } = await ownService();
+    for (const date of [MONDAY, TUESDAY]) await api.submit(bundleOf(date));
+    const { state, runNumber } = await api.submit(bundleOf(WEDNESDAY, { alter }), `?hold=${hold}`);
+    if (state === 'held') await api.call('POST', `/v1/runs/${runNumber}/release`);
+    const thursday = bundleOf(THURSDAY, { alter });
+    expect((await api.submit(thursday)).verdict).toBe(next);
+    // A feed that has stuck is found each day.
+    for (const date of ['2025-01-17', '2025-01-20']) {
+      const stuck = await api.submit({ ...bundleOf(date), 'volumes.csv': thursday['volumes.csv'] });
+      expect((await read(api, `/v1/runs/${stuck.runNumber}/screening`)).findings[0].code).toBe('repeat');
+    }
+  }
+});
+
+test("a supplier's BM Units that go to another between two runs of one date are found", async () => {
+  const bundle = bundleOf(TUESDAY, { settlementCode: 'R1' });
+  const { api } = await ownService();
+  await api.submit(bundleOf(TUESDAY));
+  bundle['bm_units.csv'] = bundle['bm_units.csv'].replace(/,BRVO,(_.),T/g, ',ALFA,$1,F');
+  const { findings } = await read(api, `/v1/runs/${(await api.submit(bundle)).runNumber}/screening`);
+  expect(findings).toContainEqual(expect.objectContaining({ supplier: 'BRVO', foundMwh: '0.000' }));
 });
 
 test('when screening itself fails, a run that asked to be held if suspect is held, with the cause', async () => {

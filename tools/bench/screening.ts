@@ -43,12 +43,13 @@ const SEASONS: Record<'tuning' | 'reporting', readonly Season[]> = {
   tuning: [
     { seed: 1, from: '2025-03-20', days: 35, factors: false, spoilt: [12, 30] },
     { seed: 2, from: '2025-10-13', days: 21, factors: true, spoilt: [15] },
+    { seed: 11, from: '2025-03-17', days: 21, factors: true, spoilt: [19] },
   ],
   reporting: [
-    { seed: 11, from: '2025-03-17', days: 42, factors: true, spoilt: [9, 19, 32] },
-    { seed: 12, from: '2025-10-10', days: 40, factors: false, spoilt: [15, 18] },
-    { seed: 13, from: '2025-06-16', days: 40, factors: false, spoilt: [17] },
-    { seed: 14, from: '2025-11-24', days: 38, factors: true, spoilt: [21] },
+    { seed: 21, from: '2025-03-17', days: 42, factors: true, spoilt: [9, 19, 32] },
+    { seed: 22, from: '2025-10-10', days: 40, factors: false, spoilt: [15, 18] },
+    { seed: 23, from: '2025-06-16', days: 40, factors: false, spoilt: [17] },
+    { seed: 24, from: '2025-11-24', days: 38, factors: true, spoilt: [21] },
   ],
 };
 
@@ -151,7 +152,13 @@ function* screenings(samples: readonly Sample[]): Generator<Sample & { screening
     published.set(runNumber, {
       summary: sound.summary,
       digests: digestsOf(sound.summary),
-      name: { runNumber, settlementDate, settlementCode, verdict: result.screening.verdict },
+      name: {
+        runNumber,
+        settlementDate,
+        settlementCode,
+        isReleased: result.screening.verdict === 'suspect',
+        isDoubted: false,
+      },
     });
   }
 }

@@ -38,6 +38,6 @@ export async function prune(before: IsoDate, isConfirmed: boolean): Promise<void
   note(
     isConfirmed
       ? `${counted(old.length, 'run')} purged.`
-      : `${counted(old.length, 'run')} before ${before}. Nothing was changed; --yes erases them for good.`,
+      : `${counted(old.length, 'run')} before ${before}. Nothing was changed${old.length > 0 ? '; --yes erases them for good' : ''}.`,
   );
 }

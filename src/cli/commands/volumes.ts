@@ -1,17 +1,23 @@
 import { pipeline } from 'node:stream/promises';
 import { Connection } from '../../client/connection.js';
+import { whoami } from '../../resources/access.js';
 import { readClientConfig } from '../../service/config.js';
-import { messageOf } from '../../support/errors.js';
+import { ConfigurationError, messageOf } from '../../support/errors.js';
 import { note, noteRetry } from '../terminal.js';
 
 export async function volumes(flags: Readonly<Record<string, string>>): Promise<void> {
   const service = new Connection({ ...readClientConfig(process.env), onRetry: noteRetry });
+  if ((await service.json('/v1/whoami', whoami)).recipient?.role === 'R')
+    throw new ConfigurationError(
+      "SVAA_KEY is a distributor's, and a distributor has no volumes. Use a supplier's key.",
+    );
   await service.request(
     `/v1/volumes?${new URLSearchParams({ format: 'csv', ...flags })}`,
     {},
     async ({ headers, body }) => {
       const missing = headers.get('x-missing-dates');
-      if (missing) note(`These dates have no such run, and so no rows: ${missing.replaceAll(',', ', ')}`);
+      if (missing)
+        note(`These dates have no published ${flags.code ?? 'run'}, and so no rows: ${missing.replaceAll(',', ', ')}`);
       // Trying again would write the first rows twice.
       await pipeline(body ?? [], process.stdout, { end: false }).catch((error) => {
         throw new Error(

@@ -37,7 +37,7 @@ const OTHER_NAMES: Readonly<Record<string, readonly string[]>> = {
   scaling_weight: ['gsp group correction scaling weight', 'correction scaling weight'],
   effective_from: ['effective from date', 'effective from settlement date'],
   effective_to: ['effective to date', 'effective to settlement date'],
-  settlement_date: ['date', 'day', 'settlement day', 'sett date', 'settle date', 'trading date'],
+  settlement_date: ['date', 'day', 'settlement day', 'settlement dt', 'sett date', 'settle date', 'trading date'],
   settlement_code: [
     'settlement run type',
     'run type',
@@ -57,8 +57,17 @@ const OTHER_NAMES: Readonly<Record<string, readonly string[]>> = {
     'ssr run',
     'ssr run number',
   ],
-  unit: ['units', 'uom', 'unit of measure', 'unit of measurement', 'volume unit', 'volume units', 'energy unit'],
-  import_export_indicator: ['import export', 'ie indicator'],
+  unit: [
+    'units',
+    'uom',
+    'measurement unit',
+    'unit of measure',
+    'unit of measurement',
+    'volume unit',
+    'volume units',
+    'energy unit',
+  ],
+  import_export_indicator: ['import export', 'import export flag', 'ie flag', 'ie indicator'],
 };
 
 const BRACKETS = /^(.+?)\s*[([]([^()[\]]*)[)\]]$/;
@@ -92,6 +101,14 @@ export function wrongUnitIn(heading: string, column: string, isNumeric: boolean)
   const unit = BRACKETS.exec(heading)?.[2] ?? /[kmg]?wh$/i.exec(heading)?.[0];
   if (!unit || !isNumeric) return undefined;
   return (/_mwh$|Volume$/.test(column) ? isMwh(unit.replace(/^in /, '')) : !SCALED.test(unit)) ? undefined : unit;
+}
+
+/** What a heading says in brackets of its numbers, unless that is known to change nothing. */
+export function unknownNoteIn(heading: string, isNumeric: boolean): string | undefined {
+  const note = BRACKETS.exec(heading)?.[2];
+  const isPlain =
+    !note || isMwh(note.replace(/^in /, '')) || /^(count|number|no\.?|id|ratio|1 ?(-|to) ?\d\d)$/i.test(note);
+  return isNumeric && !isPlain ? note : undefined;
 }
 
 export const isMwh = (unit: string): boolean => /^(mwh|megawatthours?)$/.test(headingKey(unit));

@@ -17,8 +17,8 @@ export function warnIfCut(
 ): void {
   const index = last.cells.length - 1;
   const [column = null, value] = [layout.columns[index], last.cells[index]];
-  // Names differ in length anyway, but a date that has lost a digit is another date.
-  if (!isRunTable && !(value && column?.startsWith('effective'))) return;
+  // Names differ in length anyway, but a date or a weight that has lost a digit is another one.
+  if (!isRunTable && !(value && /^effective|weight$/.test(column ?? ''))) return;
   let tail = Buffer.alloc(0);
   for (const chunk of text.chunks()) tail = Buffer.concat([tail, chunk]).subarray(-2 * LIMITS.csvLineBytes);
   const lineAbove =

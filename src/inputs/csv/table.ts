@@ -6,17 +6,17 @@ import { Findings, wholeFile } from '../findings.js';
 import type { Rule } from '../rows.js';
 import { columnsOf, type OnRow, RowReader, type RowShape } from '../rows.js';
 import type { Source } from '../source.js';
-import { columnsUnder, wrongUnitIn } from './columns.js';
+import { columnsUnder, unknownNoteIn, wrongUnitIn } from './columns.js';
 import { warnIfCut } from './cut-short.js';
 import type { Headings } from './headings.js';
 import { findHeadings } from './headings.js';
-import { BRITISH_MARKS, numberMarksOf } from './number-marks.js';
+import { numberMarksOf } from './number-marks.js';
 import { type CsvRecord, CsvRecords, isBlank, type Window } from './records.js';
 
-/** A table's headings, resolved. */
 /** The first line of Industry Standing Data, which has as many cells as a row might. */
 export const ISD_TITLE = /^\W*ISD ?Entity ?0*(\d+)\b/i;
 
+/** A table's headings, resolved. */
 export interface TableLayout {
   readonly delimiter: string;
   /** The column that each heading stands for; null for one that is ignored. */
@@ -79,6 +79,13 @@ function resolve(
         'wrong-unit',
         `the heading gives the unit ${quoted(unit)}; convert the values, and correct it`,
       );
+    const note = column && !unit && unknownNoteIn(heading, rules.get(column)?.isNumber === true);
+    if (note)
+      findings.warn(
+        at(column),
+        'ignored-column',
+        `the heading's ${quoted(note)} is not understood, and changes no value`,
+      );
     if (column || options.expectsOtherColumns) continue;
     findings.warn(at(null), 'ignored-column', `column ${index + 1}, ${quoted(heading)}, is not read`);
   }
@@ -124,7 +131,7 @@ export function readCsvTable<Row>(
   const positions = groupBy([...layout.columns.keys()], (index) => layout.columns[index]);
   const numberColumns = [...positions].flatMap(([name, indexes]) => (rules.get(name ?? '')?.isNumber ? indexes : []));
   const reader = new RowReader(file, shape, findings, numberMarksOf(text, headings, numberColumns));
-  const trial = new RowReader(file, shape, new Findings(), BRITISH_MARKS);
+  const trial = new RowReader(file, shape, new Findings(), reader.marks);
   const cellsOf =
     ({ cells }: CsvRecord) =>
     (column: string): string[] | undefined =>
@@ -144,7 +151,7 @@ export function readCsvTable<Row>(
       if (
         !isMostlyFilled ||
         ISD_TITLE.test(record.cells[0] ?? '') ||
-        trial.read(record.line, cellsOf(record)).faulty.length > 0
+        trial.read(record.line, cellsOf(record)).faulty.length > Number(numberColumns.length > 1)
       )
         continue;
       findings.fault(place, 'malformed-row', 'this looks like a row of data, but is above the headings; move it below');

@@ -45,7 +45,11 @@ export async function membersOfZip({ fd }: OpenFile): Promise<Member[]> {
       throw new Unreadable(`it is past the limit of ${withCommas(LIMITS.zipEntries)} files in a zip`, 'limit-exceeded');
     for await (const entry of zip.eachEntry()) {
       if (!entry.fileName.endsWith('/'))
-        members.push({ name: entry.fileName, file: undefined, bytes: () => contentOf(zip, fd, entry) });
+        members.push({
+          name: entry.fileName.replace(/^(\.\/)+/, ''),
+          file: undefined,
+          bytes: () => contentOf(zip, fd, entry),
+        });
     }
   } catch (error) {
     throw asUnreadable(error, 'zip');

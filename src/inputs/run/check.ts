@@ -43,12 +43,9 @@ function readGroupInputs(sources: RunSources, references: References, findings: 
   const ids = given.flatMap((table) => [...table.groups.keys()]).sort();
   if (!given[0]) findings.fault(wholeFile('takes.csv'), 'missing-file', 'the file is missing; add it, or factors.csv');
   else if (ids.length > 0) references.runGroupIds = given.every((table) => table.whole) ? new Set(ids) : undefined;
-  else if (findings.errorCount === 0) {
-    findings.fault(
-      wholeFile(given[0].file),
-      'missing-period',
-      'the file has no rows; each GSP Group of the run needs takes or factors',
-    );
+  for (const { file } of findings.errorCount === 0 ? given.filter(({ groups }) => groups.size === 0) : []) {
+    const advice = ids.length > 0 ? 'fill it, or leave it out' : 'each GSP Group of the run needs takes or factors';
+    findings.fault(wholeFile(file), 'missing-period', `the file has no rows; ${advice}`);
   }
   return { takes, factors };
 }

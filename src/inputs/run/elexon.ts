@@ -16,10 +16,11 @@ import { COUNT, FACTOR, PERIOD, VOLUME } from '../rules/numbers.js';
 import { GSP_GROUP_ID, identifier, oneOf } from '../rules/text.js';
 import type { Source } from '../source.js';
 import type { RunIdentity } from './row-context.js';
-import { doubtAboutTitle } from './row-context.js';
+import { doubtAboutTitle, IN_MWH } from './row-context.js';
 import type { GroupRow } from './takes-and-factors.js';
 
 const [TAKE_DATE, TAKE_CODE, CDCA_RUN] = ['Settlement Date', 'Settlement Run Type', 'CDCA Run Number'];
+const TAKE_VOLUME = 'GSP Group Take Volume';
 const FACTOR_TYPES = ['mhhs_import_gcf', 'mhhs_export_gcf', 'legacy_gcf'] as const;
 export const IMPORT_OR_EXPORT = oneOf(['I', 'E']);
 
@@ -45,7 +46,7 @@ const takeShape = (cell: Cell) => ({
   period: cell('Settlement Period', PERIOD),
   cdcaRun: cell(CDCA_RUN, COUNT),
   indicator: cell('Import/Export Indicator', IMPORT_OR_EXPORT),
-  wattHours: cell('GSP Group Take Volume', VOLUME),
+  wattHours: cell(TAKE_VOLUME, VOLUME),
 });
 
 const factorShape = (cell: Cell) => ({
@@ -88,7 +89,13 @@ function rowsOfRun<Row>(
       rows.push(parseRaw(raw, shape, findings));
   };
   const options = { expectsOtherColumns: true, doubtAboutTitle: (title: string) => doubtAboutTitle(title, {}) };
-  const whole = readCsvTable(source, rawShape(headingsOf(shape)), findings, take, options);
+  const numberColumns = [...columnsOf(shape)].flatMap(([name, rule]) => (rule.isNumber ? name : []));
+  const texts = rawShape(headingsOf(shape), numberColumns);
+  const withUnit: typeof texts = (cell) => {
+    if (numberColumns.includes(TAKE_VOLUME)) cell('unit', IN_MWH);
+    return texts(cell);
+  };
+  const whole = readCsvTable(source, withUnit, findings, take, options);
   if (!settlementDate || !settlementCode) return undefined;
   if (rows.length === 0 && findings.errorCount === before)
     findings.fault(
@@ -115,7 +122,7 @@ export function readTakesExport(
       const { wattHours, indicator } = read.row;
       onRow({
         ...read,
-        row: { ...read.row, value: signedTake(read, 'GSP Group Take Volume', wattHours, indicator, findings) },
+        row: { ...read.row, value: signedTake(read, TAKE_VOLUME, wattHours, indicator, findings) },
       });
     }
   }

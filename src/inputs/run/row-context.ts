@@ -20,6 +20,10 @@ const said = (check: (text: string) => Wrong | undefined): Rule<null> => ({
   parse: (text) => check(text) ?? null,
 });
 
+export const IN_MWH = said((text) =>
+  isMwh(text) ? undefined : new Wrong('wrong-unit', `the row is in ${quoted(text)}; convert it to MWh`),
+);
+
 const anotherRun = (text: string, own: string | number | undefined): Wrong | undefined =>
   own === undefined
     ? undefined
@@ -41,22 +45,30 @@ export function contextShape(
       ? undefined
       : anotherRun(`run ${quoted(text)}`, runNumber && `run ${runNumber}`),
   );
-  const unit = said((text) =>
-    isMwh(text) ? undefined : new Wrong('wrong-unit', `the row is in ${quoted(text)}; convert it to MWh`),
-  );
+
   return (cell) => {
     cell('settlement_date', date);
     cell('settlement_code', code);
     cell('run_number', number);
-    if (hasVolumes) cell('unit', unit);
+    if (hasVolumes) cell('unit', IN_MWH);
   };
 }
 
 /** Why a title line does not fit the run, if it does not. */
-export function doubtAboutTitle(title: string, { settlementDate }: RunIdentity): string | undefined {
-  const unit = /\b([kg]?Wh|[kMG]W)\b/i.exec(title)?.[0];
+export function doubtAboutTitle(
+  title: string,
+  { settlementDate, settlementCode, runType, runNumber }: RunIdentity,
+): string | undefined {
+  const words = title.replaceAll('_', ' ');
+  const unit = /\b([kg]?Wh|[kMG]W)\b/i.exec(words)?.[0];
   if (unit) return `the title speaks of ${unit}, but the values are read as MWh`;
-  const date = parseDate(/settlement[ _]da(?:te|y)\W*(\d[\w/.-]+)/i.exec(title)?.[1] ?? '');
+  const code = /\b(?:run type|settlement code)\W*(II|SF|R[123F]|DF)\b/i.exec(words)?.[1]?.toUpperCase();
+  if (code && settlementCode && code !== settlementCode && code !== runType)
+    return `the title gives the code ${code}, but the rows are read as ${settlementCode}`;
+  const number = /\brun (?:number|no)\W*(\d+)\b/i.exec(words)?.[1];
+  if (number && runNumber && Number(number) !== runNumber)
+    return `the title gives the run number ${number}, but the rows are read as run ${runNumber}`;
+  const date = parseDate(/settlement da(?:te|y)\W*(\d\d? [a-z]+ \d+|\d[\w/.-]+)/i.exec(words)?.[1] ?? '');
   return typeof date === 'string' && settlementDate && date !== settlementDate
     ? `the title gives the settlement date ${date}, but the rows are read as ${settlementDate}`
     : undefined;

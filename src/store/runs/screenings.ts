@@ -3,7 +3,7 @@ import { isoDate } from '../../domain/calendar.js';
 import type { UsualFactors } from '../../domain/correction.js';
 import type { RunName } from '../../domain/current-run.js';
 import { FACTOR_PLACES, formatScaled } from '../../domain/numbers/whole.js';
-import type { Screening, Verdict } from '../../resources/screening.js';
+import type { Screening } from '../../resources/screening.js';
 import { screening } from '../../resources/screening.js';
 import { addToCounter } from '../postgres/counters.js';
 import type { Database, Session, Transaction } from '../postgres/database.js';
@@ -24,7 +24,7 @@ export const withIsoDate = <Row extends { settlementDate: Date }>(
   settlementDate: isoDate(row.settlementDate),
 });
 
-type Candidates = (RunName & { readonly verdict: Verdict })[];
+type Candidates = (RunName & Readonly<Record<'isReleased' | 'isDoubted', boolean>>)[];
 
 /** The published runs near a run's date, and those of any date that share a large BM Unit's volumes with it. */
 export async function runsToCompareWith(
@@ -35,11 +35,15 @@ export async function runsToCompareWith(
   const find = async (where: Prisma.RunWhereInput, order: 'asc' | 'desc', take: number): Promise<Candidates> => {
     const rows = await prisma.run.findMany({
       where: { state: 'published', ...where },
-      select: { ...RUN_NAME, verdict: true },
+      select: { ...RUN_NAME, verdict: true, hold: true, holdIfSuspect: true },
       orderBy: [{ settlementDate: order }, { runNumber: 'desc' }],
       take,
     });
-    return rows.map(withIsoDate);
+    return rows.map(({ verdict, hold, holdIfSuspect, ...name }) => ({
+      ...withIsoDate(name),
+      isReleased: verdict === 'suspect' && (hold || holdIfSuspect),
+      isDoubted: verdict === 'suspect' && !hold && !holdIfSuspect,
+    }));
   };
   const digests =
     (await prisma.runSummary.findUnique({ where: { runNumber }, select: { digests: true } }))?.digests ?? [];

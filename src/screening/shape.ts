@@ -1,0 +1,88 @@
+import { namePeriods } from '../domain/settlement-day.js';
+import type { UnitSummary } from '../domain/summary.js';
+import { sortedBy } from '../support/collections.js';
+import { clockDay, clockDayIn, periodOfSlot, SLOTS } from './clock-day.js';
+import { asMwh, nameOfComparators, roughly, roughMwh, subjectOf } from './phrases.js';
+import type { Found, Scene, Scope, ScreeningRule } from './rule.js';
+import {
+  favouringNarrower,
+  isAgainstItsOwnDate,
+  leastThatMatters,
+  medianOf,
+  sumBy,
+  totalOf,
+  wideScopes,
+} from './rule.js';
+
+/** Another day, brought to the size of this one by the ratio of its middle half hour. */
+function scaledTo(day: readonly number[], other: readonly number[]): number[] {
+  const ratios = other.flatMap((then, slot) => (then > 0 ? (day[slot] ?? 0) / then : [])).sort((a, b) => a - b);
+  return other.map((then) => Math.round(then * (ratios[ratios.length >> 1] ?? 0)));
+}
+
+function allowedRatio(scene: Scene, { supplier }: Scope): number {
+  const { sameDayRatio, shapeRatio } = scene.thresholds;
+  // One supplier's days are less alike than a region's.
+  return isAgainstItsOwnDate(scene) ? sameDayRatio : supplier ? shapeRatio ** 2 : shapeRatio;
+}
+
+function oddPeriods(scene: Scene, scope: Scope, units: readonly UnitSummary[], least: number): Found[] {
+  const { run, history } = scene;
+  const day = clockDay(run, units);
+  if (Math.max(...day) < least) return [];
+  const others = [...history.comparators, ...history.precedents].map((other) =>
+    scaledTo(day, clockDayIn(other, units)),
+  );
+  if (others.some((other) => totalOf(other) === 0)) return [];
+  const ratio = allowedRatio(scene, scope);
+  const expected = day.map((_, slot) =>
+    medianOf(others.slice(0, history.comparators.length).map((other) => other[slot] ?? 0)),
+  );
+  const isOut = {
+    spike: (now: number, then: number) => now > ratio * then,
+    gap: (now: number, then: number) => then > ratio * now,
+  };
+  return (['spike', 'gap'] as const).flatMap((code) => {
+    const slots = [...day.keys()].filter((slot) =>
+      others.every((other) => isOut[code](day[slot] ?? 0, other[slot] ?? 0)),
+    );
+    const [found = 0, usual = 0] = [day, expected].map((values) => sumBy(slots, (slot) => values[slot] ?? 0));
+    const size = Math.abs(found - usual);
+    // It must matter in each of its half hours, and to an eighth of the day.
+    if (size < least * Math.max(slots.length, SLOTS / 8)) return [];
+    const periods = [...new Set(slots.map((slot) => periodOfSlot(slot, units[0]?.imports.length ?? SLOTS)))];
+    const change = usual > 0 ? `${roughly(found / usual)} times` : 'far above';
+    const question =
+      code === 'gap'
+        ? 'Are some readings missing, or in the wrong periods?'
+        : 'Are some readings there twice, or in the wrong periods?';
+    const message = `In ${namePeriods(periods)}, ${subjectOf(scope, 'import').replace(/^The/, 'the')} is ${change} what it would be with the shape of ${nameOfComparators(scene)}: ${roughMwh(found)} MWh against ${roughMwh(usual)}. ${question}`;
+    return {
+      code,
+      ...scope,
+      measure: 'import',
+      periods,
+      size,
+      expectedMwh: asMwh(usual),
+      foundMwh: asMwh(found),
+      message,
+    };
+  });
+}
+
+/** Part of the day is far above or below what the rest of it leads one to expect, though it has no sharp edge to nothing. */
+export const shapeRule: ScreeningRule = (scene) => {
+  const { run, history, thresholds, explained } = scene;
+  if (history.comparators.length === 0) return [];
+  const least = leastThatMatters(thresholds, medianOf(clockDay(run, run.units)), undefined);
+  const candidates = wideScopes(run.units.filter(({ id }) => !explained.has(id))).flatMap(({ scope, units }) =>
+    oddPeriods(scene, scope, units, least).map((finding) => ({ finding, scope, units })),
+  );
+  const found: Found[] = [];
+  for (const { finding, units } of sortedBy(candidates, (each) => -favouringNarrower(each.finding.size, each.scope))) {
+    if (units.some(({ id }) => explained.has(id))) continue;
+    for (const { id } of units) explained.add(id);
+    found.push(finding);
+  }
+  return found;
+};
