@@ -18,13 +18,10 @@ export class Analyst {
     private readonly database: DatabaseAddress,
     maxThreads: number,
   ) {
-    // A small nursery, since a long reply would otherwise fill a large one in every thread.
-    const resourceLimits = { maxYoungGenerationSizeMb: 24 };
     this.#pool = threadPool('analysis/analysis-thread.js', {
       minThreads: 0,
       maxThreads,
       idleTimeout: 10 * 60_000,
-      resourceLimits,
     });
   }
 
