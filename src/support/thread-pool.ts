@@ -6,8 +6,10 @@ const BELOW_THE_API = 10;
 /** `file` is under `dist`: a thread runs compiled code, also when this module is run from source. */
 export function threadPool(file: string, options: ConstructorParameters<typeof Piscina>[0]): Piscina {
   const filename = new URL(`../../dist/${file}`, import.meta.url).href;
+  // Piscina would load it with `require`, and Node 20 aborts the process if a thread is ended in the middle of that.
+  const execArgv = ['--no-experimental-require-module'];
   // A thread that waits in Atomics never collects its garbage.
-  const pool = new Piscina({ filename, atomics: 'disabled', recordTiming: false, ...options });
+  const pool = new Piscina({ filename, execArgv, atomics: 'disabled', recordTiming: false, ...options });
   // A thread that dies is replaced, and the task that it had is rejected.
   return pool.on('error', () => {});
 }

@@ -22,7 +22,10 @@ const tablesOf = async ({ address: { url } }) =>
 
 test.each(readdirSync(RELEASES))('what commit %s stored opens whole, and can be carried on with', async (commit) => {
   const file = (name) => readFileSync(new URL(`${commit}/${name}`, RELEASES), 'utf8');
-  const { probes, snapshot } = JSON.parse(file('answers.json'));
+  // Asking is itself a use of a key.
+  const { probes, snapshot } = JSON.parse(file('answers.json'), (key, value) =>
+    key === 'lastUsedAt' ? undefined : value,
+  );
   const DATABASE_URL = await freshDatabase();
   await query(DATABASE_URL, file('dump.sql'));
   const env = { DATABASE_URL, SVAA_ARCHIVE_URL: new URL(`${commit}/archive`, RELEASES).href };

@@ -23,8 +23,7 @@ const SETTINGS = {
   log_checkpoints: 'off',
   log_min_error_statement: 'panic',
 };
-/** For a server whose data is thrown away when its command ends. */
-const NOT_DURABLE = { fsync: 'off', full_page_writes: 'off', autovacuum: 'off' };
+
 const MOST_FAILED_STARTS = 20;
 const START_TIMEOUT_MS = 120_000;
 const STOP_TIMEOUT_MS = 30_000;
@@ -138,7 +137,7 @@ export class EmbeddedPostgres {
     const account = claimFolder(this.#cluster);
     const settings = Object.entries({
       ...SETTINGS,
-      ...(this.durable ? {} : NOT_DURABLE),
+
       port: accessTo(this.#cluster).port,
     }).flatMap(([name, value]) => ['-c', `${name}=${value}`]);
     const command = path.join(binariesFor(account), 'postgres');
