@@ -1,10 +1,11 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
 import { expect, onTestFinished, test } from 'vitest';
 import { Database } from '../../src/store/postgres/database.js';
 import { migrate, shippedMigrations } from '../../src/store/postgres/migrate.js';
 import { query } from '../../tools/harness/scratch.js';
 import { snapshotOf } from '../../tools/harness/snapshot.js';
-import { command, freshDatabase, ownService, read } from '../support/service.js';
+import { command, freshDatabase, ownService, read, tempFolder } from '../support/service.js';
 
 const RELEASES = new URL('../releases/', import.meta.url);
 const LATER = { name: '29990101000000_later', text: 'CREATE TABLE later ()' };
@@ -28,8 +29,9 @@ test.each(readdirSync(RELEASES))('what commit %s stored opens whole, and can be 
   );
   const DATABASE_URL = await freshDatabase();
   await query(DATABASE_URL, file('dump.sql'));
-  const env = { DATABASE_URL, SVAA_ARCHIVE_URL: new URL(`${commit}/archive`, RELEASES).href };
-  if (!existsSync(new URL(env.SVAA_ARCHIVE_URL))) delete env.SVAA_ARCHIVE_URL;
+  const [archive, copy] = [new URL(`${commit}/archive`, RELEASES), tempFolder()];
+  if (existsSync(archive)) cpSync(archive, copy, { recursive: true });
+  const env = { DATABASE_URL, SVAA_ARCHIVE_URL: pathToFileURL(copy).href };
   const { api } = await ownService(env, false);
   // A later release may add fields, and no more.
   expect(await snapshotOf(api.url, probes)).toMatchObject(snapshot);
