@@ -18,3 +18,6 @@ export const LIMITS = {
   analysesAtOnce: 32,
   analysesPerKey: 8,
 } as const;
+
+/** The length of a page that names none. */
+export const USUAL_LIMIT = 100;

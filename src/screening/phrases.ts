@@ -2,6 +2,7 @@ import type { RunName } from '../domain/current-run.js';
 import { roundVolume } from '../domain/numbers/period-values.js';
 import type { Whole } from '../domain/numbers/whole.js';
 import { formatScaled, VOLUME_PLACES } from '../domain/numbers/whole.js';
+import { namePeriods } from '../domain/settlement-day.js';
 import type { Measure } from '../domain/summary.js';
 import { isWorkingDay } from '../domain/working-days.js';
 import { listed } from '../support/wording.js';
@@ -16,6 +17,9 @@ export function subjectOf({ supplier, gspGroup, bmUnit, segment }: Scope, measur
   if (supplier) return `${supplier}'s ${what}${bmUnit ? ` at ${bmUnit}` : gspGroup ? ` in GSP Group ${gspGroup}` : ''}`;
   return gspGroup ? `GSP Group ${gspGroup}'s ${what}` : `The whole market's ${what}`;
 }
+
+export const subjectInPeriods = (scope: Scope, measure: Measure, periods: number[]): string =>
+  `In ${namePeriods(periods)}, ${subjectOf(scope, measure).replace(/^The/, 'the')}`;
 
 export const nameOfRun = (other: RunName, run: RunName): string =>
   `run ${other.runNumber} (${other.settlementDate === run.settlementDate ? 'same day' : other.settlementDate}, ${other.settlementCode})`;

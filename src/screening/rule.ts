@@ -42,6 +42,13 @@ export const isAgainstItsOwnDate = ({ run, history }: Scene): boolean =>
 export const favouringNarrower = (size: number, { bmUnit, supplier, gspGroup }: Scope): number =>
   size * 1.1 ** (bmUnit ? 3 : supplier ? 2 : gspGroup ? 1 : 0);
 
+/** Takes some units for a finding. False, with nothing changed, if an earlier one explains any of them. */
+export function claim({ explained }: Scene, units: readonly UnitSummary[]): boolean {
+  if (units.some(({ id }) => explained.has(id))) return false;
+  for (const { id } of units) explained.add(id);
+  return true;
+}
+
 export const totalOf = (values: PeriodValues): number => Number(sumOf(values));
 
 export function sumBy<Item>(items: Iterable<Item>, sizeOf: (item: Item) => number): number {

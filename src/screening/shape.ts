@@ -1,10 +1,10 @@
-import { namePeriods } from '../domain/settlement-day.js';
 import type { UnitSummary } from '../domain/summary.js';
 import { sortedBy } from '../support/collections.js';
 import { clockDay, clockDayIn, periodOfSlot, SLOTS } from './clock-day.js';
-import { asMwh, nameOfComparators, roughly, roughMwh, subjectOf } from './phrases.js';
+import { asMwh, nameOfComparators, roughly, roughMwh, subjectInPeriods } from './phrases.js';
 import type { Found, Scene, Scope, ScreeningRule } from './rule.js';
 import {
+  claim,
   favouringNarrower,
   isAgainstItsOwnDate,
   leastThatMatters,
@@ -56,7 +56,7 @@ function oddPeriods(scene: Scene, scope: Scope, units: readonly UnitSummary[], l
       code === 'gap'
         ? 'Are some readings missing, or in the wrong periods?'
         : 'Are some readings there twice, or in the wrong periods?';
-    const message = `In ${namePeriods(periods)}, ${subjectOf(scope, 'import').replace(/^The/, 'the')} is ${change} what it would be with the shape of ${nameOfComparators(scene)}: ${roughMwh(found)} MWh against ${roughMwh(usual)}. ${question}`;
+    const message = `${subjectInPeriods(scope, 'import', periods)} is ${change} what it would be with the shape of ${nameOfComparators(scene)}: ${roughMwh(found)} MWh against ${roughMwh(usual)}. ${question}`;
     return {
       code,
       ...scope,
@@ -80,9 +80,7 @@ export const shapeRule: ScreeningRule = (scene) => {
   );
   const found: Found[] = [];
   for (const { finding, units } of sortedBy(candidates, (each) => -favouringNarrower(each.finding.size, each.scope))) {
-    if (units.some(({ id }) => explained.has(id))) continue;
-    for (const { id } of units) explained.add(id);
-    found.push(finding);
+    if (claim(scene, units)) found.push(finding);
   }
   return found;
 };

@@ -3,7 +3,7 @@ import { sortedBy } from '../support/collections.js';
 import { AN_HOUR, clockDay, clockDayIn, clocksAhead, SLOTS } from './clock-day.js';
 import { asMwh, nameOfComparators, roughMwh, subjectOf } from './phrases.js';
 import type { Found, Scene, Scope, ScreeningRule } from './rule.js';
-import { leastThatMatters, sumBy, totalOf, wideScopes } from './rule.js';
+import { claim, leastThatMatters, sumBy, totalOf, wideScopes } from './rule.js';
 
 /** A shape that is this close as it stands is right, however well it would fit when moved. */
 const LEAST_MISFIT = 0.015;
@@ -68,12 +68,11 @@ function shiftsIn({ run, history: { comparators, precedents }, thresholds, expla
 
 /** The shape of the market's day, or of a GSP Group's or a supplier's, fits better an hour earlier or later. */
 export const shiftRule: ScreeningRule = (scene) => {
-  const { history, explained } = scene;
+  const { history } = scene;
   const found: Found[] = [];
   const shifts = history.comparators.length > 0 ? shiftsIn(scene) : [];
   for (const { scope, units, lag, misfit: share } of sortedBy(shifts, ({ fit }) => fit)) {
-    if (units.some(({ id }) => explained.has(id))) continue;
-    for (const { id } of units) explained.add(id);
+    if (!claim(scene, units)) continue;
     const size = sumBy(units, (unit) => totalOf(unit.imports));
     const message = `${subjectOf(scope, 'import')}, ${roughMwh(size)} MWh, rises and falls an hour ${lag < 0 ? 'earlier' : 'later'} than in ${nameOfComparators(scene)}. Were ${lag < 0 ? 'its periods numbered by UTC, and not by the clock' : 'the clocks put forward twice'}?`;
     found.push({

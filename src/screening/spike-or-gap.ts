@@ -1,8 +1,8 @@
 import { largestOf } from '../domain/numbers/period-values.js';
-import { namePeriods } from '../domain/settlement-day.js';
+
 import type { UnitSummary } from '../domain/summary.js';
 import { groupBy, sortedBy } from '../support/collections.js';
-import { asMwh, roughly, roughMwh, subjectOf } from './phrases.js';
+import { asMwh, roughly, roughMwh, subjectInPeriods } from './phrases.js';
 import type { Found, Scene, Scope, ScreeningRule } from './rule.js';
 import {
   daySum,
@@ -132,7 +132,7 @@ function described(each: Candidate): Found {
   const isAnHourAtTheEdge = to - from === 2 && (from === 0 || to === each.units[0]?.imports.length);
   const ofGap = `Are those readings missing${isAnHourAtTheEdge ? ', or is the whole day out by an hour' : ''}?`;
   const question = code === 'gap' ? ofGap : 'Is a reading wrong, or its decimal point?';
-  const message = `In ${namePeriods(periods)}, ${subjectOf(scope, measure).replace(/^The/, 'the')} ${change}: ${roughMwh(found)} MWh against ${roughMwh(expected)}. ${question}`;
+  const message = `${subjectInPeriods(scope, measure, periods)} ${change}: ${roughMwh(found)} MWh against ${roughMwh(expected)}. ${question}`;
   return {
     code,
     ...scope,

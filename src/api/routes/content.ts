@@ -98,12 +98,13 @@ export function contentRoutes(app: Api, services: Services): void {
       query: { format, rows, plain },
     } = request;
     const file = requireNotWithdrawn(await getFile(db, callerOf(request), request.params.id));
-    // In the order of RFC 9110: If-Match, If-None-Match, and then Range, which only GET takes.
+
     if (format === 'pool' && headers.accept?.startsWith(SECTIONS_TYPE)) {
       const sections = await verifiedSections(await openContent(db, file));
       await recordDownloads(request, services, [file]);
       return reply.type(SECTIONS_TYPE).header('cache-control', 'no-store').send(joinSections(sections));
     }
+    // In the order of RFC 9110: If-Match, If-None-Match, and then Range, which only GET takes.
     const tag = [file.sha256, format !== 'pool' && format, rows, plain && 'plain'].filter(Boolean).join('-');
     if (headers['if-match'] !== undefined && !namesTag(headers['if-match'], tag, false))
       throw new Problem('precondition-failed', `${file.name} has the entity tag "${tag}".`);

@@ -25,14 +25,15 @@ export class Lines {
   }
 }
 
-/** Windows that are not in use. A new one for each piece of a run's files would keep the garbage collector busy. */
-const spareWindows: Buffer[] = [];
+/** One that is not in use. A new one for each piece of a run's files would keep the garbage collector busy. */
+let spareWindow: Buffer | undefined;
 
 /** A file, a few thousand lines at a time, each good until the next is asked for. One that is far too long is the last. */
 export async function* linesOf(input: FlowInput): AsyncGenerator<Lines> {
   const chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array> =
     typeof input === 'string' ? createReadStream(input, { highWaterMark: 4 * WINDOW_BYTES }) : input;
-  const window = spareWindows.pop() ?? Buffer.allocUnsafeSlow(WINDOW_BYTES + LONGEST_RECORD + 1);
+  const window = spareWindow ?? Buffer.allocUnsafeSlow(WINDOW_BYTES + LONGEST_RECORD + 1);
+  spareWindow = undefined;
   let unfinished = 0;
   for await (const chunk of chunks) {
     for (let at = 0; at < chunk.length; at += WINDOW_BYTES) {
@@ -47,5 +48,5 @@ export async function* linesOf(input: FlowInput): AsyncGenerator<Lines> {
     }
   }
   if (unfinished > 0) yield new Lines(window.subarray(0, unfinished));
-  spareWindows[0] = window;
+  spareWindow = window;
 }

@@ -1,5 +1,6 @@
 import type { Recipient } from '../../domain/addressee.js';
 import type { Caller } from '../../resources/callers.js';
+import { USUAL_LIMIT } from '../../resources/limits.js';
 import { Problem } from '../../resources/problems.js';
 import { present } from '../../support/collections.js';
 import { visibleFiles } from '../access/visibility.js';
@@ -10,8 +11,6 @@ import { FILE_JSON } from './file-fields.js';
 
 /** Positions follow the clock in microseconds, so one that is a day ahead of it was never given out. */
 const DAY_IN_MICROSECONDS = 86_400_000_000n;
-
-const USUAL_LIMIT = 100;
 
 export interface FeedQuery extends DateFilter {
   readonly after?: bigint;

@@ -2,7 +2,7 @@ import type { FlowFile } from '../../resources/files.js';
 import { present } from '../../support/collections.js';
 import type { Database } from '../postgres/database.js';
 import { sql } from '../postgres/database.js';
-import { absenceOfRun } from '../runs/purging.js';
+import { absenceOfRun, requireRunIsThere } from '../runs/purging.js';
 import type { SectionCache, StoredContent, StoredFile } from './content.js';
 import { readContents } from './content.js';
 
@@ -25,7 +25,7 @@ export async function openContents(
   const contents = await readContents(db, await storedFiles(db, files), cache);
   const runNumber = contents.find(({ sound }) => !sound)?.file.runNumber;
   // Sections go missing together when their run is purged.
-  if (runNumber && (await db.prisma.run.count({ where: { runNumber } })) === 0) throw await absenceOfRun(db, runNumber);
+  if (runNumber) await requireRunIsThere(db, runNumber);
   return contents;
 }
 

@@ -23,7 +23,6 @@ const SETTINGS = {
   log_checkpoints: 'off',
   log_min_error_statement: 'panic',
 };
-
 const MOST_FAILED_STARTS = 20;
 const START_TIMEOUT_MS = 120_000;
 const STOP_TIMEOUT_MS = 30_000;
@@ -135,11 +134,10 @@ export class EmbeddedPostgres {
   /** Resolves when the server exits. */
   #spawn(): Promise<unknown> {
     const account = claimFolder(this.#cluster);
-    const settings = Object.entries({
-      ...SETTINGS,
-
-      port: accessTo(this.#cluster).port,
-    }).flatMap(([name, value]) => ['-c', `${name}=${value}`]);
+    const settings = Object.entries({ ...SETTINGS, port: accessTo(this.#cluster).port }).flatMap(([name, value]) => [
+      '-c',
+      `${name}=${value}`,
+    ]);
     const command = path.join(binariesFor(account), 'postgres');
     const log = openSync(logIn(this.dataFolder), 'a');
     // Detached, so that Ctrl-C reaches this process alone, which still needs the server to finish its work.

@@ -7,7 +7,7 @@ import { groupBy } from '../../support/collections.js';
 import { type Session, sql } from '../postgres/database.js';
 import type { DemandControlEvent, Run } from '../prisma/client.js';
 import { asCcc, asDistributor, asGspGroup, asSupplier } from '../standing/standing-data.js';
-import { absenceOfRun } from './purging.js';
+import { absenceOfRun, requireRunIsThere } from './purging.js';
 
 function detailsOf(run: Run, events: readonly DemandControlEvent[]): RunDetails {
   return {
@@ -62,7 +62,7 @@ export async function loadCorrections(db: Session, runNumber: number): Promise<M
     FROM corrections WHERE run_number = ${runNumber} ORDER BY period`);
   // A missing factor would be read as 0.
   if (rows.length !== rows[0]?.due) {
-    if ((await db.prisma.run.count({ where: { runNumber } })) === 0) throw await absenceOfRun(db, runNumber);
+    await requireRunIsThere(db, runNumber);
     throw new Problem('content-damaged', `Run ${runNumber} has lost some of its factors. Restore it from a backup.`);
   }
   return new Map([...groupBy(rows, (row) => row.groupId)].map(([id, own]) => [id, own.map(asCorrection)]));

@@ -77,3 +77,8 @@ export async function absenceOfFile(
     (kind === 'admin' || (recipient && run.recipients[run.fileIds.indexOf(id ?? 0n)] === recipientLabel(recipient)));
   return isOwn ? wasPurged(run.runNumber, run.purgedAt) : new Problem('not-found', 'There is no such file.');
 }
+
+/** For when some of a run's rows are missing: that is damage only if the run itself is still there. */
+export async function requireRunIsThere(db: Session, runNumber: number): Promise<void> {
+  if ((await db.prisma.run.count({ where: { runNumber } })) === 0) throw await absenceOfRun(db, runNumber);
+}
