@@ -77,12 +77,51 @@ test('the fast path and the general path agree on values and faults, wherever th
   );
 });
 
+test('they agree too where rows start alike, as those of one series do', () => {
+  const small = fc.tuple(fc.oneof(fc.nat(5_000_000), fc.nat(5_000_000_000)), fc.nat(3));
+  const numbers = fc.record({
+    cells,
+    volume: fc.option(
+      small.map(([value, cut]) => formatScaled(value, 6).slice(0, cut ? -cut : undefined)),
+      { freq: 8 },
+    ),
+    end: mostly(fc.constantFrom('\n', '\r\n'), '\r', '\r\r\n', ',\n', ' \n'),
+  });
+  const series = fc.record({ lead: row, rows: fc.array(numbers, { maxLength: 12, size: 'max' }) });
+  fc.assert(
+    fc.property(
+      fc.array(series, { maxLength: 8, size: 'max' }),
+      fc.constantFrom(['bm_unit_id', 'ccc_id'], ['ccc_id', 'bm_unit_id'], ['ccc_id', 'notes', 'bm_unit_id']),
+      fc.constantFrom(',', ';', '\t'),
+      (all, leading, delimiter) => {
+        const lines = all.flatMap(({ lead, rows }) =>
+          rows.map(({ cells: { period, volume_mwh, msid_count }, volume, end }) => {
+            const start = leading.map((name, i) => lead.dress[i].replace('$', lead.cells[name]));
+            return [...start, period, volume ?? volume_mwh, msid_count].join(delimiter) + end;
+          }),
+        );
+        const text = `${[...leading, ...COLUMNS.slice(2)].join(delimiter)}\n${lines.join('')}`;
+        expect(read(text, true)).toEqual(read(text, false));
+      },
+    ),
+    { numRuns: 400 },
+  );
+});
+
+test('a row whose lead differs from the one before in a single byte is not of its series', () => {
+  const lead = '2__AALFA000,999,';
+  for (let at = 0; at < lead.length; at++) {
+    const text = `${COLUMNS}\n${lead}1,0.100000,1\n${lead.slice(0, at)}1${lead.slice(at + 1)}2,0.200000,2\n`;
+    expect(read(text, true).series[0].volumes.slice(0, 2), text).toEqual([100_000, 0]);
+  }
+});
+
 test('loses no row and miscounts no line, whichever byte of a row the window ends on', () => {
-  const rows = UNITS.flatMap((unit) => Array.from({ length: 48 }, (_, i) => `"${unit}",1,${i + 1},12.5,7\r\n`)).join(
+  const rows = UNITS.flatMap((unit) => Array.from({ length: 48 }, (_, i) => `"${unit}",1,${i + 1},12.5000,7\r\n`)).join(
     '',
   );
-  const blankLines = 5170;
-  for (let shift = 0; shift < 32; shift++) {
+  const blankLines = 5160;
+  for (let shift = 0; shift < 35; shift++) {
     const padding = `${' '.repeat(shift)}${`${' '.repeat(99)}\n`.repeat(blankLines)}`;
     const { series, refusal } = read(`${COLUMNS}\r\n${padding}${rows}A,1,49,1,1`, true);
     expect(series.flatMap(({ volumes }) => volumes)).toEqual(Array(UNITS.length * 48).fill(12_500_000));

@@ -1,15 +1,15 @@
 // A hot path, held to the general one by test/inputs/volumes.test.ts.
 // It takes only rows that are plainly right. Any other is left to the general path, which alone reports faults.
-import { CR, LF, QUOTE, SPACE, type Window } from '../csv/records.js';
+import type { Window } from '../csv/records.js';
 import type { TableLayout } from '../csv/table.js';
 import { LAST_CCC_ID } from '../rules/numbers.js';
+import { type TakenRow, takeRestOfSeries, WATT_HOURS_PER_LAST_PLACE } from './series-scanner.js';
 import type { VolumeGrid } from './volume-grid.js';
 
 const NONE = -1;
 const COLUMNS = ['bm_unit_id', 'ccc_id', 'period', 'volume_mwh', 'msid_count'];
 const [UNIT, CLASS, PERIOD, VOLUME, IGNORED, CONTEXT] = [0, 1, 2, 3, COLUMNS.length, COLUMNS.length + 1];
-const [COMMA, MINUS, POINT, ZERO] = [44, 45, 46, 48];
-const WATT_HOURS_PER_LAST_PLACE = Int32Array.of(1e6, 1e5, 1e4, 1e3, 100, 10, 1);
+const [LF, CR, SPACE, QUOTE, COMMA, MINUS, POINT, ZERO] = [10, 13, 32, 34, 44, 45, 46, 48];
 const LONGEST_PLAIN_ROW = 4096;
 
 /** An id is a number in base 39, so that its first five characters, and its other six, each fit one word. */
@@ -66,6 +66,8 @@ export class VolumeScanner {
   readonly #latestId = new Int32Array(3);
   #latestIdLength = 0;
   #latestUnit = NONE;
+  readonly #taken: TakenRow = { start: 0, leadBytes: 0, unit: NONE, ccc: NONE };
+  readonly #endsWithNumbers: boolean;
 
   constructor(
     private readonly grid: VolumeGrid,
@@ -77,6 +79,7 @@ export class VolumeScanner {
     this.#kinds = Uint8Array.from(layout.columns, (column) =>
       column === null ? IGNORED : COLUMNS.includes(column) ? COLUMNS.indexOf(column) : CONTEXT,
     );
+    this.#endsWithNumbers = layout.columns.slice(-3).join() === COLUMNS.slice(-3).join();
     this.#delimiter = layout.delimiter.charCodeAt(0);
     this.#spareCells = layout.columns.includes(null) ? layout.width - layout.columns.length : LONGEST_PLAIN_ROW;
   }
@@ -90,8 +93,10 @@ export class VolumeScanner {
     for (;;) {
       const next = this.#takeRow(bytes, view, window.position, window.end);
       if (next === NONE) return;
+      this.#taken.start = window.position;
       window.position = next;
       window.line++;
+      if (this.#endsWithNumbers) takeRestOfSeries(window, view, this.#taken, this.#delimiter, this.grid);
     }
   }
 
@@ -106,6 +111,8 @@ export class VolumeScanner {
     let volume = 0;
     let count = 0;
     for (let column = 0; column < kinds.length; column++) {
+      const kind = kinds[column] ?? IGNORED;
+      if (kind === PERIOD) this.#taken.leadBytes = at - start;
       let byte = bytes[at] ?? 0;
       let isQuoted = false;
       if (byte <= QUOTE) {
@@ -113,7 +120,6 @@ export class VolumeScanner {
         isQuoted = byte === QUOTE;
         if (isQuoted) byte = bytes[++at] ?? 0;
       }
-      const kind = kinds[column] ?? IGNORED;
       if (kind === UNIT) {
         at = this.#passUnit(bytes, view, at, end);
         unit = this.#latestUnit;
@@ -155,6 +161,8 @@ export class VolumeScanner {
     if (unit === NONE || cccId > LAST_CCC_ID || period < 1 || period > this.grid.periodCount) return NONE;
     const ccc = this.#classes[cccId] ?? NONE;
     if (ccc === NONE || (volume < 0 && this.#mayBeNegative[ccc] !== 1)) return NONE;
+    this.#taken.unit = unit;
+    this.#taken.ccc = ccc;
     return this.grid.add(unit, ccc, period, volume, count) ? at : NONE;
   }
 
