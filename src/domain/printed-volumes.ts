@@ -50,6 +50,11 @@ export function summedByClass(units: readonly UnitVolumes[]): ClassVolumes[] {
     if (parts.length === 1) return first;
     const summed = (valuesOf: (part: ClassVolumes) => PeriodValues): PeriodValues =>
       parts.reduce((totals, part) => addInto(totals, valuesOf(part)), zeros(first.volumes.length));
-    return { ...first, volumes: summed((part) => part.volumes), msidCounts: () => summed((part) => part.msidCounts()) };
+    return {
+      ccc: first.ccc,
+      volumes: summed((part) => part.volumes),
+      multipliers: first.multipliers,
+      msidCounts: () => summed((part) => part.msidCounts()),
+    };
   });
 }

@@ -86,8 +86,14 @@ export class Settlement {
     const unitsByGroup = groupBy(this.#unitsBySupplier.get(supplierId) ?? [], (unit) => unit.gspGroupId);
     for (const group of this.gspGroups) {
       const units = unitsByGroup.get(group.id);
-      if (units) yield { group, units: units.map((unit) => ({ ...unit, classes: this.classesOf(unit) })) };
+      if (units) yield { group, units: units.map((unit) => this.#volumesOf(unit)) };
     }
+  }
+
+  #volumesOf(unit: BmUnit): UnitVolumes {
+    const { id, supplierId, gspGroupId, isDefault } = unit;
+    // Not by a spread, which gives each copy a shape of its own, so that V8 would compile the generators again and again.
+    return { id, supplierId, gspGroupId, isDefault, classes: this.classesOf(unit) };
   }
 
   classesOf(unit: BmUnit): ClassVolumes[] {

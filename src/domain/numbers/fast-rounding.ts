@@ -7,6 +7,7 @@ import { narrow, VOLUME_PLACES, type Whole } from './whole.js';
 const LIMB_PLACES = 6;
 const LIMB = 10 ** LIMB_PLACES;
 const SAFE = 2 ** 52;
+const TENS = Float64Array.from({ length: EXACT_PLACES }, (_, exponent) => Number(`1e${exponent}`));
 
 /** A class's multiplier for each period, also as `high * LIMB + low`, so that each half of a product stays safe. */
 export interface Multipliers {
@@ -18,8 +19,8 @@ export interface Multipliers {
 export function splitMultipliers(exact: readonly bigint[]): Multipliers {
   return {
     exact,
-    high: new Float64Array(exact.map((multiplier) => Number(multiplier / BigInt(LIMB)))),
-    low: new Float64Array(exact.map((multiplier) => Number(multiplier % BigInt(LIMB)))),
+    high: Float64Array.from(exact, (multiplier) => Number(multiplier / BigInt(LIMB))),
+    low: Float64Array.from(exact, (multiplier) => Number(multiplier % BigInt(LIMB))),
   };
 }
 
@@ -30,7 +31,7 @@ export interface Term {
 }
 
 export function roundVolumes(volumes: PeriodValues, places: number): PeriodValues {
-  const unit = 10 ** (VOLUME_PLACES - places);
+  const unit = TENS[VOLUME_PLACES - places] ?? 1;
   const half = Math.floor(unit / 2);
   const rounded = zeros(volumes.length);
   for (let i = 0; i < volumes.length; i++) {
@@ -43,7 +44,7 @@ export function roundVolumes(volumes: PeriodValues, places: number): PeriodValue
 
 /** For each period, the exact sum of the terms' corrected volumes, rounded once. */
 export function roundCorrectedSums(terms: readonly Term[], periodCount: number, places: number): PeriodValues {
-  const unit = 10 ** (EXACT_PLACES - LIMB_PLACES - places);
+  const unit = TENS[EXACT_PLACES - LIMB_PLACES - places] ?? 1;
   const half = unit / 2;
   const rounded = zeros(periodCount);
   for (let i = 0; i < periodCount; i++) {

@@ -2,6 +2,7 @@ import pg from 'pg';
 import type { RunName } from '../../domain/current-run.js';
 import { unpack } from '../../domain/numbers/packed-values.js';
 import { sumOf } from '../../domain/numbers/period-values.js';
+import { add, type Whole } from '../../domain/numbers/whole.js';
 import { settlementDay } from '../../domain/settlement-day.js';
 import type { RunSummary, UnitSummary, WeightedUnitSummary } from '../../domain/summary.js';
 import { digestsOf, SEGMENT_VALUES } from '../../domain/summary.js';
@@ -34,7 +35,8 @@ export function encodeSummary(summary: RunSummary<WeightedUnitSummary>): Encoded
     for (const key of ['imports', 'exports', 'segments', 'weightedImports', 'weightedExports'] as const)
       out.array('bytea', units, (unit) => out.packed(unit[key]));
   }
-  const total = (key: 'imports' | 'exports'): string => String(sumOf(summary.units.map((unit) => sumOf(unit[key]))));
+  const total = (key: 'imports' | 'exports'): string =>
+    String(summary.units.reduce<Whole>((sum, unit) => add(sum, sumOf(unit[key])), 0));
   return { importWh: total('imports'), exportWh: total('exports'), digests: digestsOf(summary), rows: out.end() };
 }
 
