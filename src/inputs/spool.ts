@@ -3,6 +3,7 @@ import { constants, type FileHandle, open, unlink } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { MIB } from '../support/bytes.js';
+import { noteGarbage } from '../support/young-garbage.js';
 import type { HashedFile } from './source.js';
 
 /** Linux's O_TMPFILE, for which Node has no constant. */
@@ -48,6 +49,7 @@ export class Spool {
     };
     for await (const chunk of chunks) {
       onBytes(chunk.length);
+      noteGarbage(chunk.length);
       hash.update(chunk);
       batch.push(chunk);
       batchBytes += chunk.length;
