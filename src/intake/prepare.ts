@@ -12,7 +12,7 @@ import type { StandingMode } from '../inputs/standing/check.js';
 import { changesFrom, readStandingFiles } from '../inputs/standing/check.js';
 import type { Checked } from '../resources/faults.js';
 import { encodeDisconnections, encodeSeries } from '../store/runs/bulk-rows.js';
-import type { PreparedRun } from '../store/runs/insert-run.js';
+import type { EncodedVolumes, PreparedRun } from '../store/runs/insert-run.js';
 import { encodeSummary } from '../store/runs/summaries.js';
 import { shareFiles } from './share-files.js';
 
@@ -20,34 +20,41 @@ export interface RunInput extends RunRules {
   readonly files: readonly SentFile[];
 }
 
-function encoded({ outline, tables, volumeRows, standingChanges }: CheckedRun): PreparedRun {
+/** What can be stored of a run while its volumes are being encoded. */
+export type FirstPart = Omit<PreparedRun, 'volumes'>;
+
+function firstPartOf({ outline, tables, volumeRows, seriesCounts, standingChanges }: CheckedRun): FirstPart {
   const { runNumber } = outline.details;
+  return {
+    outline,
+    classTotals: encodeSeries(runNumber, tables.classTotals),
+    disconnections: encodeDisconnections(runNumber, tables.disconnections),
+    jobs: shareFiles(outline, tables.disconnections, (id) => seriesCounts.get(id) ?? 0),
+    volumeRows,
+    standingChanges,
+  };
+}
+
+function encodeVolumes({ outline, tables }: CheckedRun): EncodedVolumes {
   const summariser = new Summariser(outline);
-  const supplierOf = new Map(outline.bmUnits.map((unit) => [unit.id, unit.supplierId]));
-  const seriesCounts = new Map<string | undefined, number>();
-  function* noting(byUnit: Iterable<readonly Series[]>): Generator<readonly Series[]> {
-    for (const own of byUnit) {
-      const supplierId = supplierOf.get(own[0]?.ownerId ?? '');
-      seriesCounts.set(supplierId, (seriesCounts.get(supplierId) ?? 0) + own.length);
+  function* summarised(): Generator<readonly Series[]> {
+    for (const own of tables.unitSeries) {
       summariser.add(own);
       yield own;
     }
   }
-  const bulk = {
-    unitSeries: encodeSeries(runNumber, noting(tables.unitSeries)),
-    classTotals: encodeSeries(runNumber, tables.classTotals),
-    disconnections: encodeDisconnections(runNumber, tables.disconnections),
-  };
-  const jobs = shareFiles(outline, tables.disconnections, (id) => seriesCounts.get(id) ?? 0);
-  return { outline, tables: bulk, summary: encodeSummary(summariser.summary), volumeRows, jobs, standingChanges };
+  const unitSeries = encodeSeries(outline.details.runNumber, summarised());
+  return { unitSeries, summary: encodeSummary(summariser.summary) };
 }
 
-/** Unpacks and checks a run, and turns it into what Postgres takes. */
-export function prepareRun({ files, ...rules }: RunInput): Promise<Checked<PreparedRun>> {
-  return withSources(files, (sources, findings) => {
-    const checked = checkRun(sources, rules, findings);
-    return checked && encoded(checked);
-  });
+/** Unpacks and checks a run, and turns it into what Postgres takes, in two parts. A refused run has no second. */
+export async function prepareRun(
+  { files, ...rules }: RunInput,
+  onChecked: (outcome: Checked<FirstPart>) => void,
+): Promise<EncodedVolumes | undefined> {
+  const checked = await withSources(files, (sources, findings) => checkRun(sources, rules, findings));
+  onChecked(checked.refusal ? checked : { ...checked, value: firstPartOf(checked.value) });
+  return checked.refusal ? undefined : encodeVolumes(checked.value);
 }
 
 export interface StandingInput {

@@ -1,14 +1,15 @@
+import { MessageChannel } from 'node:worker_threads';
 import type { Piscina } from 'piscina';
 import type { RunOutline } from '../domain/run.js';
 import type { TableChange } from '../domain/standing-data.js';
-import type { RunInput, StandingInput } from '../intake/prepare.js';
+import type { FirstPart, RunInput, StandingInput } from '../intake/prepare.js';
 import type { FileOrder, Made } from '../jobs/generate-thread.js';
 import type { ScreeningOrder } from '../jobs/summary-thread.js';
 import type { Checked } from '../resources/faults.js';
 import { Problem } from '../resources/problems.js';
 import type { Screening } from '../resources/screening.js';
 import type { DatabaseAddress } from '../store/postgres/connections.js';
-import type { PreparedRun } from '../store/runs/insert-run.js';
+import type { EncodedVolumes, PreparedRun } from '../store/runs/insert-run.js';
 import type { EncodedSummary } from '../store/runs/summaries.js';
 import { codeOf } from '../support/errors.js';
 import { threadPool } from '../support/thread-pool.js';
@@ -39,8 +40,16 @@ export class WorkThreads {
     });
   }
 
-  prepareRun(input: RunInput): Promise<Checked<PreparedRun>> {
-    return this.#pool.run(input, { name: 'prepareRun' }).catch(asTooLarge);
+  async prepareRun(input: RunInput): Promise<Checked<PreparedRun>> {
+    const { port1: ours, port2: port } = new MessageChannel();
+    const volumes: Promise<EncodedVolumes> = this.#pool
+      .run({ ...input, port }, { name: 'prepareRun', transferList: [port] })
+      .catch(asTooLarge);
+    const checked = await new Promise<Checked<FirstPart>>((resolve, reject) => {
+      ours.once('message', resolve).once('messageerror', reject);
+      volumes.catch(reject);
+    }).finally(() => ours.close());
+    return checked.refusal ? checked : { ...checked, value: { ...checked.value, volumes } };
   }
 
   prepareStandingChange(input: StandingInput): Promise<Checked<TableChange[]>> {

@@ -1,21 +1,17 @@
 // What runs in a work thread. Its memory and its failures are its own.
+import type { MessagePort } from 'node:worker_threads';
 import { move, transferableSymbol, valueSymbol } from 'piscina';
 import * as prepare from '../intake/prepare.js';
 import { giveWayToRequests } from '../support/thread-pool.js';
 
 giveWayToRequests();
 
-/** Hands the buffers over with the result, instead of copying them. */
-function moving(result: object, views: readonly Uint8Array[]): unknown {
-  return move({ [transferableSymbol]: views.map((view) => view.buffer), [valueSymbol]: result });
-}
-
-export async function prepareRun(input: prepare.RunInput): Promise<unknown> {
-  const checked = await prepare.prepareRun(input);
-  return moving(
-    checked,
-    checked.refusal ? [] : [...Object.values(checked.value.tables).flat(), ...checked.value.summary.rows],
-  );
+/** The first part goes to `port`. The volumes' buffers are handed over, instead of being copied. */
+export async function prepareRun({ port, ...input }: prepare.RunInput & { port: MessagePort }): Promise<unknown> {
+  const volumes = await prepare.prepareRun(input, (checked) => port.postMessage(checked));
+  if (!volumes) return undefined;
+  const buffers = [...volumes.unitSeries, ...volumes.summary.rows].map((view) => view.buffer);
+  return move({ [transferableSymbol]: buffers, [valueSymbol]: volumes });
 }
 
 export { makeFiles } from '../jobs/generate-thread.js';

@@ -25,6 +25,8 @@ export interface CheckedRun {
   readonly outline: RunOutline;
   readonly tables: RunTables<PeriodValues>;
   readonly volumeRows: number;
+  /** By supplier. */
+  readonly seriesCounts: ReadonlyMap<string, number>;
   /** What its own standing data changes in the stored data. */
   readonly standingChanges: readonly TableChange[];
 }
@@ -117,6 +119,7 @@ export function checkRun(
     outline,
     tables,
     volumeRows: volumes.grid.rows,
+    seriesCounts: volumes.grid.seriesCountsBySupplier(),
     standingChanges: stored ? mergeAfterRun(stored, own, findings) : [],
   };
 }

@@ -87,6 +87,16 @@ export class VolumeGrid {
     return own;
   }
 
+  seriesCountsBySupplier(): Map<string, number> {
+    const counts = new Map<string, number>();
+    for (const [index, { supplierId }] of this.units.entries()) {
+      let count = counts.get(supplierId) ?? 0;
+      for (let c = 0; c < this.cccs.length; c++) if (this.#slots[index * this.cccs.length + c]) count++;
+      counts.set(supplierId, count);
+    }
+    return counts;
+  }
+
   /** A unit at a time, each good until the next is asked for. */
   *series(): Generator<readonly Series[]> {
     const unused = new Uint8Array(this.periodCount);

@@ -1,7 +1,7 @@
 import type { Addressee } from '../../domain/addressee.js';
 import { WEIGHTED_PLACES } from '../../domain/correction.js';
 import { FACTOR_PLACES, formatScaled, VOLUME_PLACES } from '../../domain/numbers/whole.js';
-import type { RunOutline, RunTable } from '../../domain/run.js';
+import type { RunOutline } from '../../domain/run.js';
 import { allows } from '../../domain/run-states.js';
 import { settlementDay } from '../../domain/settlement-day.js';
 import type { TableChange } from '../../domain/standing-data.js';
@@ -17,7 +17,7 @@ import type { Caller } from '../../resources/callers.js';
 import type { Warning } from '../../resources/faults.js';
 import { Problem } from '../../resources/problems.js';
 import { audit } from '../access/audit.js';
-import { copyIn } from '../postgres/connections.js';
+import { copyIn, keptOpenFor } from '../postgres/connections.js';
 import type { CopyChunks } from '../postgres/copy-format.js';
 import type { Database, Session, TableRow, Transaction } from '../postgres/database.js';
 import { insertRows } from '../postgres/database.js';
@@ -28,11 +28,18 @@ import { loadOutline } from './outline.js';
 import type { EncodedSummary } from './summaries.js';
 import { insertSummary } from './summaries.js';
 
+export interface EncodedVolumes {
+  readonly unitSeries: CopyChunks;
+  readonly summary: EncodedSummary;
+}
+
 /** A checked run, ready to be stored. */
 export interface PreparedRun {
   readonly outline: RunOutline;
-  readonly tables: Record<RunTable, CopyChunks>;
-  readonly summary: EncodedSummary;
+  readonly classTotals: CopyChunks;
+  readonly disconnections: CopyChunks;
+  /** They are encoded while Postgres takes the rest. */
+  readonly volumes: Promise<EncodedVolumes>;
   readonly volumeRows: number;
   readonly standingChanges: readonly TableChange[];
   /** The files that each job is to make. */
@@ -170,10 +177,11 @@ export function insertRun(db: Database, run: PreparedRun, submission: Submission
     if (await tx.prisma.purgedRun.count({ where: { runNumber } }))
       throw new Problem('run-conflict', `Run ${runNumber} was purged, and its number cannot be used again.`);
     await insertOutline(tx, run.outline);
-    await insertSummary(tx, runNumber, run.summary);
-    await copyIn(tx.client, 'unit_series', run.tables.unitSeries);
-    await copyIn(tx.client, 'class_totals', run.tables.classTotals);
-    await copyIn(tx.client, 'disconnections', run.tables.disconnections);
+    await copyIn(tx.client, 'class_totals', run.classTotals);
+    await copyIn(tx.client, 'disconnections', run.disconnections);
+    const { unitSeries, summary } = await keptOpenFor(tx.client, run.volumes);
+    await insertSummary(tx, runNumber, summary);
+    await copyIn(tx.client, 'unit_series', unitSeries);
     await audit(tx, submission.caller, 'run.submitted', `run ${runNumber}`, runNumber);
     const firstVersions = run.jobs.map((files) => files.map((to) => ({ to, version: 1, supersedes: null })));
     await insertJobs(tx, details, firstVersions, null);
