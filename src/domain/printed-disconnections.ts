@@ -42,8 +42,9 @@ export function printedTariff(
   rows: readonly Disconnection[],
   places: number,
 ): Printed<readonly PeriodDisconnection[], DisconnectionFields> {
-  const periods = ascendingGroups(rows, (row) => row.period).map(([period, part]) =>
-    printedPeriod(period, part, places),
+  const periods = Array.from(
+    ascendingGroups(rows, (row) => row.period),
+    ([period, part]) => printedPeriod(period, part, places),
   );
   const daily = zeros(4);
   for (const { volumes } of periods) for (let i = 0; i < 4; i++) daily[i] = add(daily[i] ?? 0, volumes[i] ?? 0);

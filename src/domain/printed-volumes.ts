@@ -31,7 +31,11 @@ export function printedNet(
   periodCount: number,
   places: number,
 ): Printed<readonly [PeriodValues, PeriodValues], readonly [Whole, Whole]> {
-  const terms = classes.map(({ ccc, volumes, multipliers }) => ({ volumes, multipliers, sign: directionOf(ccc) }));
+  const terms = Array.from(classes, ({ ccc, volumes, multipliers }) => ({
+    volumes,
+    multipliers,
+    sign: directionOf(ccc),
+  }));
   const net = terms.reduce((totals, term) => addInto(totals, term.volumes, term.sign), zeros(periodCount));
   const before = roundVolumes(net, places);
   const after = roundCorrectedSums(terms, periodCount, places);
@@ -45,16 +49,19 @@ export function hasEnergy(unit: UnitVolumes): boolean {
 /** Each class summed over BM Units of one GSP Group. */
 export function summedByClass(units: readonly UnitVolumes[]): ClassVolumes[] {
   const all = units.flatMap((unit) => unit.classes);
-  return ascendingGroups(all, ({ ccc }) => ccc.id).map(([, parts]) => {
-    const first = present(parts[0], 'a class');
-    if (parts.length === 1) return first;
-    const summed = (valuesOf: (part: ClassVolumes) => PeriodValues): PeriodValues =>
-      parts.reduce((totals, part) => addInto(totals, valuesOf(part)), zeros(first.volumes.length));
-    return {
-      ccc: first.ccc,
-      volumes: summed((part) => part.volumes),
-      multipliers: first.multipliers,
-      msidCounts: () => summed((part) => part.msidCounts()),
-    };
-  });
+  return Array.from(
+    ascendingGroups(all, ({ ccc }) => ccc.id),
+    ([, parts]) => {
+      const first = present(parts[0], 'a class');
+      if (parts.length === 1) return first;
+      const summed = (valuesOf: (part: ClassVolumes) => PeriodValues): PeriodValues =>
+        parts.reduce((totals, part) => addInto(totals, valuesOf(part)), zeros(first.volumes.length));
+      return {
+        ccc: first.ccc,
+        volumes: summed((part) => part.volumes),
+        multipliers: first.multipliers,
+        msidCounts: () => summed((part) => part.msidCounts()),
+      };
+    },
+  );
 }

@@ -28,7 +28,11 @@ export interface SupplierGroup {
 
 export const partyOf = (row: Disconnection, role: Role): string => (role === 'X' ? row.supplierId : row.distributorId);
 
-/** A run's data, or a slice of it, arranged as the flows walk it: everything ascends by id. */
+/**
+ * A run's data, or a slice of it, arranged as the flows walk it: everything ascends by id.
+ * What it gives is made with neither a spread nor `map`. Their results vary in shape, and for each new shape V8
+ * compiles a generator again.
+ */
 export class Settlement {
   readonly details: RunDetails;
   readonly day: SettlementDay;
@@ -86,13 +90,13 @@ export class Settlement {
     const unitsByGroup = groupBy(this.#unitsBySupplier.get(supplierId) ?? [], (unit) => unit.gspGroupId);
     for (const group of this.gspGroups) {
       const units = unitsByGroup.get(group.id);
-      if (units) yield { group, units: units.map((unit) => this.#volumesOf(unit)) };
+      if (units) yield { group, units: Array.from(units, (unit) => this.#volumesOf(unit)) };
     }
   }
 
   #volumesOf(unit: BmUnit): UnitVolumes {
     const { id, supplierId, gspGroupId, isDefault } = unit;
-    // Not by a spread, which gives each copy a shape of its own, so that V8 would compile the generators again and again.
+
     return { id, supplierId, gspGroupId, isDefault, classes: this.classesOf(unit) };
   }
 
@@ -107,15 +111,18 @@ export class Settlement {
 
   #unpacked(group: RunGspGroup, packed: readonly Series<PackedValues>[] = []): ClassVolumes[] {
     const periodCount = this.day.periods.length;
-    return sortedBy(packed, (series) => series.cccId).map((series) => {
-      const ccc = this.#cccs.get(series.cccId) ?? present<Ccc>(undefined, `class ${series.cccId}`);
-      return {
-        ccc,
-        volumes: unpack(series.volumes, periodCount),
-        multipliers: this.#multipliersOf(group, ccc),
-        msidCounts: () => unpack(series.msidCounts, periodCount),
-      };
-    });
+    return Array.from(
+      sortedBy(packed, (series) => series.cccId),
+      (series) => {
+        const ccc = this.#cccs.get(series.cccId) ?? present<Ccc>(undefined, `class ${series.cccId}`);
+        return {
+          ccc,
+          volumes: unpack(series.volumes, periodCount),
+          multipliers: this.#multipliersOf(group, ccc),
+          msidCounts: () => unpack(series.msidCounts, periodCount),
+        };
+      },
+    );
   }
 
   #multipliersOf(group: RunGspGroup, ccc: Ccc): Multipliers {

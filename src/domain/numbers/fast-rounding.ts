@@ -30,6 +30,9 @@ export interface Term {
   readonly sign: 1 | -1;
 }
 
+/** With it, a negative value takes the same path as the rest, and the first one does not undo V8's compiling. */
+const signOf = (value: number): number => (value < 0 ? -1 : 1);
+
 export function roundVolumes(volumes: PeriodValues, places: number): PeriodValues {
   const unit = TENS[VOLUME_PLACES - places] ?? 1;
   const half = Math.floor(unit / 2);
@@ -37,7 +40,7 @@ export function roundVolumes(volumes: PeriodValues, places: number): PeriodValue
   for (let i = 0; i < volumes.length; i++) {
     const volume = volumes[i] ?? 0;
     if (typeof volume !== 'number' || Math.abs(volume) > SAFE) rounded[i] = roundVolume(volume, places);
-    else rounded[i] = volume >= 0 ? Math.floor((volume + half) / unit) : 0 - Math.floor((half - volume) / unit);
+    else rounded[i] = 0 + signOf(volume) * Math.floor((Math.abs(volume) + half) / unit);
   }
   return rounded;
 }
@@ -59,10 +62,9 @@ export function roundCorrectedSums(terms: readonly Term[], periodCount: number, 
       low += signed * (term.multipliers.low[i] ?? 0);
       bound += Math.abs(signed) * (Math.abs(highMultiplier) + LIMB);
     }
-    const limbs = high + Math.floor(low / LIMB);
-    if (!(bound < SAFE)) rounded[i] = roundLargeSum(terms, i, places);
-    else if (limbs >= 0) rounded[i] = Math.floor((limbs + half) / unit);
-    else rounded[i] = 0 - Math.floor((Math.floor(-low / LIMB) - high + half) / unit);
+    const sign = signOf(high + Math.floor(low / LIMB));
+    const limbs = sign * high + Math.floor((sign * low) / LIMB);
+    rounded[i] = bound < SAFE ? 0 + sign * Math.floor((limbs + half) / unit) : roundLargeSum(terms, i, places);
   }
   return rounded;
 }

@@ -1,5 +1,5 @@
 import { MOST_PERIODS } from '../settlement-day.js';
-import { add, divideRounded, narrow, powerOfTen, VOLUME_PLACES, type Whole } from './whole.js';
+import { add, divideRounded, multiply, narrow, powerOfTen, VOLUME_PLACES, type Whole } from './whole.js';
 
 /** One value for each settlement period of a day; period 1 comes first. */
 export type PeriodValues = readonly Whole[];
@@ -11,10 +11,7 @@ for (let i = 0; i < MOST_PERIODS; i++) ZEROS[i] = 0;
 export const zeros = (periodCount: number): Whole[] => ZEROS.slice(0, periodCount);
 
 export function addInto(totals: Whole[], values: PeriodValues, sign: 1 | -1 = 1): Whole[] {
-  for (let i = 0; i < totals.length; i++) {
-    const value = values[i] ?? 0;
-    totals[i] = add(totals[i] ?? 0, sign === 1 ? value : -value);
-  }
+  for (let i = 0; i < totals.length; i++) totals[i] = add(totals[i] ?? 0, multiply(values[i] ?? 0, sign));
   return totals;
 }
 

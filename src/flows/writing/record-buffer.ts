@@ -3,8 +3,8 @@ import type { PeriodValues } from '../../domain/numbers/period-values.js';
 import { formatScaled, type Whole } from '../../domain/numbers/whole.js';
 
 const LF = 10;
+const MINUS = 45;
 const POINT = 46;
-const ZERO = 48;
 const BAR = 124;
 const SMALL = 100_000_000;
 
@@ -42,27 +42,26 @@ function putText(view: DataView, start: number, text: string): number {
 
 /** May scribble on up to three bytes past what it writes. */
 function putScaled(view: DataView, start: number, value: Whole, places: number): number {
-  if (typeof value !== 'number' || value < 0 || value >= SMALL || places > 4) {
+  if (typeof value !== 'number' || value <= -SMALL || value >= SMALL || places > 4) {
     return putText(view, start, formatScaled(value, places));
   }
-  let at = start;
+  // The digits of a value that is not negative overwrite it.
+  view.setUint8(start, MINUS);
+  let at = start + (value >>> 31);
+  const size = Math.abs(value | 0);
   const unit = TENS[places] ?? 1;
-  const whole = ((value | 0) / unit) | 0;
-  if (whole < 10) {
-    view.setUint8(at++, ZERO + whole);
-  } else {
-    const leading = whole < 10_000 ? whole : (whole / 10_000) | 0;
-    const digits = leading < 10 ? 1 : leading < 100 ? 2 : leading < 1000 ? 3 : 4;
-    view.setInt32(at, (FOUR_DIGITS[leading] ?? 0) << (32 - 8 * digits));
-    at += digits;
-    if (whole >= 10_000) {
-      view.setInt32(at, FOUR_DIGITS[whole % 10_000] ?? 0);
-      at += 4;
-    }
+  const whole = (size / unit) | 0;
+  const leading = whole < 10_000 ? whole : (whole / 10_000) | 0;
+  const digits = leading < 10 ? 1 : leading < 100 ? 2 : leading < 1000 ? 3 : 4;
+  view.setInt32(at, (FOUR_DIGITS[leading] ?? 0) << (32 - 8 * digits));
+  at += digits;
+  if (whole >= 10_000) {
+    view.setInt32(at, FOUR_DIGITS[whole % 10_000] ?? 0);
+    at += 4;
   }
   if (places === 0) return at;
   view.setUint8(at, POINT);
-  view.setInt32(at + 1, (FOUR_DIGITS[(value | 0) - whole * unit] ?? 0) << (32 - 8 * places));
+  view.setInt32(at + 1, (FOUR_DIGITS[size - whole * unit] ?? 0) << (32 - 8 * places));
   return at + 1 + places;
 }
 
