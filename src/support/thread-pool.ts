@@ -1,11 +1,12 @@
 import { setPriority } from 'node:os';
 import { Piscina } from 'piscina';
+import { packageFile } from './package-file.js';
 
 const BELOW_THE_API = 10;
 
-/** `file` is under `dist`: a thread runs compiled code, also when this module is run from source. */
+/** `file` is one that tools/build.mjs bundles: a thread runs that, also when this module is run from source. */
 export function threadPool(file: string, options: ConstructorParameters<typeof Piscina>[0]): Piscina {
-  const filename = new URL(`../../dist/${file}`, import.meta.url).href;
+  const filename = packageFile(`dist/${file}`).href;
   // Piscina would load it with `require`, and Node 20 aborts the process if a thread is ended in the middle of that.
   const execArgv = ['--no-experimental-require-module'];
   // A thread that waits in Atomics never collects its garbage.

@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { packageFile } from '../../support/package-file.js';
 import { ANYONE } from '../access.js';
 import type { Api } from '../context.js';
 
@@ -10,7 +11,7 @@ const ASSETS = [
 
 export function consoleRoutes(app: Api): void {
   for (const [url, name, type] of ASSETS) {
-    const content = readFileSync(new URL(`../../../dist/console/${name}`, import.meta.url));
+    const content = readFileSync(packageFile(`dist/console/${name}`));
     app.get(url, { config: ANYONE, schema: { hide: true } }, (_request, reply) =>
       reply.type(`${type}; charset=utf-8`).send(content),
     );

@@ -3,11 +3,12 @@ import { readdirSync, readFileSync } from 'node:fs';
 import type pg from 'pg';
 import { sha256Of } from '../../support/digest.js';
 import { ConfigurationError } from '../../support/errors.js';
+import { packageFile } from '../../support/package-file.js';
 import { listed } from '../../support/wording.js';
 import type { Connections } from './connections.js';
 import { allowSilence, SILENCE_MS, transactionSettings } from './connections.js';
 
-const FOLDER = new URL('../../../prisma/migrations/', import.meta.url);
+const FOLDER = packageFile('prisma/migrations/');
 /** The lock that `prisma migrate` takes. */
 const LOCK = 72_707_369;
 
