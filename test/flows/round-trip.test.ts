@@ -109,28 +109,42 @@ test.each(FLOWS.flows.flatMap((flow) => flow.layouts))(
   },
 );
 
-test('a whole day of periods is written as joined strings would be', () => {
+test.each([
+  ['of any size', (layout) => anyValue({ ...SEZ.fields[2], optional: false }, layout)],
+  ['below 10,000', (layout) => anyValue({ ...SEZ.fields[2], optional: false, width: 4 }, layout)],
+])('whole days of periods, with values %s, are written as joined strings would be', (_, values) => {
   const days = fc.nat(6).chain((volumePlaces) => {
     const layout = { ...D0400, volumePlaces };
-    const column = fc.option(
-      fc.array(anyValue({ ...SEZ.fields[2], optional: false }, layout), { minLength: 50, maxLength: 50 }),
-    );
-    return fc.tuple(fc.constant(layout), fc.tuple(column, column, column, column));
+    const column = fc.option(fc.array(values(layout), { minLength: 50, maxLength: 50 }), { freq: 2 });
+    return fc.tuple(fc.constant(layout), fc.array(fc.tuple(column, column, column, column), { maxLength: 3 }));
   });
   fc.assert(
-    fc.property(days, ([layout, columns]) => {
-      const body = written(layout, (out) =>
-        out.everyPeriod(SEZ, ...columns.map((column) => column?.map(({ given }) => given) ?? null)),
-      );
-      expect(body).toEqual(
-        plainly(
-          DAY.periods.map(({ id, label }, i) =>
-            ['SEZ', id, label, ...columns.map((column) => column?.[i].text ?? '')].join('|'),
-          ),
+    fc.property(days, ([layout, all]) => {
+      const body = written(layout, (out) => {
+        for (const columns of all)
+          out.everyPeriod(SEZ, ...columns.map((column) => column?.map(({ given }) => given) ?? null));
+      });
+      const lines = all.flatMap((columns) =>
+        DAY.periods.map(({ id, label }, i) =>
+          ['SEZ', id, label, ...columns.map((column) => column?.[i].text ?? '')].join('|'),
         ),
       );
+      expect(body).toEqual(plainly(lines));
     }),
     { numRuns: 100 },
+  );
+});
+
+test.each([
+  [99_999_999, '9999.9999'],
+  [-99_999_999, '-9999.9999'],
+  [100_000_000, '10000.0000'],
+  [-100_000_000, '-10000.0000'],
+  [-1, '-0.0001'],
+])('a day that ends with %d has it as %s', (value, text) => {
+  const column = [...Array(49).fill(0), value];
+  expect(written(D0400, (out) => out.everyPeriod(SEZ, column, null, column, null)).text).toContain(
+    `SEZ|50|24:00|${text}||${text}|\n`,
   );
 });
 

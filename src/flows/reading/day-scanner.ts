@@ -8,7 +8,7 @@ import type { Envelope } from '../envelope.js';
 import { PERIOD, PERIOD_AND_LABEL } from '../fields.js';
 import type { Group, Layout } from '../layout.js';
 import { idOf, placesOf } from '../layout.js';
-import { type Prefixes, prefixesOf } from '../writing/record-buffer.js';
+import { type Prefixes, prefixesOf } from '../writing/digits.js';
 import type { Lines } from './lines.js';
 import type { PeriodSeries } from './period-series.js';
 import { isNumber } from './period-series.js';

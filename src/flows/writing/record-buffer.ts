@@ -1,6 +1,7 @@
 // A hot path, held to joined strings by test/flows/round-trip.test.ts.
-import type { PeriodValues } from '../../domain/numbers/period-values.js';
 import { formatScaled, type Whole } from '../../domain/numbers/whole.js';
+import type { DayOfRecords } from './day-of-records.js';
+import { FOUR_DIGITS, TENS } from './digits.js';
 
 const LF = 10;
 const MINUS = 45;
@@ -8,31 +9,11 @@ const POINT = 46;
 const BAR = 124;
 const SMALL = 100_000_000;
 
-/** The ASCII of 0000 to 9999, each as one word. */
-const FOUR_DIGITS = Int32Array.from({ length: 10_000 }, (_, n) =>
-  Buffer.from(String(n).padStart(4, '0')).readInt32BE(),
-);
-const TENS = Int32Array.of(1, 10, 100, 1000, 10_000);
-
 /** Whole records, with what the trailer needs to know of them. */
 export interface Section {
   readonly bytes: Uint8Array;
   readonly records: number;
   readonly checksum: number;
-}
-
-/** The start of each period's record, up to 16 bytes, as four words apiece. */
-export interface Prefixes {
-  readonly words: Int32Array;
-  readonly lengths: Uint8Array;
-}
-
-export function prefixesOf(texts: readonly string[]): Prefixes {
-  const bytes = Buffer.from(texts.map((text) => text.padEnd(16, '\0')).join(''), 'latin1');
-  return {
-    words: Int32Array.from({ length: texts.length * 4 }, (_, i) => bytes.readInt32BE(i * 4)),
-    lengths: Uint8Array.from(texts, (text) => text.length),
-  };
 }
 
 function putText(view: DataView, start: number, text: string): number {
@@ -108,28 +89,10 @@ export class RecordBuffer {
     this.#records++;
   }
 
-  /** One record for each prefix, with a field from each column. A null column is an empty field. */
-  addPeriods({ words, lengths }: Prefixes, columns: readonly (PeriodValues | null)[], places: readonly number[]): void {
-    const view = this.#view;
-    let at = this.length;
-    let checksum = this.#checksum;
-    for (let i = 0; i < lengths.length; i++) {
-      const start = at;
-      view.setInt32(at, words[4 * i] ?? 0);
-      view.setInt32(at + 4, words[4 * i + 1] ?? 0);
-      view.setInt32(at + 8, words[4 * i + 2] ?? 0);
-      view.setInt32(at + 12, words[4 * i + 3] ?? 0);
-      at += lengths[i] ?? 0;
-      for (let c = 0; c < columns.length; c++) {
-        view.setUint8(at++, BAR);
-        const column = columns[c];
-        if (column) at = putScaled(view, at, column[i] ?? 0, places[c] ?? 0);
-      }
-      checksum ^= seal(view, start, at++);
-    }
-    this.length = at;
-    this.#checksum = checksum;
-    this.#records += lengths.length;
+  addDay(day: DayOfRecords): void {
+    this.length = day.copyTo(this.#view, this.length);
+    this.#checksum ^= day.checksum;
+    this.#records += day.count;
   }
 
   /** Empties the buffer. The section's bytes are good until the next record is added. */

@@ -14,7 +14,8 @@ import {
   placesOf,
   type ValuesOf,
 } from '../layout.js';
-import { type Prefixes, prefixesOf, RecordBuffer, type Section } from './record-buffer.js';
+import { DayOfRecords } from './day-of-records.js';
+import { RecordBuffer, type Section } from './record-buffer.js';
 
 const SECTION_BYTES = MIB;
 /** More than any one call can add. */
@@ -45,7 +46,7 @@ interface CompiledGroup {
   readonly places: readonly number[];
   /** For each field, the least number that does not fit. */
   readonly bounds: readonly number[];
-  periods?: { readonly prefixes: Prefixes; readonly places: readonly number[] };
+  day: DayOfRecords | undefined;
 }
 
 /** Writes the bodies of one layout's files for one day, as sections. A section's bytes must be used at once. */
@@ -71,6 +72,7 @@ export class FlowWriter implements Records {
           depth,
           places: group.fields.map((field) => placesOf(layout, field)),
           bounds: group.fields.map((field) => Number(`1e${field.width + placesOf(layout, field)}`)),
+          day: undefined,
         }));
       }
     }
@@ -105,20 +107,30 @@ export class FlowWriter implements Records {
 
   everyPeriod(group: Group, ...columns: readonly (PeriodValues | null)[]): void {
     const compiled = this.#compiled(group);
-    compiled.periods ??= {
-      prefixes: prefixesOf(this.day.periods.map(({ id, label }) => `${compiled.id}|${id}|${label}`)),
-      places: compiled.places.slice(2),
-    };
-    for (let c = 0; c < columns.length; c++) {
-      const column = columns[c];
-      const bound = compiled.bounds[c + 2] ?? 0;
-      for (let i = 0; column && i < column.length; i++) {
-        const value = column[i] ?? 0;
-        if (value >= bound || value <= -bound) this.#fitted(group, compiled, c + 2, value, i + 1);
-      }
-    }
-    this.#buffer.addPeriods(compiled.periods.prefixes, columns, compiled.periods.places);
+    compiled.day ??= new DayOfRecords(
+      this.day.periods.map(({ id, label }) => `${compiled.id}|${id}|${label}`),
+      compiled.places.slice(2),
+      compiled.bounds.slice(2),
+    );
+    if (compiled.day.build(columns)) this.#buffer.addDay(compiled.day);
+    else this.#periodByPeriod(group, compiled, columns);
     if (this.#buffer.length >= SECTION_BYTES) this.#flush();
+  }
+
+  #periodByPeriod(group: Group, compiled: CompiledGroup, columns: readonly (PeriodValues | null)[]): void {
+    const buffer = this.#buffer;
+    for (const { id, label } of this.day.periods) {
+      buffer.startRecord(compiled.id);
+      buffer.addScaled(id, 0);
+      buffer.addText(label);
+      for (let c = 0; c < columns.length; c++) {
+        const column = columns[c];
+        if (!column) buffer.addText('');
+        else
+          buffer.addScaled(this.#fitted(group, compiled, c + 2, column[id - 1] ?? 0, id), compiled.places[c + 2] ?? 0);
+      }
+      buffer.endRecord();
+    }
   }
 
   sameForAll(write: () => void): void {

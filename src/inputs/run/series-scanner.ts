@@ -4,8 +4,6 @@
 import type { Window } from '../csv/records.js';
 import type { VolumeGrid } from './volume-grid.js';
 
-// Neither imported nor exported: V8 would read such a constant again at each use.
-const [LF, CR, POINT, ZERO] = [10, 13, 46, 48];
 export const WATT_HOURS_PER_LAST_PLACE = Int32Array.of(1e6, 1e5, 1e4, 1e3, 100, 10, 1);
 
 /** A row that has been taken. Its lead is all that comes before its period, and has at least four bytes. */
@@ -24,6 +22,11 @@ export function takeRestOfSeries(
   delimiter: number,
   grid: VolumeGrid,
 ): void {
+  // Inside the function, since V8 would read a constant of the bundle again at each use.
+  const LF = 10;
+  const CR = 13;
+  const POINT = 46;
+  const ZERO = 48;
   const { bytes, end } = window;
   const lastWord = leadBytes - 4;
   for (let row = window.position; row + leadBytes < end; window.position = row, window.line++) {

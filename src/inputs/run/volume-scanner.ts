@@ -1,6 +1,6 @@
 // A hot path, held to the general one by test/inputs/volumes.test.ts.
 // It takes only rows that are plainly right. Any other is left to the general path, which alone reports faults.
-import type { Window } from '../csv/records.js';
+import { CR, LF, QUOTE, SPACE, type Window } from '../csv/records.js';
 import type { TableLayout } from '../csv/table.js';
 import { LAST_CCC_ID } from '../rules/numbers.js';
 import { type TakenRow, takeRestOfSeries, WATT_HOURS_PER_LAST_PLACE } from './series-scanner.js';
@@ -9,7 +9,7 @@ import type { VolumeGrid } from './volume-grid.js';
 const NONE = -1;
 const COLUMNS = ['bm_unit_id', 'ccc_id', 'period', 'volume_mwh', 'msid_count'];
 const [UNIT, CLASS, PERIOD, VOLUME, IGNORED, CONTEXT] = [0, 1, 2, 3, COLUMNS.length, COLUMNS.length + 1];
-const [LF, CR, SPACE, QUOTE, COMMA, MINUS, POINT, ZERO] = [10, 13, 32, 34, 44, 45, 46, 48];
+const [COMMA, MINUS, POINT, ZERO] = [44, 45, 46, 48];
 const LONGEST_PLAIN_ROW = 4096;
 
 /** An id is a number in base 39, so that its first five characters, and its other six, each fit one word. */
