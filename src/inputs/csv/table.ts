@@ -32,9 +32,9 @@ export interface TableOptions {
    * Takes as many whole rows from the window as it can, and leaves the first that it cannot to the general path.
    * It is shown the cells of the row before, if that was sound.
    */
-  readonly fastPath?: (layout: TableLayout) => {
-    takeRows(window: Window, soundCells: readonly string[] | undefined): void;
-  };
+  readonly fastPath?: (
+    layout: TableLayout,
+  ) => { takeRows(window: Window, soundCells: readonly string[] | undefined): void } | undefined;
   /** Given for a run's own table. */
   readonly doubtAboutTitle?: (title: string) => string | undefined;
   /** Asked before each row of the general path, and at the end. */

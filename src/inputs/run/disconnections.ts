@@ -4,12 +4,14 @@ import { namePeriods, PERIOD_MS, settlementDay } from '../../domain/settlement-d
 import { LIMITS } from '../../resources/limits.js';
 import { byId, groupBy } from '../../support/collections.js';
 import { withCommas } from '../../support/wording.js';
+import type { TableLayout } from '../csv/table.js';
 import { type Findings, wholeFile } from '../findings.js';
-import { type Cell, placeOf, type ReadRow } from '../rows.js';
+import { type Cell, columnsOf, placeOf, type ReadRow } from '../rows.js';
 import { COUNT, PERIOD, VOLUME } from '../rules/numbers.js';
 import { EVENT_ID, GSP_GROUP_ID, PARTICIPANT_ID, TARIFF_ID } from '../rules/text.js';
 import type { Source } from '../source.js';
 import { MARKET_SEGMENT } from '../standing/shapes.js';
+import { takeUsualRows } from './disconnection-scanner.js';
 import type { References } from './references.js';
 import { readRunTable } from './row-context.js';
 
@@ -30,11 +32,15 @@ const shape = (cell: Cell): Disconnection => ({
   msidDefaults: cell('msid_defaults', COUNT),
 });
 
+const isUsual = ({ delimiter, columns }: TableLayout): boolean =>
+  delimiter === ',' && columns.join() === [...columnsOf(shape).keys()].join();
+
 export function readDisconnections(
   source: Source,
   details: RunDetails | undefined,
   references: References,
   findings: Findings,
+  withFastPath = true,
 ): Disconnection[] {
   const events = details && byId(details.demandControlEvents);
   const lines = new Map<string, number | null>();
@@ -59,15 +65,7 @@ export function readDisconnections(
       findings.fault(placeOf(read, 'volume_mwh'), 'negative-volume', message);
     }
     if (read.faulty.some((column) => !VALUE_COLUMNS.test(column))) return;
-    const key = [
-      row.eventId,
-      row.supplierId,
-      row.distributorId,
-      row.gspGroupId,
-      row.tariffId,
-      row.marketSegment,
-      row.period,
-    ].join(' ');
+    const key = `${row.eventId} ${row.supplierId} ${row.distributorId} ${row.gspGroupId} ${row.tariffId} ${row.marketSegment} ${row.period}`;
     if (lines.has(key)) {
       const message = `line ${lines.get(key)} also gives ${key}; keep one, or add them together`;
       findings.fault(placeOf(read, 'period'), 'duplicate-row', message);
@@ -75,7 +73,10 @@ export function readDisconnections(
     if (findings.errorCount === 0) rows.push(row);
   }
 
+  const checkUsual = (row: Disconnection, line: number): void => check({ row, file: source.name, line, faulty: [] });
   readRunTable(source, shape, references.run, findings, check, {
+    fastPath: (layout) =>
+      withFastPath && isUsual(layout) ? { takeRows: (window) => takeUsualRows(window, checkUsual) } : undefined,
     shouldStop() {
       if (rowCount <= LIMITS.disconnectionRows) return false;
       const message = `the file is past the limit of ${withCommas(LIMITS.disconnectionRows)} disconnection rows for one run`;

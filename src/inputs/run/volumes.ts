@@ -88,7 +88,7 @@ export function readVolumes(
 
   let lineCount: number | undefined;
   const options: TableOptions = {
-    fastPath: withFastPath ? (layout) => new VolumeScanner(grid, layout) : undefined,
+    fastPath: (layout) => (withFastPath ? new VolumeScanner(grid, layout) : undefined),
     shouldStop(text) {
       if (leftOut > LEFT_OUT_BEFORE_COUNTING) lineCount ??= countLinesWithDigits(text);
       const tooMany = Math.max(grid.rows + leftOut, lineCount ?? 0) > LIMITS.volumeRows;

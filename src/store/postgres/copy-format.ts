@@ -4,12 +4,16 @@ import { type PackedValues, packedWidth, packInto } from '../../domain/numbers/p
 import type { PeriodValues } from '../../domain/numbers/period-values.js';
 import { KIB, MIB } from '../../support/bytes.js';
 
+import { getOrAdd } from '../../support/collections.js';
+
 const HEADER = Buffer.from('PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0', 'latin1');
 const END = -1;
+const WORD = 2 ** 32;
 const CHUNK_BYTES = 2 * MIB;
 /** More than most rows need. */
 const ROW_ROOM = 128 * KIB;
 const ARRAY_HEADER_BYTES = 20;
+const LONGEST_SHORT_ID = 4;
 const ELEMENT_TYPES = { bytea: 17, smallint: 21, text: 25 };
 
 export type CopyChunks = Uint8Array<ArrayBuffer>[];
@@ -52,7 +56,7 @@ export class CopyWriter {
 
   integer(value: number, size: 2 | 4 | 8): this {
     const start = this.#field(size);
-    if (size === 8) this.#bytes.writeBigInt64BE(BigInt(value), start);
+    if (size === 8) this.#bytes.writeInt32BE(value | 0, this.#bytes.writeInt32BE(Math.floor(value / WORD), start));
     else this.#bytes.writeIntBE(value, start, size);
     return this;
   }
@@ -99,6 +103,8 @@ export class CopyReader {
   readonly #bytes: Buffer;
   #start = 0;
   #end = HEADER.length;
+  /** They come again and again, and are ASCII. */
+  readonly #shortIds = new Map<number, string>();
 
   constructor(bytes: Uint8Array) {
     this.#bytes = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -117,12 +123,15 @@ export class CopyReader {
 
   integer(): number {
     const size = this.#nextField();
-    return size === 8 ? Number(this.#bytes.readBigInt64BE(this.#start)) : this.#bytes.readIntBE(this.#start, size);
+    if (size < 8) return this.#bytes.readIntBE(this.#start, size);
+    return this.#bytes.readInt32BE(this.#start) * WORD + this.#bytes.readUInt32BE(this.#start + 4);
   }
 
   id(): string {
-    this.#nextField();
-    return this.#bytes.toString('latin1', this.#start, this.#end);
+    if (this.#nextField() > LONGEST_SHORT_ID) return this.#bytes.toString('latin1', this.#start, this.#end);
+    let key = 1;
+    for (let at = this.#start; at < this.#end; at++) key = key * 128 + (this.#bytes[at] ?? 0);
+    return getOrAdd(this.#shortIds, key, () => this.#bytes.toString('latin1', this.#start, this.#end));
   }
 
   packed(): PackedValues {
