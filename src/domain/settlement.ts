@@ -28,6 +28,11 @@ export interface SupplierGroup {
 
 export const partyOf = (row: Disconnection, role: Role): string => (role === 'X' ? row.supplierId : row.distributorId);
 
+type SeriesByOwner = Map<string | undefined, readonly Series<PackedValues>[]>;
+
+const byOwner = (all: RunTables['unitSeries']): SeriesByOwner =>
+  new Map(Array.from(all, (own) => [own[0]?.ownerId, own]));
+
 /**
  * A run's data, or a slice of it, arranged as the flows walk it: everything ascends by id.
  * What it gives is made with neither a spread nor `map`. Their results vary in shape, and for each new shape V8
@@ -37,24 +42,25 @@ export class Settlement {
   readonly details: RunDetails;
   readonly day: SettlementDay;
   readonly gspGroups: readonly RunGspGroup[];
-  readonly #disconnectionsByFile: Map<string, Disconnection[]>;
+  readonly #disconnectionsByFile = new Map<string, Disconnection[]>();
   readonly #suppliers: Map<string, Supplier>;
   readonly #distributors: Map<string, Distributor>;
   readonly #cccs: Map<number, Ccc>;
   readonly #unitsBySupplier: Map<string, BmUnit[]>;
-  readonly #seriesByUnit: Map<string, Series<PackedValues>[]>;
-  readonly #totalsByGroup: Map<string, Series<PackedValues>[]>;
+  readonly #seriesByUnit: SeriesByOwner;
+  readonly #totalsByGroup: SeriesByOwner;
   readonly #multipliers = new Map<RunGspGroup, Map<number, Multipliers>>();
 
   constructor(outline: RunOutline, tables: RunTables) {
     this.details = outline.details;
     this.day = settlementDay(outline.details.settlementDate);
     this.gspGroups = sortedBy(outline.gspGroups, (group) => group.id);
-    this.#disconnectionsByFile = new Map(
-      ROLES.flatMap((role) => [
-        ...groupBy(tables.disconnections, (row) => `${role} ${partyOf(row, role)} ${row.eventId}`),
-      ]),
-    );
+    for (const [eventId, rows] of groupBy(tables.disconnections, (row) => row.eventId)) {
+      for (const role of ROLES) {
+        for (const [id, own] of groupBy(rows, (row) => partyOf(row, role)))
+          this.#disconnectionsByFile.set(`${role} ${id} ${eventId}`, own);
+      }
+    }
     this.#suppliers = byId(outline.suppliers);
     this.#distributors = byId(outline.distributors);
     this.#cccs = byId(outline.cccs);
@@ -62,8 +68,8 @@ export class Settlement {
       sortedBy(outline.bmUnits, (unit) => unit.id),
       (unit) => unit.supplierId,
     );
-    this.#seriesByUnit = groupBy([...tables.unitSeries].flat(), (series) => series.ownerId);
-    this.#totalsByGroup = groupBy([...tables.classTotals].flat(), (series) => series.ownerId);
+    this.#seriesByUnit = byOwner(tables.unitSeries);
+    this.#totalsByGroup = byOwner(tables.classTotals);
   }
 
   supplier(id: string): Supplier {

@@ -27,7 +27,9 @@ test("packs values as big-endian two's complement, as narrow as they allow, and 
             )
             .join(''),
         );
-        expect(unpack(packed, values.length)).toEqual(values);
+        expect(
+          unpack({ bytes: Buffer.concat([Buffer.of(255), packed]), start: 1, length: packed.length }, values.length),
+        ).toEqual(values);
       },
     ),
     { numRuns: 3000 },

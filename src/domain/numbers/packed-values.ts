@@ -6,7 +6,12 @@ import { narrow, type Whole } from './whole.js';
  * Period values as they are stored: big-endian two's complement integers, all as wide as the widest needs.
  * The width is the length over the number of periods. A series takes about a quarter of the room of a bigint[].
  */
-export type PackedValues = Uint8Array;
+export interface PackedValues {
+  /** Those of many series. A view of its own for each would take longer to make than to read. */
+  readonly bytes: Uint8Array;
+  readonly start: number;
+  readonly length: number;
+}
 
 const WIDEST_AS_NUMBER = 6;
 
@@ -37,21 +42,21 @@ export function packInto(target: Uint8Array, offset: number, values: PeriodValue
   }
 }
 
-export function unpack(packed: PackedValues, periodCount: number): PeriodValues {
-  const width = (packed.length / periodCount) | 0;
-  if (width * periodCount !== packed.length || width === 0) {
-    throw new RangeError(`${packed.length} bytes do not hold ${periodCount} periods`);
+export function unpack({ bytes, start, length }: PackedValues, periodCount: number): PeriodValues {
+  const width = (length / periodCount) | 0;
+  if (width * periodCount !== length || width === 0) {
+    throw new RangeError(`${length} bytes do not hold ${periodCount} periods`);
   }
   const values = zeros(periodCount);
-  for (let i = 0, at = 0; i < periodCount; i++) {
+  for (let i = 0, at = start; i < periodCount; i++) {
     const end = at + width;
-    let value = ((packed[at++] ?? 0) << 24) >> 24;
+    let value = ((bytes[at++] ?? 0) << 24) >> 24;
     if (width <= WIDEST_AS_NUMBER) {
-      while (at < end) value = value * 256 + (packed[at++] ?? 0);
+      while (at < end) value = value * 256 + (bytes[at++] ?? 0);
       values[i] = value;
     } else {
       let wide = BigInt(value);
-      while (at < end) wide = wide * 256n + BigInt(packed[at++] ?? 0);
+      while (at < end) wide = wide * 256n + BigInt(bytes[at++] ?? 0);
       values[i] = narrow(wide);
     }
   }

@@ -48,7 +48,7 @@ export async function readSections(
   const rows = decodeRows(await db.copyOut(query), (row) => ({
     digest: row.id(),
     folder: row.id(),
-    data: row.packed(),
+    data: row.large(),
   }));
   const found = new Map(rows.filter(({ folder }) => !folder).map(({ digest, data }) => [digest, data]));
   const [archived, missing] = [rows.find(({ folder }) => folder), digests.filter((digest) => !found.has(digest))];

@@ -135,8 +135,13 @@ export class CopyReader {
   }
 
   packed(): PackedValues {
-    const size = this.#nextField();
-    return new Uint8Array(this.#bytes.buffer, this.#bytes.byteOffset + this.#start, size);
+    const length = this.#nextField();
+    return { bytes: this.#bytes, start: this.#start, length };
+  }
+
+  large(): Uint8Array {
+    this.#nextField();
+    return this.#bytes.subarray(this.#start, this.#end);
   }
 
   /** `read` reads an element as it would a field. */
