@@ -5,6 +5,9 @@ import { VERSION } from '../support/version.js';
 import type { ConvertOptions } from './commands/convert.js';
 import type { PullFlags } from './commands/pull.js';
 import { exitStatusOf } from './exit-status.js';
+import { tuneV8 } from './tuning.js';
+
+tuneV8();
 
 function date(text: string): string {
   if (isIsoDate(text)) return text;
