@@ -25,10 +25,10 @@ async function* textOf(response: Response): AsyncGenerator<Uint8Array> {
   // The first release sends the file itself.
   if (response.headers.get('content-type') !== SECTIONS_TYPE) return yield* response.body ?? [];
   for (const data of splitSections(Buffer.from(await response.arrayBuffer()))) {
-    const digest = sha256Of(data);
+    const digest = data.length >= LEAST_KEPT_BYTES ? sha256Of(data) : undefined;
     // A section that cannot be read is left out, and so the file's digest does not match.
-    const text = recentSections.get(digest) ?? (await textOfSection(data).catch(() => Buffer.alloc(0)));
-    if (data.length >= LEAST_KEPT_BYTES) recentSections.set(digest, text);
+    const text = (digest && recentSections.get(digest)) || (await textOfSection(data).catch(() => Buffer.alloc(0)));
+    if (digest) recentSections.set(digest, text);
     yield text;
   }
 }

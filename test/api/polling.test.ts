@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { brotliDecompressSync } from 'node:zlib';
 import { beforeAll, expect, test } from 'vitest';
 import { sampleBundle } from '../../src/sample/bundle.js';
 import { ApiClient } from '../../tools/harness/api-client.js';
@@ -65,6 +66,27 @@ test('a download takes If-None-Match and gzip', async () => {
   expect((await get({ 'if-none-match': plain.headers.get('etag') }, '?format=zhv')).body).toMatch(/^ZHV\|/);
 });
 
+test('a download comes as its compressed sections, under a tag of their own', async () => {
+  const accept = 'application/vnd.svaa.sections, text/plain';
+  const response = await alfa.call('GET', `/v1/files/${file.id}/content`, undefined, { accept, range: 'bytes=0-9' });
+  const { status, headers } = response;
+  expect([status, headers.get('content-type'), headers.get('content-encoding')]).toEqual([
+    200,
+    'application/vnd.svaa.sections',
+    null,
+  ]);
+  const pieces = [];
+  for (let rest = Buffer.from(await response.arrayBuffer()); rest.length > 0; ) {
+    const end = 4 + rest.readUInt32BE(0);
+    pieces.push(brotliDecompressSync(rest.subarray(4, end)));
+    rest = rest.subarray(end);
+  }
+  expect([pieces.length > 3, pieces.join('') === content]).toEqual([true, true]);
+  expect((await get({ accept, 'if-none-match': headers.get('etag') })).status).toBe(304);
+  for (const other of ['*/*', 'text/plain', 'application/vnd.svaa.sections;q=0, */*', 'application/*'])
+    expect((await get({ accept: other, 'if-none-match': headers.get('etag') })).body === content, other).toBe(true);
+});
+
 test('a download takes a range, across sections too', async () => {
   const size = content.length;
   for (const [range, start, end] of [
@@ -101,8 +123,11 @@ test('an acknowledgement can be repeated, and the operator sees what still lacks
   const acknowledge = async () =>
     (await answer(alfa.call('POST', `/v1/files/${file.id}/ack`, '', { 'content-type': 'application/json' }))).body
       .acknowledgedAt;
-  const first = await acknowledge();
-  expect([Date.parse(first) > 0, await acknowledge()]).toEqual([true, first]);
+  const [first, ...atOnce] = await Promise.all(Array.from({ length: 5 }, acknowledge));
+  expect([Date.parse(first) > 0, ...atOnce, await acknowledge()]).toEqual([true, ...Array(5).fill(first)]);
+  expect(await service.sql(`SELECT subject, run_number FROM audit_entries WHERE action = 'file.acknowledged'`)).toEqual(
+    [{ subject: file.name, run_number: 1 }],
+  );
   const { recipients } = await read(service.api, '/v1/unacknowledged');
   expect(Object.fromEntries(recipients.map(({ recipient, files }) => [recipient.id, files]))).toEqual({
     ALFA: 4,

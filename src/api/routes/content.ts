@@ -8,8 +8,8 @@ import { convert, FORMS, type Form } from '../../flows/forms/convert.js';
 import { asRecorded } from '../../flows/layout-file.js';
 import type { FlowFile } from '../../resources/files.js';
 import { Problem } from '../../resources/problems.js';
-import { joinSections, SECTIONS_TYPE } from '../../resources/sections-form.js';
-import { verifiedBytes, verifiedSections } from '../../store/delivery/content.js';
+import { SECTIONS_TYPE } from '../../resources/sections-form.js';
+import { type StoredContent, verifiedBytes, verifiedSections } from '../../store/delivery/content.js';
 import { getFile, requireNotWithdrawn } from '../../store/delivery/files.js';
 import { openContent } from '../../store/delivery/open-content.js';
 import { gzipped } from '../../support/gzip.js';
@@ -20,8 +20,9 @@ import { fileParams, flag } from '../parameters.js';
 import { attachment, CSV_TYPE, sendStream, started } from '../replies.js';
 
 const TEXT_TYPE = 'text/plain; charset=us-ascii';
-const AS: Record<Form, { type: string; extension: string }> = {
+const AS: Record<Form | 'sections', { type: string; extension: string }> = {
   pool: { type: TEXT_TYPE, extension: '.txt' },
+  sections: { type: SECTIONS_TYPE, extension: '.sections' },
   zhv: { type: TEXT_TYPE, extension: '.zhv.txt' },
   json: { type: 'application/json; charset=utf-8', extension: '.json' },
   csv: { type: CSV_TYPE, extension: '.csv' },
@@ -50,6 +51,7 @@ const schema = {
   querystring,
   otherForms: {
     'text/plain': textForm('ZHD|0102211201|D0397001|G|EVAS|X|ALFA|20250206093000||||OPER\n...'),
+    [SECTIONS_TYPE]: { type: 'string', format: 'binary' },
     'application/json': { type: 'object' },
     'text/csv': textForm('settlement_date,settlement_code,run_number,supplier_id,gsp_group_id,...'),
   },
@@ -70,6 +72,19 @@ function rangeOf({ headers }: FastifyRequest, reply: FastifyReply, file: FlowFil
 /** Converting is slow enough to hold up other requests, unless they get a turn in between. */
 async function* inTurns(pieces: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   for await (const piece of pieces) yield await setImmediate(piece);
+}
+
+function contentIn(
+  form: keyof typeof AS,
+  stored: StoredContent,
+  range: parseRange.Range | undefined,
+  options: Pick<z.infer<typeof querystring>, 'rows' | 'plain'>,
+): AsyncGenerator<Buffer> {
+  if (form === 'sections') return verifiedSections(stored);
+  const bytes = verifiedBytes(stored, range);
+  return form === 'pool'
+    ? bytes
+    : inTurns(convert(stored.file.name, bytes, asRecorded(FLOWS, stored.layouts), form, options));
 }
 
 /** The entity tags in a header. A weak one counts only where it may. */
@@ -99,40 +114,33 @@ export function contentRoutes(app: Api, services: Services): void {
     } = request;
     const file = requireNotWithdrawn(await getFile(db, callerOf(request), request.params.id));
 
-    if (format === 'pool' && headers.accept?.startsWith(SECTIONS_TYPE)) {
-      const sections = await verifiedSections(await openContent(db, file));
-      await recordDownloads(request, services, [file]);
-      return reply.type(SECTIONS_TYPE).header('cache-control', 'no-store').send(joinSections(sections));
-    }
+    const accepted = new Negotiator(request);
+    // Only by name: a program that accepts `application/*` has always been given the file itself.
+    const form = format === 'pool' && accepted.mediaType() === SECTIONS_TYPE ? 'sections' : format;
     // In the order of RFC 9110: If-Match, If-None-Match, and then Range, which only GET takes.
-    const tag = [file.sha256, format !== 'pool' && format, rows, plain && 'plain'].filter(Boolean).join('-');
+    const tag = [file.sha256, form !== 'pool' && form, rows, plain && 'plain'].filter(Boolean).join('-');
     if (headers['if-match'] !== undefined && !namesTag(headers['if-match'], tag, false))
       throw new Problem('precondition-failed', `${file.name} has the entity tag "${tag}".`);
     const isHeld = namesTag(headers['if-none-match'], tag, true);
-    const range = format === 'pool' && method === 'GET' && !isHeld ? rangeOf(request, reply, file) : undefined;
-    const isGzipped = !range && new Negotiator(request).encoding(['gzip', 'identity']) === 'gzip';
+    const range = form === 'pool' && method === 'GET' && !isHeld ? rangeOf(request, reply, file) : undefined;
+    const isGzipped = !range && form !== 'sections' && accepted.encoding(['gzip', 'identity']) === 'gzip';
     reply.headers({
       etag: `"${tag}${isGzipped ? '-gzip' : ''}"`,
-      vary: 'accept-encoding',
+      vary: 'accept, accept-encoding',
       'cache-control': 'private, no-cache',
     });
     if (isHeld) return reply.code(304).send();
 
-    const stored = await openContent(db, file);
-    const bytes = verifiedBytes(stored, range);
-    const inForm =
-      format === 'pool'
-        ? bytes
-        : inTurns(convert(file.name, bytes, asRecorded(FLOWS, stored.layouts), format, { rows, plain }));
+    const inForm = contentIn(form, await openContent(db, file), range, { rows, plain });
     const body = await started(isGzipped ? gzipped(inForm) : inForm);
     await recordDownloads(request, services, [file]);
     reply
-      .type(AS[format].type)
-      .header('content-disposition', attachment(file.name.replace(/\.txt$/, AS[format].extension)));
-    if (format === 'pool') reply.header('accept-ranges', 'bytes');
+      .type(AS[form].type)
+      .header('content-disposition', attachment(file.name.replace(/\.txt$/, AS[form].extension)));
+    if (form === 'pool') reply.header('accept-ranges', 'bytes');
     if (range) reply.code(206).header('content-range', `bytes ${range.start}-${range.end}/${file.bytes}`);
     if (isGzipped) reply.header('content-encoding', 'gzip');
-    else if (format === 'pool') reply.header('content-length', range ? range.end - range.start + 1 : file.bytes);
+    else if (form === 'pool') reply.header('content-length', range ? range.end - range.start + 1 : file.bytes);
     return sendStream(request, reply, body);
   });
 }

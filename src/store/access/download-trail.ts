@@ -31,11 +31,9 @@ export class DownloadTrail {
   async #write(): Promise<void> {
     const data = this.#unwritten.splice(0);
     // Not by Prisma, which compiles a query for each size of batch, and so took a sixth of a download's time.
-    const { text, values } = sql`
+    const entries = sql`
       INSERT INTO audit_entries (actor, key_id, action, subject, run_number)
       SELECT actor, key_id, 'file.downloaded', subject, run_number FROM ${rowsOf('audit_entries', data)}`;
-    await this.db
-      .plainTransaction((client) => client.query(text, values))
-      .catch((error) => this.onFailure(error, data.length));
+    await this.db.write(entries).catch((error) => this.onFailure(error, data.length));
   }
 }

@@ -3,15 +3,18 @@ import { brotliCompressSync, constants } from 'node:zlib';
 import { LRUCache } from 'lru-cache';
 import type { FlowFile } from '../../resources/files.js';
 import { Problem } from '../../resources/problems.js';
-import { textOfSection } from '../../resources/sections-form.js';
+import { joinSections, textOfSection } from '../../resources/sections-form.js';
 import { KIB, MIB } from '../../support/bytes.js';
 import { sha256Of } from '../../support/digest.js';
+import { noteGarbage } from '../../support/young-garbage.js';
 import type { Connections } from '../postgres/connections.js';
 import { readSections } from './sections.js';
 
 /** A file up to this size is verified whole before any of it is given. */
 const HELD_BACK_BYTES = 2 * MIB;
 
+/** Roughly, with the copies that are made on the way. */
+const TEXT_OVER_DATA = 6;
 const SECTIONS_KEPT = 24;
 const LEAST_KEPT_BYTES = 64 * KIB;
 
@@ -83,6 +86,7 @@ function contentOf(
     const kept = known.get(digest) ?? cache.get(digest);
     if (kept) return kept.text;
     const data = dataOf(digest);
+    noteGarbage(TEXT_OVER_DATA * data.length);
     const text = textOfSection(data);
     text.then(
       // The data is copied, or it would keep all of the file's in memory.
@@ -138,7 +142,7 @@ export async function* verifiedBytes(
 }
 
 /** The file as it is stored, once its text has matched its digest. */
-export async function verifiedSections(stored: StoredContent): Promise<Uint8Array[]> {
+export async function* verifiedSections(stored: StoredContent): AsyncGenerator<Buffer> {
   await verifiedBytes(stored, { start: 0, end: -1 }).next();
-  return stored.sections();
+  yield joinSections(stored.sections());
 }

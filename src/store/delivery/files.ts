@@ -3,7 +3,6 @@ import { latestVersions } from '../../domain/addressee.js';
 import type { Caller } from '../../resources/callers.js';
 import { type FlowFile, fileId } from '../../resources/files.js';
 import { Problem } from '../../resources/problems.js';
-import { audit } from '../access/audit.js';
 import { visibleFiles } from '../access/visibility.js';
 import type { Database, QueryOptions, Session, Sql } from '../postgres/database.js';
 import { sql } from '../postgres/database.js';
@@ -43,21 +42,20 @@ export function requireNotWithdrawn(file: FlowFile): FlowFile {
   );
 }
 
-export function acknowledgeFile(db: Database, caller: Caller, id: string): Promise<FlowFile> {
-  return db.transaction(async (tx) => {
-    const file = requireNotWithdrawn(await getFile(tx, caller, id));
-    if (!file.publishedAt)
-      throw new Problem('wrong-state', `Run ${file.runNumber} is held; only a published file can be acknowledged.`);
-    if (file.acknowledgedAt) return file;
-    const acknowledgedAt = new Date();
-    const { count } = await tx.prisma.file.updateMany({
-      where: { id: BigInt(id), acknowledgedAt: null },
-      data: { acknowledgedAt },
-    });
-    if (count === 0) return getFile(tx, caller, id);
-    await audit(tx, caller, 'file.acknowledged', file.name, file.runNumber);
-    return { ...file, acknowledgedAt: acknowledgedAt.toISOString() };
-  });
+export async function acknowledgeFile(db: Database, caller: Caller, id: string): Promise<FlowFile> {
+  const file = requireNotWithdrawn(await getFile(db, caller, id));
+  if (!file.publishedAt)
+    throw new Problem('wrong-state', `Run ${file.runNumber} is held; only a published file can be acknowledged.`);
+  if (file.acknowledgedAt) return file;
+  const acknowledgedAt = new Date().toISOString();
+  // Not by Prisma: when every supplier collects a run at once, that took a third of the service's time.
+  const entries = await db.write(sql`
+    WITH acknowledged AS (
+      UPDATE files SET acknowledged_at = ${acknowledgedAt} WHERE id = ${id} AND acknowledged_at IS NULL
+      RETURNING name, run_number)
+    INSERT INTO audit_entries (actor, key_id, action, subject, run_number)
+    SELECT ${caller.name}, ${caller.keyId}, 'file.acknowledged', name, run_number FROM acknowledged RETURNING id`);
+  return entries.length > 0 ? { ...file, acknowledgedAt } : getFile(db, caller, id);
 }
 
 /** The latest version of each of a run's files that the caller can see. */

@@ -84,6 +84,11 @@ export class Database extends Connections implements Session {
     return this.reading((client) => rowsFrom<Row>(client, query, options));
   }
 
+  /** One statement, as a transaction of its own. For the few writes that come with every file. */
+  write<Row extends pg.QueryResultRow>(query: Sql): Promise<Row[]> {
+    return this.plainTransaction((client) => rowsFrom<Row>(client, query, { isHot: true }));
+  }
+
   transaction<Result>(
     work: (tx: Transaction) => Promise<Result>,
     isolationLevel: 'ReadCommitted' | 'RepeatableRead' = 'ReadCommitted',
