@@ -2,9 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { reconciliation } from '../../src/resources/analysis.js';
-import { present } from '../../src/support/collections.js';
-import { succeeded } from '../harness/api-client.js';
+import { getOrAdd, present } from '../../src/support/collections.js';
 import { renumbered, withoutStamps } from '../harness/flow-text.js';
 import { ADMIN_KEY, Child, svaa } from '../harness/svaa-process.js';
 import { median, megabytes, millisecondsOf, report, seconds } from './measures.js';
@@ -70,31 +68,42 @@ function reportStages(service: BenchService, timings: readonly Timing[]): void {
   for (const [name, of] of Object.entries(stages)) report(`  ${name}`, seconds(median(timings.map(of))));
 }
 
-/** The headline figures, each over the peer's median time in the same minutes. */
-export async function againstPeer({
-  bundle,
-  rounds,
-  scratch,
-  peer: [command = '', ...args] = ownPeer(),
-}: Setup): Promise<void> {
-  const [peerFolder, out] = [path.join(scratch, 'peer'), path.join(scratch, 'ours')];
-  const peerTimes: number[] = [];
-  const runPeer = async (): Promise<void> => {
-    rmSync(peerFolder, { recursive: true, force: true });
-    peerTimes.push(await timeToEnd(() => new Child(command, [...args, bundle, peerFolder], process.env)));
-    execFileSync('sync');
-  };
-  const ours: Record<string, number> = {};
-  await BenchService.use(bundle, async (service) => {
+/** Times that are taken in turn with the peer's, so that a busy host slows both. */
+class Race {
+  readonly #peerTimes: number[] = [];
+  readonly #ours = new Map<string, number[]>();
+
+  constructor(private readonly timePeer: () => Promise<number>) {}
+
+  async runPeer(): Promise<void> {
+    this.#peerTimes.push(await this.timePeer());
+  }
+
+  add(name: string, ms: number): void {
+    getOrAdd(this.#ours, name, () => []).push(ms);
+  }
+
+  report(): void {
+    const peerMs = median(this.#peerTimes);
+    const each = (times: readonly number[]): string => `(${times.map(seconds).join(', ')})`;
+    report('The peer', `${seconds(peerMs)}   ${each(this.#peerTimes)}`);
+    for (const [name, times] of this.#ours)
+      report(name, `${(median(times) / peerMs).toFixed(2)} of the peer's   ${each(times)}`);
+  }
+}
+
+/** A service that has had a run already. */
+function warmRuns({ bundle, rounds }: Setup, race: Race, peerFolder: string): Promise<void> {
+  return BenchService.use(bundle, async (service) => {
     const sizeAtStart = await service.databaseBytes();
-    const first = await service.timeRun(bundle);
+    await service.timeRun(bundle);
     const timings: Timing[] = [];
     for (let round = 0; round < rounds; round++) {
-      await runPeer();
+      await race.runPeer();
       timings.push(await service.timeRun(bundle));
     }
-    ours['Upload to published'] = median(timings.map((timing) => timing.publishedMs));
-    ours["The same, for a service's first run"] = first.publishedMs;
+    for (const { publishedMs } of timings) race.add('Upload to published', publishedMs);
+    race.report();
     reportStages(service, timings);
     report('Peak memory', `${service.peakMib} MiB, and Postgres ${service.postgresPeakMib} MiB`);
     report(
@@ -102,26 +111,46 @@ export async function againstPeer({
       megabytes(((await service.databaseBytes()) - sizeAtStart) / (rounds + 1)),
     );
     const { runNumber } = present(timings.at(-1), 'a run');
-    ours['Reconciling a run'] = await millisecondsOf(async () => {
-      if (!(await service.api.expect(reconciliation, 'GET', `/v1/runs/${runNumber}/reconciliation`)).ok)
-        throw new Error('The run does not reconcile');
-    });
     report(
       "Files that are the same as the peer's",
       `all ${await confirmFiles(service, runNumber, peerFolder, runJsonOf(bundle).runNumber)}`,
     );
-    for (const other of [first, ...timings.slice(0, -1)])
-      await succeeded(service.api.call('POST', `/v1/runs/${other.runNumber}/purge`));
-    await service.sql('VACUUM');
-    ours['svaa pull of all the files'] = await timeToEnd(() =>
-      svaa(['pull', '--out', out], { SVAA_URL: service.api.url, SVAA_KEY: ADMIN_KEY }),
-    );
   });
-  ours['svaa check of all the files'] = await timeToEnd(() => svaa(['check', out]));
-  rmSync(out, { recursive: true });
-  ours['svaa generate, from a cold start'] = await timeToEnd(() => svaa(['generate', bundle, '--out', out]));
-  for (const folder of [out, peerFolder]) rmSync(folder, { recursive: true });
-  report('The peer', `${seconds(median(peerTimes))}   (${peerTimes.map(seconds).join(', ')})`);
-  for (const [name, ms] of Object.entries(ours))
-    report(name, `${(ms / median(peerTimes)).toFixed(2)} of the peer's   (${seconds(ms)})`);
+}
+
+/** Each round has a new service and a new database. */
+async function coldStarts({ bundle, rounds, scratch }: Setup, race: Race): Promise<void> {
+  const out = path.join(scratch, 'ours');
+  for (let round = 0; round < rounds; round++) {
+    await race.runPeer();
+    await BenchService.use(bundle, async (service) => {
+      const { runNumber, publishedMs } = await service.timeRun(bundle);
+      race.add("Upload to published, for a service's first run", publishedMs);
+      race.add('Reconciling a run', await millisecondsOf(() => service.reconcile(runNumber)));
+      const login = { SVAA_URL: service.api.url, SVAA_KEY: ADMIN_KEY };
+      race.add('svaa pull of all the files', await timeToEnd(() => svaa(['pull', '--out', out], login)));
+    });
+    race.add('svaa check of all the files', await timeToEnd(() => svaa(['check', out])));
+    rmSync(out, { recursive: true });
+    race.add('svaa generate, from a cold start', await timeToEnd(() => svaa(['generate', bundle, '--out', out])));
+    rmSync(out, { recursive: true });
+  }
+  race.report();
+}
+
+/** The headline figures, each a median over the peer's median in the same minutes. */
+export async function againstPeer(setup: Setup): Promise<void> {
+  const [command = '', ...args] = setup.peer ?? ownPeer();
+  const peerFolder = path.join(setup.scratch, 'peer');
+  const timePeer = async (): Promise<number> => {
+    rmSync(peerFolder, { recursive: true, force: true });
+    const ms = await timeToEnd(() => new Child(command, [...args, setup.bundle, peerFolder], process.env));
+    execFileSync('sync');
+    return ms;
+  };
+  // Its first run would count the reading of its own code from disk.
+  await timePeer();
+  await warmRuns(setup, new Race(timePeer), peerFolder);
+  await coldStarts(setup, new Race(timePeer));
+  rmSync(peerFolder, { recursive: true });
 }

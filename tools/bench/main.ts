@@ -60,7 +60,7 @@ const options = new Command('npm run bench --')
   )
   .option('--large <dir>', 'a larger bundle; by default, ten invented markets')
   .option('--history-tools <dir>', 'the folder of make-history.mjs, which makes weeks of runs from real demand')
-  .option('--rounds <count>', 'runs for each median', '3')
+  .option('--rounds <count>', 'runs for each median', '5')
   .addOption(
     new Option('--only <part...>')
       .choices(Object.keys(PARTS))

@@ -1,6 +1,6 @@
 import { rmSync } from 'node:fs';
 import path from 'node:path';
-import { reconciliation } from '../../src/resources/analysis.js';
+
 import { svaa } from '../harness/svaa-process.js';
 import type { Setup } from './headline.js';
 import { median, millisecondsOf, peakMib, report, seconds } from './measures.js';
@@ -16,8 +16,7 @@ export async function largeRun({ bundle }: Setup, large: string): Promise<void> 
       'The large bundle',
       `${seconds(publishedMs)}, ${(publishedMs / plainMs).toFixed(1)} times the plain time, in ${service.peakMib} MiB`,
     );
-    const { ok } = await service.api.expect(reconciliation, 'GET', `/v1/runs/${runNumber}/reconciliation`);
-    if (!ok) throw new Error('The large run does not reconcile');
+    await service.reconcile(runNumber);
   });
 }
 

@@ -6,6 +6,7 @@ import { text } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
 import { partFileName, RUN_PARTS } from '../../src/domain/run.js';
 import { standingFileOf } from '../../src/inputs/standing/file-names.js';
+import { reconciliation } from '../../src/resources/analysis.js';
 import { filePage } from '../../src/resources/files.js';
 import { storage } from '../../src/resources/runs.js';
 import { postmasterOf } from '../../src/store/embedded/processes.js';
@@ -91,6 +92,11 @@ export class BenchService {
       (file) => -file.bytes,
     );
     return this.api.withKey('recipient', largest?.recipient);
+  }
+
+  async reconcile(runNumber: number): Promise<void> {
+    const { ok } = await this.api.expect(reconciliation, 'GET', `/v1/runs/${runNumber}/reconciliation`);
+    if (!ok) throw new Error(`Run ${runNumber} does not reconcile`);
   }
 
   get peakMib(): number {
