@@ -80,10 +80,9 @@ test('the package exports these names, and loads no database or server code', as
 });
 
 test('the writer, the reader, the checker and reconciliation name no flow', () => {
-  const shared = ['writing', 'reading', 'checking', 'forms'].flatMap((folder) =>
-    readdirSync(`src/flows/${folder}`).map((name) => `src/flows/${folder}/${name}`),
-  );
-  for (const file of [...shared, 'src/analysis/reconcile.ts', 'src/analysis/read-back.ts'])
+  const folders = ['flows/writing', 'flows/reading', 'flows/checking', 'flows/forms', 'analysis/reconcile'];
+  const shared = folders.flatMap((folder) => readdirSync(`src/${folder}`).map((name) => `src/${folder}/${name}`));
+  for (const file of [...shared, 'src/analysis/read-back.ts'])
     expect(readFileSync(file, 'utf8'), file).not.toMatch(/'D0\d{3}'|\/d0\d{3}\//);
 });
 

@@ -7,12 +7,13 @@ import { Database } from '../store/postgres/database.js';
 import { describeOutage, isOutage } from '../store/postgres/failures.js';
 import { giveWayToRequests } from '../support/thread-pool.js';
 import { compare } from './compare.js';
-import { reconcile } from './reconcile.js';
+import { concludeReconciliation } from './reconcile/conclude.js';
+import { readShare } from './reconcile/share.js';
 import { shapeOfRun } from './shape.js';
 import { dayVolumes, periodVolumes } from './supplier-day.js';
 import { volumesOfDay } from './volumes/day.js';
 
-const ANALYSES = { compare, reconcile, dayVolumes, periodVolumes, shapeOfRun, volumesOfDay };
+const ANALYSES = { compare, readShare, concludeReconciliation, dayVolumes, periodVolumes, shapeOfRun, volumesOfDay };
 
 export type Analysis = keyof typeof ANALYSES;
 export type QueryOf<Name extends Analysis> = Parameters<(typeof ANALYSES)[Name]>[2];

@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import pLimit from 'p-limit';
 import type { Piscina } from 'piscina';
 import type { Caller } from '../resources/callers.js';
@@ -10,13 +11,12 @@ import type { Analysis, AnswerOf, QueryOf, Reply, Task } from './analysis-thread
 /** Runs the longer analyses in threads, which start when they are first needed and end when they are idle. */
 export class Analyst {
   readonly #pool: Piscina;
-  /** One at a time, so that a thread is always left for a supplier's question. */
-  readonly #reconciliations = pLimit(1);
+  readonly #oneAtATime = pLimit(1);
   readonly #inHand: Caller[] = [];
 
   constructor(
     private readonly database: DatabaseAddress,
-    maxThreads: number,
+    private readonly maxThreads: number,
   ) {
     this.#pool = threadPool('analysis/analysis-thread.js', {
       minThreads: 0,
@@ -46,9 +46,16 @@ export class Analyst {
   }
 
   async ask<Name extends Analysis>(name: Name, caller: Caller, query: QueryOf<Name>): Promise<AnswerOf<Name>> {
-    const work = (): Promise<AnswerOf<Name>> => this.work(name, caller, query);
     const release = this.admit(caller);
-    return (name === 'reconcile' ? this.#reconciliations(work) : work()).finally(release);
+    return this.work(name, caller, query).finally(release);
+  }
+
+  /** For an analysis that can keep several threads busy. One is always left for a supplier's question, if there are two. */
+  async withThreads<Answer>(caller: Caller, analyse: (threads: number) => Promise<Answer>): Promise<Answer> {
+    const release = this.admit(caller);
+    return this.#oneAtATime(analyse, Math.max(1, Math.min(this.maxThreads - 1, availableParallelism()))).finally(
+      release,
+    );
   }
 
   close(): Promise<void> {

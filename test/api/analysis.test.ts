@@ -1,6 +1,9 @@
 import { parse } from 'csv-parse/sync';
 import { Decimal } from 'decimal.js';
 import { beforeAll, expect, test } from 'vitest';
+import { Analyst } from '../../src/analysis/analyst.js';
+import { reconcile } from '../../src/analysis/reconcile/run.js';
+import { sampleBundle } from '../../src/sample/bundle.js';
 import { alterStoredFile } from '../support/alter.js';
 import { SCENARIOS, scenario } from '../support/bundles.js';
 import { answer, distributor, read, sharedService, supplier } from '../support/service.js';
@@ -171,4 +174,26 @@ test.each([
         ),
       },
     ]);
+});
+
+test('a reconciliation finds the same however many threads share it', async () => {
+  const { runNumber } = await service.api.load(sampleBundle({ runNumber: ++lastRun }), '?hold=true');
+  const tenfold = (text) => text.replace(/(?<=^SE[TZ]\|.*\|)[1-9]\d*(?=\.)/gm, '$&0');
+  for (const prefix of ['D0400_X_ALFA', 'D0400_X_CHLY']) await alterStoredFile(service, runNumber, prefix, tenfold);
+  await alterStoredFile(service, runNumber, 'D0397_X_CHLY', (text) =>
+    text.replace(/(?<=^SET.*\|)[1-9]\d*(?=\.)/m, '$&0'),
+  );
+  const { db } = service;
+  const [alone, shared] = await Promise.all(
+    [1, 4].map((threads) => {
+      const analyst = new Analyst(db.address, threads);
+      return reconcile(db, analyst, { kind: 'admin', name: 'test', keyId: null }, runNumber).finally(() =>
+        analyst.close(),
+      );
+    }),
+  );
+  expect(shared).toEqual(alone);
+  const [files, , market] = shared.checks;
+  expect([files.compared, files.disagreements.length, files.disagreementCount > 100]).toEqual([15, 100, true]);
+  expect([market.name, market.disagreementCount]).toEqual(['d0397-d0399', 1]);
 });

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { explain } from '../../analysis/explain.js';
+import { reconcile } from '../../analysis/reconcile/run.js';
 import {
   type Comparison,
   comparison,
@@ -101,7 +102,7 @@ export function analysisRoutes(app: Api, { db, analyst }: Services): void {
         response: { 200: reconciliation },
       },
     },
-    (request) => analyst.ask('reconcile', callerOf(request), request.params.n),
+    (request) => reconcile(db, analyst, callerOf(request), request.params.n),
   );
 
   app.get(

@@ -6,6 +6,7 @@ import type { Group, Layout } from '../layout.js';
 import type { PeriodSeries } from '../reading/period-series.js';
 import type { PlacedRecord, Report } from '../reading/record.js';
 import type { Figures } from './figures.js';
+import type { RunFigures } from './run-figures.js';
 
 /** Told of one file's records in order. Period records come gathered into series. */
 export interface FileChecks {
@@ -15,19 +16,22 @@ export interface FileChecks {
   end?(): void;
 }
 
-/** A file that was read to its end. */
-export interface ReadFile {
+export interface NamedFile {
   readonly name: string;
+}
+
+/** A file that was read to its end. */
+export interface ReadFile extends NamedFile {
   readonly header: FlowHeader;
   readonly figures: Figures;
 }
 
 /** Where a check of several files puts what it finds. */
-export interface Outcome {
+export interface Outcome<File = ReadFile> {
   /** The figures that were compared. */
   compared: number;
   /** Null where no one file is at fault. */
-  in(file: ReadFile | null): Report;
+  in(file: File | null): Report;
 }
 
 interface Named {
@@ -41,16 +45,18 @@ export interface DeliveryCheck extends Named {
   check(files: readonly ReadFile[], outcome: Outcome): void;
 }
 
-/** Holds all of a run's files against each other, which only the service can. It is given them one at a time. */
+/** Holds all of a run's files against each other, which only the service can. */
 export interface RunCheck extends Named {
-  start(outcome: Outcome, gspGroups: readonly RunGspGroup[]): { add(file: ReadFile): void; end?(): void };
+  check(run: RunFigures, outcome: Outcome<NamedFile>, gspGroups: readonly RunGspGroup[]): void;
 }
 
 export interface FlowChecks {
   inFile?(figures: Figures, report: Report): FileChecks[];
   readonly inDelivery?: readonly DeliveryCheck[];
   readonly inRun?: readonly RunCheck[];
-  /** The last group of the layout, if its records are the same for every recipient. It only saves time. */
+  /** Its tallies of this topic are kept for the checks of a whole run. */
+  readonly topicInRun?: string;
+  /** The last group of the layout, if its records are the same for every recipient. */
   readonly sameForAllFrom?: Group;
 }
 

@@ -122,6 +122,6 @@ export function classChecks(figures: Figures, report: Report): FileChecks {
 }
 
 /** What a file says of a class, from the subject of its tally. */
-export function factOfClass({ facts }: Figures, subject: string, field: string): string | undefined {
+export function factOfClass({ facts }: Pick<Figures, 'facts'>, subject: string, field: string): string | undefined {
   return facts.get(`cccId ${subject.slice(subject.lastIndexOf(' ') + 1)}: ${field}`)?.value;
 }

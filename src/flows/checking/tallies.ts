@@ -2,7 +2,6 @@ import { addInto, zeros } from '../../domain/numbers/period-values.js';
 import type { Whole } from '../../domain/numbers/whole.js';
 import { add, formatScaled, multiply, subtract, VOLUME_PLACES } from '../../domain/numbers/whole.js';
 import { MOST_PERIODS } from '../../domain/settlement-day.js';
-import { getOrAdd } from '../../support/collections.js';
 import type { PeriodSeries } from '../reading/period-series.js';
 import type { At, Report } from '../reading/record.js';
 
@@ -74,9 +73,33 @@ export class Tally {
 /** By what each is of, in words: `GSP Group _A, class 108`. */
 export type Tallies = Map<string, Tally>;
 
-export function addTallies(into: Tallies, more: Tallies): void {
-  for (const [subject, tally] of more)
-    getOrAdd(into, subject, () => new Tally(tally.columns, tally.recordId, tally.countColumns)).addTally(tally);
+/** For another thread. A whole day's arrays, most of them empty, take several times as long to send. */
+export interface PackedTally extends Pick<Tally, 'columns' | 'recordId' | 'countColumns'> {
+  readonly subject: string;
+  /** For each period that has figures: its index, its line, its slack, and each column's sum. */
+  readonly figures: readonly Whole[];
+}
+
+export function packTallies(tallies: Tallies): PackedTally[] {
+  return [...tallies].map(([subject, { columns, recordId, countColumns, lines, slack, sums }]) => {
+    const figures: Whole[] = [];
+    for (const [at, line] of lines.entries())
+      if (line) figures.push(at, line, slack[at] ?? 0, ...sums.map((column) => column[at] ?? 0));
+    return { subject, columns, recordId, countColumns, figures };
+  });
+}
+
+export function unpackTallies(packed: readonly PackedTally[]): Tallies {
+  const tallies: Tallies = new Map();
+  for (const { subject, columns, recordId, countColumns, figures } of packed) {
+    const tally = new Tally(columns, recordId, countColumns);
+    for (let start = 0, width = 3 + columns.length; start < figures.length; start += width) {
+      const [at, line, slack = 0, ...sums] = figures.slice(start, start + width);
+      tally.set(Number(at), sums, slack, Number(line));
+    }
+    tallies.set(subject, tally);
+  }
+  return tallies;
 }
 
 export const inMwh = (millionths: Whole): string => formatScaled(millionths, VOLUME_PLACES);

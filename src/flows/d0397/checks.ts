@@ -4,9 +4,9 @@ import type { DeliveryCheck, FileChecks, FlowChecks, ReadFile, RunCheck } from '
 import { pairsOf } from '../checking/checks.js';
 import { CLASSES, classChecks, classOf, factOfClass } from '../checking/classes.js';
 import type { Figures } from '../checking/figures.js';
-import type { Tallies, Tally } from '../checking/tallies.js';
-import { addTallies, compareTallies, excess, inMwh } from '../checking/tallies.js';
-import { isNewMarket, MSID_COUNTS } from '../d0399/checks.js';
+import type { Tally } from '../checking/tallies.js';
+import { compareTallies, excess, inMwh } from '../checking/tallies.js';
+import { MSID_COUNTS } from '../d0399/checks.js';
 import { D0399 } from '../d0399/layout.js';
 import { D0400 } from '../d0400/layout.js';
 import type { Report } from '../reading/record.js';
@@ -83,25 +83,10 @@ const WITHIN_THE_MARKET: DeliveryCheck = {
 const SUM_OF_SUPPLIERS: RunCheck = {
   name: 'd0397-d0399',
   description: 'All the D0397s add up to D0399',
-  start(outcome) {
-    const suppliers: Tallies = new Map();
-    const markets: ReadFile[] = [];
-    return {
-      add(file) {
-        if (file.header.flow === D0397.flow) addTallies(suppliers, file.figures.tallies(CLASSES));
-        if (isNewMarket(file, markets)) markets.push(file);
-      },
-      end() {
-        for (const market of markets) {
-          const ours = { name: D0399.flow, tallies: market.figures.tallies(CLASSES) };
-          outcome.compared += compareTallies(
-            ours,
-            { name: 'the sum of the D0397s', tallies: suppliers },
-            outcome.in(market),
-          );
-        }
-      },
-    };
+  check(run, outcome) {
+    const suppliers = { name: 'the sum of the D0397s', tallies: run.sumOf(D0397) };
+    for (const market of run.commonFiles(D0399))
+      outcome.compared += compareTallies({ name: D0399.flow, tallies: market.tallies }, suppliers, outcome.in(market));
   },
 };
 
@@ -109,4 +94,5 @@ export const D0397_CHECKS: FlowChecks = {
   inFile: (figures, report) => [classChecks(figures, report), dailyCounts(figures)],
   inDelivery: [SUM_OF_UNITS, WITHIN_THE_MARKET],
   inRun: [SUM_OF_SUPPLIERS],
+  topicInRun: CLASSES,
 };

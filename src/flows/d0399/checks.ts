@@ -2,10 +2,11 @@ import { WEIGHTED_PLACES } from '../../domain/correction.js';
 import { abs, FACTOR_PLACES, narrow, powerOfTen, VOLUME_PLACES } from '../../domain/numbers/whole.js';
 import type { RunGspGroup } from '../../domain/run.js';
 import { getOrAdd } from '../../support/collections.js';
-import type { FileChecks, FlowChecks, ReadFile, RunCheck } from '../checking/checks.js';
+import type { FileChecks, FlowChecks, RunCheck } from '../checking/checks.js';
 import { CLASSES, classChecks, classOf, factOfClass } from '../checking/classes.js';
 import type { Figures } from '../checking/figures.js';
-import type { Side, Tallies } from '../checking/tallies.js';
+import type { CommonFile } from '../checking/run-figures.js';
+import type { Side } from '../checking/tallies.js';
 import { BEFORE_AND_AFTER, compareTallies, Tally } from '../checking/tallies.js';
 import { D0399, GSP, SPX } from './layout.js';
 
@@ -25,24 +26,13 @@ function msidCounts(figures: Figures): FileChecks {
   };
 }
 
-const isSameTally = (one: Tally, other: Tally | undefined): boolean =>
-  one === other || one.sums.every((sums, column) => sums.every((sum, at) => sum === other?.sums[column]?.[at]));
-
-/** Whether the file is a D0399 with other figures than any of those. All of a run's should have the same. */
-export function isNewMarket({ header, figures }: ReadFile, known: readonly ReadFile[]): boolean {
-  const own = [...figures.tallies(CLASSES)];
-  const isSame = (other: Tallies): boolean =>
-    other.size === own.length && own.every(([subject, tally]) => isSameTally(tally, other.get(subject)));
-  return header.flow === D0399.flow && !known.some((file) => isSame(file.figures.tallies(CLASSES)));
-}
-
 /** Corrected volumes add up to the take only where the factors were computed and W is not 0. */
-function againstTakes(figures: Figures, { id, corrections }: RunGspGroup): [Side, Side] {
+function againstTakes(market: CommonFile, { id, corrections }: RunGspGroup): [Side, Side] {
   const subject = `GSP Group ${id}`;
   const net = new Tally(BEFORE_AND_AFTER, SPX.id);
-  for (const [of, tally] of figures.tallies(CLASSES)) {
+  for (const [of, tally] of market.tallies) {
     if (of.startsWith(`${subject},`))
-      net.addTally(tally, factOfClass(figures, of, 'measurementQuantity') === 'AE' ? -1 : 1);
+      net.addTally(tally, factOfClass(market, of, 'measurementQuantity') === 'AE' ? -1 : 1);
   }
   const [ours, takes] = [new Tally(['corrected'], net.recordId), new Tally(['corrected'], '')];
   for (const [at, { take, balance }] of corrections.entries()) {
@@ -61,21 +51,17 @@ function againstTakes(figures: Figures, { id, corrections }: RunGspGroup): [Side
 const THE_TAKES: RunCheck = {
   name: 'takes',
   description: 'Corrected volumes add up to the takes, where the factors were computed',
-  start(outcome, gspGroups) {
-    const markets: ReadFile[] = [];
-    return {
-      add(file) {
-        if (!isNewMarket(file, markets)) return;
-        markets.push(file);
-        for (const group of gspGroups)
-          outcome.compared += compareTallies(...againstTakes(file.figures, group), outcome.in(file));
-      },
-    };
+  check(run, outcome, gspGroups) {
+    for (const market of run.commonFiles(D0399)) {
+      for (const group of gspGroups)
+        outcome.compared += compareTallies(...againstTakes(market, group), outcome.in(market));
+    }
   },
 };
 
 export const D0399_CHECKS: FlowChecks = {
   inFile: (figures, report) => [classChecks(figures, report), msidCounts(figures)],
   inRun: [THE_TAKES],
+  topicInRun: CLASSES,
   sameForAllFrom: GSP,
 };

@@ -3,14 +3,13 @@ import { getOrAdd } from '../../support/collections.js';
 import type { FileChecks, FlowChecks, RunCheck } from '../checking/checks.js';
 import { exactly } from '../checking/factor-ranges.js';
 import type { Figures } from '../checking/figures.js';
-import type { Tallies } from '../checking/tallies.js';
-import { addTallies, compareTallies, Tally } from '../checking/tallies.js';
+import { compareTallies, Tally } from '../checking/tallies.js';
 import type { Group } from '../layout.js';
 import { recordAt } from '../reading/period-series.js';
 import type { At, Report } from '../reading/record.js';
 import { fieldText } from '../reading/record.js';
 import type { PartyGroups } from './layout.js';
-import { DISTRIBUTOR_SIDE, EVENT, SUPPLIER_SIDE } from './layout.js';
+import { D0401_TO_DISTRIBUTOR, D0401_TO_SUPPLIER, DISTRIBUTOR_SIDE, EVENT, SUPPLIER_SIDE } from './layout.js';
 
 const DISCONNECTIONS = 'disconnections';
 const COUNT_COLUMNS = 3;
@@ -81,23 +80,17 @@ function factors(figures: Figures, report: Report): FileChecks {
 const BOTH_SIDES: RunCheck = {
   name: 'd0401',
   description: "The suppliers' D0401s agree with the distributors'",
-  start(outcome) {
-    const [suppliers, distributors]: [Tallies, Tallies] = [new Map(), new Map()];
-    return {
-      add: ({ header, figures }) =>
-        addTallies(header.recipient.role === 'X' ? suppliers : distributors, figures.tallies(DISCONNECTIONS)),
-      end() {
-        outcome.compared += compareTallies(
-          { name: "the supplier's file", tallies: suppliers },
-          { name: "the distributor's", tallies: distributors },
-          outcome.in(null),
-        );
-      },
-    };
+  check(run, outcome) {
+    outcome.compared += compareTallies(
+      { name: "the supplier's file", tallies: run.sumOf(D0401_TO_SUPPLIER) },
+      { name: "the distributor's", tallies: run.sumOf(D0401_TO_DISTRIBUTOR) },
+      outcome.in(null),
+    );
   },
 };
 
 export const D0401_CHECKS: FlowChecks = {
   inFile: (figures, report) => [disconnections(figures, report), factors(figures, report)],
   inRun: [BOTH_SIDES],
+  topicInRun: DISCONNECTIONS,
 };
