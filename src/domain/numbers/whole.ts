@@ -24,7 +24,11 @@ export function add(a: Whole, b: Whole): Whole {
 }
 
 export function subtract(a: Whole, b: Whole): Whole {
-  return add(a, typeof b === 'number' ? 0 - b : -b);
+  if (typeof a === 'number' && typeof b === 'number') {
+    const difference = a - b;
+    if (difference <= Number.MAX_SAFE_INTEGER && difference >= Number.MIN_SAFE_INTEGER) return difference;
+  }
+  return narrow(BigInt(a) - BigInt(b));
 }
 
 export function multiply(a: Whole, b: Whole): Whole {

@@ -104,8 +104,6 @@ export function unpackTallies(packed: readonly PackedTally[]): Tallies {
 
 export const inMwh = (millionths: Whole): string => formatScaled(millionths, VOLUME_PLACES);
 
-const shown = (value: Whole | undefined): string => (value === undefined ? 'nothing' : inMwh(value));
-
 /** By how much `a` is more than `b` and half the slack together, doubled. */
 export const excess = (a: Whole, b: Whole, slack: Whole): Whole => subtract(multiply(subtract(a, b), 2), slack);
 
@@ -113,6 +111,18 @@ export interface Side {
   readonly name: string;
   readonly tallies: Tallies;
 }
+
+const slackOf = (one: Tally, other: Tally, column: number, at: number): Whole =>
+  column < one.countColumns ? 0 : add(one.slack[at] ?? 0, other.slack[at] ?? 0);
+
+function agree(one: Tally, other: Tally, column: number, at: number): boolean {
+  const a = one.sums[column]?.[at] ?? 0;
+  const b = other.sums[column]?.[at] ?? 0;
+  return (a > b ? excess(a, b, slackOf(one, other, column, at)) : excess(b, a, slackOf(one, other, column, at))) <= 0;
+}
+
+const figureOf = (tally: Tally, column: number, at: number): string | undefined =>
+  tally.lines[at] ? inMwh(tally.sums[column]?.[at] ?? 0) : undefined;
 
 /**
  * Reports where two sides differ by more than half a unit in the last place for each printed value that went into them.
@@ -122,27 +132,27 @@ export function compareTallies(ours: Side, theirs: Side, report: Report): number
   let compared = 0;
   const all = new Map(theirs.tallies);
   for (const [subject, tally] of ours.tallies) all.set(subject, tally);
-  for (const [subject, { columns, countColumns }] of all) {
-    const [one, other] = [ours.tallies.get(subject), theirs.tallies.get(subject)];
+  for (const [subject, { columns, recordId, countColumns }] of all) {
+    const ourTally = ours.tallies.get(subject);
+    const theirTally = theirs.tallies.get(subject);
+    const one = ourTally ?? new Tally(columns, recordId, countColumns);
+    const other = theirTally ?? new Tally(columns, recordId, countColumns);
     series: for (let at = 0; at < MOST_PERIODS; at++) {
-      if (!one?.lines[at] && !other?.lines[at]) continue;
+      if (!one.lines[at] && !other.lines[at]) continue;
       for (let column = 0; column < columns.length; column++) {
-        const a = one?.lines[at] ? one.sums[column]?.[at] : undefined;
-        const b = other?.lines[at] ? other.sums[column]?.[at] : undefined;
-        if (a !== undefined) compared++;
-        if (a === b) continue;
-        const slack = column < countColumns ? 0 : add(one?.slack[at] ?? 0, other?.slack[at] ?? 0);
-        if (a !== undefined && b !== undefined && excess(a, b, slack) <= 0 && excess(b, a, slack) <= 0) continue;
+        if (one.lines[at]) compared++;
+        if (one.lines[at] && other.lines[at] && agree(one, other, column, at)) continue;
 
-        const tolerance = formatScaled(multiply(slack, 5), VOLUME_PLACES + 1);
+        const [a, b] = [figureOf(one, column, at), figureOf(other, column, at)];
+        const tolerance = formatScaled(multiply(slackOf(one, other, column, at), 5), VOLUME_PLACES + 1);
         report(
-          one?.lines[at] ? one.placeOf(at) : null,
-          `${subject}, period ${at + 1}, ${columns[column]}: ${ours.name} gives ${shown(a)} and ${theirs.name} gives ${shown(b)}; the tolerance is ${tolerance}`,
+          one.lines[at] ? one.placeOf(at) : null,
+          `${subject}, period ${at + 1}, ${columns[column]}: ${ours.name} gives ${a ?? 'nothing'} and ${theirs.name} gives ${b ?? 'nothing'}; the tolerance is ${tolerance}`,
           columns[column],
-          a === undefined ? undefined : inMwh(a),
+          a,
         );
         // A series that one side lacks altogether is one disagreement, not one for each period.
-        if (!one || !other) break series;
+        if (!ourTally || !theirTally) break series;
       }
     }
   }

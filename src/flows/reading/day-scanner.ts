@@ -26,6 +26,8 @@ export class DayScanner {
   readonly #id: string;
   readonly #prefixes: Prefixes;
   readonly #periods: number[];
+  /** Stands for each column that has no value, as half of them have not. */
+  readonly #unfilled: Whole[];
   readonly #places: Int32Array;
   readonly #widths: Int32Array;
   #view: DataView = new DataView(new ArrayBuffer(0));
@@ -50,6 +52,7 @@ export class DayScanner {
     this.#id = idOf(layout, group);
     this.#prefixes = prefixesOf(day.periods.map(({ id, label }) => `${this.#id}|${id}|${label}`));
     this.#periods = day.periods.map(({ id }) => id);
+    this.#unfilled = zeros(day.periods.length);
     this.#places = Int32Array.from(group.fields, (field) => placesOf(layout, field));
     this.#widths = Int32Array.from(group.fields, (field) =>
       Math.min(field.width, MOST_EXACT_DIGITS - placesOf(layout, field)),
@@ -64,7 +67,7 @@ export class DayScanner {
     this.#viewed = bytes;
     const view = this.#view;
     const count = this.#periods.length;
-    const columns = group.fields.map((_, c) => (c < 2 ? [] : zeros(count)));
+    const columns = group.fields.map((_, c) => (c < 2 ? [] : this.#unfilled));
     const [lines, filled] = [this.#periods.slice(), this.#periods.slice()];
     this.#at = source.position;
     this.checksum = 0;
@@ -126,8 +129,9 @@ export class DayScanner {
       }
       value = value * (TENS[places] ?? 0) + fraction;
       if (isNegative && (value === 0 || this.group.fields[c]?.kind === 'integer')) return 0;
-      const column = columns[c];
-      if (column) column[index] = isNegative ? -value : value;
+      let column = columns[c] ?? this.#unfilled;
+      if (column === this.#unfilled) column = columns[c] = zeros(column.length);
+      column[index] = isNegative ? -value : value;
       filled |= 1 << c;
     }
     this.#at = at;
