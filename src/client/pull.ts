@@ -11,8 +11,10 @@ import { OutFolder } from './out-folder.js';
 import { Place } from './place.js';
 
 const WAIT_SECONDS = 55;
+/** The most that the feed gives, since no download is under way between two pages. */
+const PAGE_LENGTH = 1000;
 /** Downloads that are under way before their turn. It starts at one, so that a service in trouble is not asked for more. */
-const MOST_AHEAD = 6;
+const MOST_AHEAD = 16;
 
 export interface PullOptions extends ConnectionOptions {
   /** The folder for the files. It also holds the place in the feed. */
@@ -135,7 +137,7 @@ export async function pull(options: PullOptions): Promise<PullResult> {
     collector = new Collector(service, inbox, place, recipient !== null && filters.length === 0, options);
     for (let more = true; more; ) {
       const page = await service.json(
-        `/v1/files?after=${place.after}${filters.join('')}${follow ? `&wait=${WAIT_SECONDS}` : ''}`,
+        `/v1/files?after=${place.after}&limit=${PAGE_LENGTH}${filters.join('')}${follow ? `&wait=${WAIT_SECONDS}` : ''}`,
         filePage,
       );
       await collector.collect(page.files, () => failure.abort());

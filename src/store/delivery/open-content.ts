@@ -7,10 +7,14 @@ import type { SectionCache, StoredContent, StoredFile } from './content.js';
 import { readContents } from './content.js';
 
 export async function storedFiles(db: Database, files: readonly FlowFile[]): Promise<StoredFile[]> {
+  const [ids, isOne] = [files.map(({ id }) => id), files.length === 1];
   // Not by Prisma, which would take two queries and a millisecond more for every download.
-  const rows = await db.rows<Omit<StoredFile, 'file'> & { id: bigint }>(sql`
+  const rows = await db.rows<Omit<StoredFile, 'file'> & { id: bigint }>(
+    sql`
     SELECT files.id, header, trailer, section_digests AS digests, layouts FROM files JOIN jobs ON jobs.id = job_id
-    WHERE files.id = ANY(${files.map(({ id }) => id)}::bigint[])`);
+    WHERE ${isOne ? sql`files.id = ${ids[0]}::bigint` : sql`files.id = ANY(${ids}::bigint[])`}`,
+    { isHot: isOne },
+  );
   if (files[0] && rows.length < files.length) throw await absenceOfRun(db, files[0].runNumber);
   const rowsById = new Map(rows.map(({ id, ...row }) => [id, row]));
   return files.map((file) => ({ file, ...present(rowsById.get(BigInt(file.id)), file.name) }));
