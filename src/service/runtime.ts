@@ -6,8 +6,7 @@ import { JobQueue } from '../jobs/queue/queue.js';
 import { checkRedis } from '../jobs/queue/redis.js';
 import type { TaskName } from '../jobs/tasks.js';
 import { pendingTasks, perform } from '../jobs/tasks.js';
-import { EmbeddedPostgres } from '../store/embedded/server.js';
-import { discardFolder, throwAwayFolder } from '../store/embedded/throw-away.js';
+
 import type { ConnectionBudget } from '../store/postgres/budget.js';
 import type { Database } from '../store/postgres/database.js';
 import type { Opened } from '../store/postgres/open.js';
@@ -18,9 +17,9 @@ import { within } from '../support/deadline.js';
 import { ConfigurationError, codeOf, messageOf } from '../support/errors.js';
 import { systemReason } from '../support/files.js';
 import type { Config } from './config.js';
+import { type DatabaseServer, joinDatabaseServer, type Purpose } from './database-server.js';
 import { JOBS_PER_THREAD, type WorkThreads } from './threads.js';
 
-const DEFAULT_DATA_FOLDER = '.svaa';
 const CLOSE_TIMEOUT_MS = 5000;
 
 export interface RuntimeOptions {
@@ -28,8 +27,9 @@ export interface RuntimeOptions {
   readonly log: Logger;
   readonly threads: WorkThreads;
   readonly withWorker: boolean;
-  /** A command waits briefly for Postgres, and unless a database is named, throws its own away. A service does neither. */
-  readonly purpose: 'service' | 'command';
+  readonly purpose: Purpose;
+  /** One that has been joined already. The runtime leaves it in the end. */
+  readonly server?: DatabaseServer;
   readonly signal?: AbortSignal;
 }
 
@@ -44,15 +44,6 @@ export interface Runtime {
 }
 
 type Undo = () => Promise<unknown>;
-
-async function embeddedUrl({ config, log, purpose }: RuntimeOptions, undo: Undo[]): Promise<string> {
-  const isKept = purpose === 'service' || config.SVAA_DATA_DIR !== undefined;
-  const folder = isKept ? (config.SVAA_DATA_DIR ?? DEFAULT_DATA_FOLDER) : await throwAwayFolder();
-  if (!isKept) undo.push(() => discardFolder(folder));
-  const server = await EmbeddedPostgres.join(folder, isKept, (error) => log.error(messageOf(error)));
-  undo.push(() => server.leave());
-  return server.url;
-}
 
 /** Only while nothing has been archived: after that, a folder that is not there is a volume that is not mounted. */
 async function makeArchiveFolder(db: Database): Promise<void> {
@@ -87,14 +78,16 @@ function startQueue({ db, budget }: Opened, { config, log, threads, withWorker }
 
 export async function openRuntime(options: RuntimeOptions): Promise<Runtime> {
   const { config, log, threads, purpose, signal } = options;
-  const undo: Undo[] = [];
+  let { server } = options;
+  const undo: Undo[] = [async () => server?.leave()];
   async function close(): Promise<void> {
     for (const step of undo.splice(0).reverse()) await step().catch((error) => log.warn(messageOf(error)));
   }
   try {
     if (config.REDIS_URL) await checkRedis(config.REDIS_URL);
+    server ??= await joinDatabaseServer(config, purpose, log);
     const settings = {
-      url: config.DATABASE_URL ?? (await embeddedUrl(options, undo)),
+      url: server.url,
       directUrl: config.DATABASE_URL && config.DIRECT_URL,
       connections: config.SVAA_DB_CONNECTIONS,
       threads: threads.count,

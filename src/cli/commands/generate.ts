@@ -7,6 +7,7 @@ import { fileSource } from '../../inputs/source.js';
 import { administrator } from '../../resources/callers.js';
 import { passed } from '../../resources/problems.js';
 import { readConfig } from '../../service/config.js';
+import { joinDatabaseServer } from '../../service/database-server.js';
 import { createLog } from '../../service/log.js';
 import type { Runtime } from '../../service/runtime.js';
 import { WorkThreads } from '../../service/threads.js';
@@ -24,17 +25,16 @@ export async function generate(folder: string, outPath: string): Promise<void> {
   const { value: bundle, warnings } = passed(await openBundle(folder));
   warn(warnings);
   const signal = stopSignal();
+  const log = createLog(config.LOG_LEVEL ?? 'error');
   const threads = new WorkThreads(config.SVAA_THREADS);
-  // Prisma and BullMQ are loaded only now, while the threads start and check.
-  const open = async (): Promise<Runtime> =>
-    (await import('../../service/runtime.js')).openRuntime({
-      config,
-      log: createLog(config.LOG_LEVEL ?? 'error'),
-      threads,
-      withWorker: true,
-      purpose: 'command',
-      signal,
-    });
+  async function open(): Promise<Runtime> {
+    // Prisma and BullMQ are loaded only now, while Postgres starts and the threads check.
+    const [server, { openRuntime }] = await Promise.all([
+      joinDatabaseServer(config, 'command', log),
+      import('../../service/runtime.js'),
+    ]);
+    return openRuntime({ config, log, threads, withWorker: true, purpose: 'command', server, signal });
+  }
   const isKept = Boolean(config.DATABASE_URL ?? config.SVAA_DATA_DIR);
   showProgress('checking');
   // A throw-away database starts while the bundle is checked. One that is kept is not touched until the bundle has passed.
