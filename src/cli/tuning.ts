@@ -8,6 +8,8 @@ const FOR_NODE_20 = {
   'interrupt-budget': 400_000,
   'max-inlined-bytecode-size-cumulative': 300,
   'heap-growing-percent': 200,
+  // For Prisma's query compiler, which took a second to optimise, and whose plans are cached.
+  'wasm-tiering-budget': 1_000_000_000,
 };
 
 /** A later V8 has other flags, and a quicker compiler for such code. One that the operator has set is left alone. */
