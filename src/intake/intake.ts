@@ -74,6 +74,11 @@ export class Intake {
     private readonly onStored: () => void,
   ) {}
 
+  /** So that the next run need not wait for the standing data. If this fails, that run reads it for itself. */
+  readAhead(): void {
+    loadStandingData(this.db).catch(() => {});
+  }
+
   /** Checks a run against the stored standing data and its own, and stores both in one step. */
   submitRun(request: RunRequest): Promise<Accepted> {
     const submittedAt = new Date();
@@ -151,6 +156,7 @@ export class Intake {
           await this.threads.prepareStandingChange({ stored: data, files, mode }),
         );
         if (!(await this.db.transaction((tx) => storeStandingChanges(tx, caller, mode, revision, changes)))) continue;
+        this.readAhead();
         const tables = changes.map(({ kind, rows, added, removed }) => ({
           kind,
           rows,

@@ -36,6 +36,7 @@ export async function startApi(
   showKey: (key: string) => void,
 ): Promise<RunningApi> {
   const { db, queue, intake, budget } = runtime;
+  intake.readAhead();
   const [feed, analyst, writes] = [
     new FeedListener(db.address.directUrl),
     new Analyst(db.address, budget.analysisThreads),

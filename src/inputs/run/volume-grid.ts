@@ -1,7 +1,7 @@
 // A hot path, held to plain sums by test/inputs/volumes.test.ts.
 
-import { addInto, zeros } from '../../domain/numbers/period-values.js';
-import type { Whole } from '../../domain/numbers/whole.js';
+import { zeros } from '../../domain/numbers/period-values.js';
+import { add, type Whole } from '../../domain/numbers/whole.js';
 import type { Series } from '../../domain/run.js';
 import type { BmUnit, Ccc } from '../../domain/standing-data.js';
 import { LIMITS } from '../../resources/limits.js';
@@ -73,18 +73,14 @@ export class VolumeGrid {
     return this.seriesCount;
   }
 
-  /** A unit's series, in the order of the classes. Their arrays serve again for the next unit. `hasRow` is only ever set. */
-  #seriesOf(index: number, unit: BmUnit, hasRow: Uint8Array): ClassTotal[] {
-    const own: ClassTotal[] = [];
+  /** Calls `use` for each of a unit's series, in the order of the classes. */
+  #eachSeries(unitIndex: number, use: (ccc: Ccc, page: Page, start: number) => void): void {
     for (let c = 0, ccc = this.cccs[0]; ccc !== undefined; ccc = this.cccs[++c]) {
-      const series = (this.#slots[index * this.cccs.length + c] ?? 0) - 1;
+      const series = (this.#slots[unitIndex * this.cccs.length + c] ?? 0) - 1;
       if (series < 0) continue;
       const page = present(this.#pages[series >> PAGE_BITS], 'a page of volumes');
-      const { volumes, msidCounts } = present(this.#scratch[own.length], 'room for a series');
-      copyOut(page, (series & (PAGE_SERIES - 1)) * this.periodCount, volumes, msidCounts, hasRow);
-      own.push({ ownerId: unit.id, cccId: ccc.id, ccc, volumes, msidCounts });
+      use(ccc, page, (series & (PAGE_SERIES - 1)) * this.periodCount);
     }
-    return own;
   }
 
   seriesCountsBySupplier(): Map<string, number> {
@@ -99,8 +95,15 @@ export class VolumeGrid {
 
   /** A unit at a time, each good until the next is asked for. */
   *series(): Generator<readonly Series[]> {
-    const unused = new Uint8Array(this.periodCount);
-    for (const [index, unit] of this.units.entries()) yield this.#seriesOf(index, unit, unused);
+    for (const [index, unit] of this.units.entries()) {
+      const own: Series[] = [];
+      this.#eachSeries(index, (ccc, page, start) => {
+        const { volumes, msidCounts } = present(this.#scratch[own.length], 'room for a series');
+        copyOut(page, start, volumes, msidCounts);
+        own.push({ ownerId: unit.id, cccId: ccc.id, volumes, msidCounts });
+      });
+      yield own;
+    }
   }
 
   /** For each GSP Group: each class summed over its units, and which periods have a row at all. */
@@ -111,7 +114,7 @@ export class VolumeGrid {
         classes: new Map<number, ClassTotal>(),
         hasRow: new Uint8Array(this.periodCount),
       }));
-      for (const { ccc, volumes, msidCounts } of this.#seriesOf(index, unit, hasRow)) {
+      this.#eachSeries(index, (ccc, page, start) => {
         const total = getOrAdd(classes, ccc.id, () => ({
           ownerId: unit.gspGroupId,
           cccId: ccc.id,
@@ -119,27 +122,32 @@ export class VolumeGrid {
           volumes: zeros(this.periodCount),
           msidCounts: zeros(this.periodCount),
         }));
-        addInto(total.volumes, volumes);
-        addInto(total.msidCounts, msidCounts);
-      }
+        addOut(page, start, total, hasRow);
+      });
     }
     return groups;
   }
 }
 
-function copyOut(
-  { cells, high }: Page,
-  start: number,
-  volumes: Whole[],
-  msidCounts: Whole[],
-  hasRow: Uint8Array,
-): void {
+function volumeAt({ cells, high }: Page, at: number): number {
+  const low = cells[2 * at] ?? 0;
+  return high === undefined ? low : low + (high[at] ?? 0) * WORD;
+}
+
+function copyOut(page: Page, start: number, volumes: Whole[], msidCounts: Whole[]): void {
   for (let i = 0, at = start; i < volumes.length; i++, at++) {
-    const count = cells[2 * at + 1] ?? 0;
-    const low = cells[2 * at] ?? 0;
-    const over = high?.[at] ?? 0;
-    volumes[i] = over === 0 ? low : low + over * WORD;
+    const count = page.cells[2 * at + 1] ?? 0;
+    volumes[i] = volumeAt(page, at);
     msidCounts[i] = count === 0 ? 0 : count - 1;
-    if (count !== 0) hasRow[i] = 1;
+  }
+}
+
+function addOut(page: Page, start: number, { volumes, msidCounts }: ClassTotal, hasRow: Uint8Array): void {
+  for (let i = 0, at = start; i < volumes.length; i++, at++) {
+    const count = page.cells[2 * at + 1] ?? 0;
+    if (count === 0) continue;
+    volumes[i] = add(volumes[i] ?? 0, volumeAt(page, at));
+    msidCounts[i] = add(msidCounts[i] ?? 0, count - 1);
+    hasRow[i] = 1;
   }
 }
