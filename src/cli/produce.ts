@@ -3,6 +3,7 @@ import type { OutFolder } from '../client/out-folder.js';
 import type { Accepted } from '../intake/intake.js';
 import type { Caller } from '../resources/callers.js';
 import type { FlowFile } from '../resources/files.js';
+import { placeDrafts } from '../service/drafts.js';
 import type { Runtime } from '../service/runtime.js';
 import { JOBS_PER_THREAD } from '../service/threads.js';
 import { filesOfRun } from '../store/delivery/files.js';
@@ -52,7 +53,7 @@ export async function produce(
   out: OutFolder,
   signal: AbortSignal,
 ): Promise<void> {
-  const { db, queue } = runtime;
+  const { db, queue, threads } = runtime;
   await queue.started;
   await queue
     .ping()
@@ -71,7 +72,7 @@ export async function produce(
   warn(run.warnings);
   noteFindings(await getScreening(db, runNumber));
   const files = await filesOfRun(db, caller, runNumber);
-  await writeFiles(runtime, files, out, signal);
+  await writeFiles(runtime, threads.drafts ? await placeDrafts(files, threads.drafts) : files, out, signal);
   const megabytes = (files.reduce((sum, file) => sum + file.bytes, 0) / 1e6).toFixed(1);
   result(
     `${describeRun(run)}: ${counted(run.volumeRows, 'volume row')} in, ${counted(files.length, 'file')} (${megabytes} MB) out, in ${out.path}`,

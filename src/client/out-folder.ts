@@ -24,7 +24,7 @@ export class OutFolder {
         const writer = PARTIAL.exec(name)?.[1];
         if (writer && !isAlive(Number(writer))) await rm(folder.pathOf(name), { force: true });
       }
-      const trial = folder.#partialPath();
+      const trial = folder.partialPath();
       await writeFile(trial, '');
       await rm(trial);
     });
@@ -42,7 +42,7 @@ export class OutFolder {
 
   /** Writes a file under a hidden name, for `place` or `discard`. If `content` throws, nothing is left. */
   async stage(name: string, content: string | AsyncIterable<Uint8Array>): Promise<string> {
-    const partial = this.#partialPath();
+    const partial = this.partialPath();
     try {
       await this.#explaining(this.pathOf(name), () => writeNewFile(partial, content, this.durable));
       return partial;
@@ -86,8 +86,9 @@ export class OutFolder {
     await this.place(partial, name).catch((error) => this.discard(partial).then(() => Promise.reject(error)));
   }
 
-  #partialPath(): string {
-    return this.pathOf(`.svaa-${process.pid}-${randomUUID()}.partial`);
+  /** A hidden name. What has one is cleared away once this process has ended. */
+  partialPath(tag: string = randomUUID()): string {
+    return this.pathOf(`.svaa-${process.pid}-${tag}.partial`);
   }
 
   async #explaining(target: string, work: () => Promise<void>): Promise<void> {

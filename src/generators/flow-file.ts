@@ -18,8 +18,11 @@ export interface SenderSettings {
   readonly layouts: Edition;
 }
 
+type OnBytes = (bytes: string | Uint8Array) => void;
+
 export interface FileRenderer {
-  render(file: FileToMake): RenderedFile;
+  /** `onBytes` is given the whole file, piece by piece. Each must be used at once. */
+  render(file: FileToMake, onBytes?: OnBytes): RenderedFile;
   /** Those of the files so far. */
   sections(): StoredSection[];
 }
@@ -48,7 +51,7 @@ export function fileRenderer(flows: Catalogue<FlowGenerator>, run: Settlement, s
     return stored.sha256;
   }
 
-  function renderFile({ id, to }: FileToMake): RenderedFile {
+  function renderFile({ id, to }: FileToMake, onBytes?: OnBytes): RenderedFile {
     const { flow, recipient } = to;
     const writer = getOrAdd(
       writers,
@@ -70,13 +73,18 @@ export function fileRenderer(flows: Catalogue<FlowGenerator>, run: Settlement, s
       },
       'pool',
     );
-    const hash = createHash('sha256').update(`${header}\n`);
+    const hash = createHash('sha256');
+    const add: OnBytes = (bytes) => {
+      hash.update(bytes);
+      onBytes?.(bytes);
+    };
+    add(`${header}\n`);
     const sectionDigests: string[] = [];
     const body = { bytes: 0, records: 0, checksum: checksumOf(header) };
     writer.writeBody(
       (out) => catalogue.get(flow).write(out, run, to),
       (section) => {
-        hash.update(section.bytes);
+        add(section.bytes);
         sectionDigests.push(digestOf(section));
         body.bytes += section.bytes.length;
         body.records += section.records;
@@ -84,22 +92,22 @@ export function fileRenderer(flows: Catalogue<FlowGenerator>, run: Settlement, s
       },
     );
     const trailer = poolTrailer(body.records, body.checksum);
-    const sha256 = hash.update(`${trailer}\n`).digest('hex');
+    add(`${trailer}\n`);
     return {
       id,
       header,
       sectionDigests,
       trailer,
-      sha256,
+      sha256: hash.digest('hex'),
       bytes: header.length + body.bytes + trailer.length + 2,
       records: body.records + 2,
     };
   }
 
   return {
-    render(file) {
+    render(file, onBytes) {
       try {
-        return renderFile(file);
+        return renderFile(file, onBytes);
       } catch (error) {
         if (!(error instanceof TooWideError)) throw error;
         throw new TooWideError(`${file.to.flow} for ${recipientLabel(file.to.recipient)}: ${error.message}`);

@@ -38,13 +38,16 @@ async function renderInTurns(renderer: FileRenderer, files: Job['files']): Promi
 }
 
 /** The bulk of a job. Its bytes stay in the thread: in the main one, they would keep the garbage collector busy. */
-export async function makeFiles({ database, jobId, outline, tables, files, settings }: FileOrder): Promise<Made> {
+export async function makeFiles(
+  { database, jobId, outline, tables, files, settings }: FileOrder,
+  wrap = (renderer: FileRenderer) => renderer,
+): Promise<Made> {
   const db = threadConnections(database);
   try {
     const startedAt = Date.now();
     const run = await loadSettlement(db, outline, tables);
     const loadedAt = Date.now();
-    const renderer = fileRenderer(FLOWS, run, settings);
+    const renderer = wrap(fileRenderer(FLOWS, run, settings));
     const rendered = await oneAtATime(renderInTurns, renderer, files);
     const renderedAt = Date.now();
     await storeSections(db, jobId, renderer.sections());

@@ -13,6 +13,7 @@ import type { EncodedVolumes, PreparedRun } from '../store/runs/insert-run.js';
 import type { EncodedSummary } from '../store/runs/summaries.js';
 import { codeOf } from '../support/errors.js';
 import { threadPool } from '../support/thread-pool.js';
+import type { DraftOrder } from './drafts.js';
 import type { WriteOrder } from './write-files.js';
 
 /** One renders while the other waits for Postgres. */
@@ -30,6 +31,8 @@ function asTooLarge(error: unknown): never {
 
 /** Parsing and rendering run here, so that they use every core and never hold up the event loop. */
 export class WorkThreads {
+  /** A run whose files are also written to a folder as they are made. */
+  drafts: DraftOrder | undefined;
   readonly #pool: Piscina;
 
   constructor(readonly count: number) {
@@ -57,7 +60,8 @@ export class WorkThreads {
   }
 
   makeFiles(order: FileOrder): Promise<Made> {
-    return this.#pool.run(order, { name: 'makeFiles' });
+    const drafts = this.drafts?.runNumber === order.outline.details.runNumber ? this.drafts : undefined;
+    return this.#pool.run({ ...order, drafts }, { name: 'makeFiles' });
   }
 
   screenRun(order: ScreeningOrder): Promise<Screening> {

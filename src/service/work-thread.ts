@@ -1,8 +1,11 @@
 // What runs in a work thread. Its memory and its failures are its own.
 import type { MessagePort } from 'node:worker_threads';
 import { move, transferableSymbol, valueSymbol } from 'piscina';
+
 import * as prepare from '../intake/prepare.js';
+import * as generate from '../jobs/generate-thread.js';
 import { giveWayToRequests } from '../support/thread-pool.js';
+import { type DraftOrder, withDrafts } from './drafts.js';
 
 giveWayToRequests();
 
@@ -14,7 +17,9 @@ export async function prepareRun({ port, ...input }: prepare.RunInput & { port: 
   return move({ [transferableSymbol]: buffers, [valueSymbol]: volumes });
 }
 
-export { makeFiles } from '../jobs/generate-thread.js';
+export function makeFiles({ drafts, ...order }: generate.FileOrder & { drafts?: DraftOrder }): Promise<generate.Made> {
+  return generate.makeFiles(order, (renderer) => (drafts ? withDrafts(renderer, drafts) : renderer));
+}
 export const { prepareStandingChange } = prepare;
 export { screenRun, summariseRun } from '../jobs/summary-thread.js';
 export { writeFiles } from './write-files.js';

@@ -1,4 +1,4 @@
-// The last step of `svaa generate`, which runs in the work threads.
+// How `svaa generate` writes the files that have no draft. It runs in the work threads.
 
 import { OutFolder } from '../client/out-folder.js';
 import { threadConnections } from '../jobs/thread-connections.js';

@@ -64,6 +64,7 @@ test('in a kept database, the same run gives the same files again, and another u
   const [first, second, env] = [tempFolder(), tempFolder(), { DATABASE_URL: await freshDatabase() }];
   for (const out of [first, second]) expect((await command(['generate', EXAMPLE, '--out', out], env)).status).toBe(0);
   expect(readFolder(second)).toEqual(readFolder(first));
+  expect([readdirSync(first).length, readdirSync(second).length]).toEqual([4, 4]);
   const bundle = scenario('worked-example');
   for (const other of [
     scenario('worked-example', { status: 'X' }),
@@ -97,6 +98,17 @@ test('an output folder that cannot be written gives a clear error, and no half f
     expect.stringMatching(/^Cannot write .*file too large[^\n]*\n$/),
   ]);
   expect(readdirSync(small)).toEqual([]);
+});
+
+test('a run that fails leaves nothing in the folder, though some of its files were made', async () => {
+  const periods = Array.from({ length: 48 }, (_, i) => `_A,${i + 1},${i === 6 ? 999_999_999 : 1},1\n`);
+  const factors = `gsp_group_id,period,import_factor,export_factor\n${periods.join('')}`;
+  const [bundle, out] = [
+    writeBundle(tempFolder(), { ...scenario('worked-example'), 'factors.csv': factors }),
+    tempFolder(),
+  ];
+  const { status, stderr } = await command(['generate', bundle, '--out', out], { DATABASE_URL: await freshDatabase() });
+  expect([status, stderr, readdirSync(out)]).toEqual([3, expect.stringContaining('too wide'), []]);
 });
 
 test('the writer and the reader follow SVAA_LAYOUT_FILE, and files from before it still pass', async () => {

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { createHash, randomUUID } from 'node:crypto';
 import { OutFolder } from '../../client/out-folder.js';
 import { openBundle } from '../../inputs/bundle/on-disk.js';
 import type { SentFile } from '../../inputs/bundle/sources.js';
@@ -8,6 +8,7 @@ import { administrator } from '../../resources/callers.js';
 import { passed } from '../../resources/problems.js';
 import { readConfig } from '../../service/config.js';
 import { joinDatabaseServer } from '../../service/database-server.js';
+import { discardDrafts } from '../../service/drafts.js';
 import { createLog } from '../../service/log.js';
 import type { Runtime } from '../../service/runtime.js';
 import { WorkThreads } from '../../service/threads.js';
@@ -40,6 +41,7 @@ export async function generate(folder: string, outPath: string): Promise<void> {
   // A throw-away database starts while the bundle is checked. One that is kept is not touched until the bundle has passed.
   let opening = isKept ? undefined : open();
   opening?.catch(() => {});
+
   try {
     const checking = threads.prepareRun({ files: bundle, stored: undefined, usualFactors: config.usualFactors });
     checking.catch(() => {});
@@ -48,6 +50,7 @@ export async function generate(folder: string, outPath: string): Promise<void> {
     const prepared = passed(await checking);
     warn(prepared.warnings);
     const out = await OutFolder.open(outPath, false);
+    threads.drafts = { folder: out.path, runNumber: prepared.value.outline.details.runNumber, tag: randomUUID() };
     opening ??= open();
     const runtime = await opening;
     // In a database that is kept, the run goes in as a submitted one does, so that its standing data is merged with it.
@@ -63,5 +66,6 @@ export async function generate(folder: string, outPath: string): Promise<void> {
       () => {},
     );
     await threads.close();
+    if (threads.drafts) discardDrafts(threads.drafts);
   }
 }
