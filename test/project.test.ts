@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { build } from 'esbuild';
 import { expect, test } from 'vitest';
@@ -29,6 +29,7 @@ const ARROWS = {
     'domain',
     'resources',
     'flows',
+    'generators',
     'catalogue',
     'inputs',
     'screening',
@@ -84,6 +85,16 @@ test('the writer, the reader, the checker and reconciliation name no flow', () =
   const shared = folders.flatMap((folder) => readdirSync(`src/${folder}`).map((name) => `src/${folder}/${name}`));
   for (const file of [...shared, 'src/analysis/read-back.ts'])
     expect(readFileSync(file, 'utf8'), file).not.toMatch(/'D0\d{3}'|\/d0\d{3}\//);
+});
+
+test('each hot path names the test that holds it to a plain version', () => {
+  const texts = readdirSync('src', { recursive: true })
+    .filter((name) => name.endsWith('.ts'))
+    .map((name) => [name, readFileSync(path.join('src', name), 'utf8')])
+    .filter(([, text]) => text.includes('A hot path'));
+  expect(texts.length).toBeGreaterThan(10);
+  for (const [name, text] of texts)
+    expect(existsSync(/A hot path, held to .*?(test\/\S+\.test\.ts)/s.exec(text)?.[1] ?? ''), name).toBe(true);
 });
 
 test('the version is that of package.json', () => {
