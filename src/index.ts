@@ -7,7 +7,12 @@ export type { FlowInput } from './flows/reading/lines.js';
 export type { FieldValue } from './flows/reading/named-fields.js';
 export { FlowError, type FlowFault } from './flows/reading/record.js';
 export { checkFlows } from './library/check-flows.js';
-export type { AnyReadOptions, LayoutCorrections } from './library/read-flow.js';
-export { type FlowRecord, type ReadOptions, readFlow } from './library/read-flow.js';
+export {
+  type AnyReadOptions,
+  type FlowRecord,
+  type LayoutCorrections,
+  type ReadOptions,
+  readFlow,
+} from './library/read-flow.js';
 export type { FlowName, TypedRecord } from './library/typed-records.js';
 export type { FlowFile } from './resources/files.js';

@@ -3,7 +3,6 @@ import { FLOWS } from '../catalogue.js';
 import type { CheckedFile } from '../flows/checking/check-file.js';
 import type { FileChecker } from '../flows/checking/shared-body.js';
 import { asRecorded } from '../flows/layout-file.js';
-
 import { Problem } from '../resources/problems.js';
 import type { StoredContent } from '../store/delivery/content.js';
 

@@ -27,7 +27,7 @@ export function expanded(digits: string): string {
     : digits.replace(/(....)(..)(..)(..)(..)(..)/, '$1-$2-$3T$4:$5:$6Z');
 }
 
-const DAY_MS = 86_400_000;
+export const DAY_MS = 86_400_000;
 
 export const daysAfter = (date: IsoDate, days: number): IsoDate => isoDate(new Date(Date.parse(date) + days * DAY_MS));
 

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { brotliCompressSync, constants } from 'node:zlib';
-import type { FileToMake, RenderedFile, StoredSection } from '../domain/addressee.js';
 import { formatFileId, recipientLabel } from '../domain/addressee.js';
 import { isoInstant } from '../domain/calendar.js';
+import type { FileToMake, RenderedFile, StoredSection } from '../domain/rendered-file.js';
 import type { Settlement } from '../domain/settlement.js';
 import type { Catalogue, Edition } from '../flows/catalogue.js';
 import { checksumOf, headerRecord, poolTrailer, SVAA_ROLE } from '../flows/envelope.js';

@@ -1,13 +1,12 @@
 import { objectStoreOf } from '../archive/objects.js';
 import type { Database } from '../store/postgres/database.js';
-import { isOutage } from '../store/postgres/failures.js';
+import { causeOf, isOutage } from '../store/postgres/failures.js';
+import { purgeOf } from '../store/runs/absence.js';
 import { restoreBulk } from '../store/runs/archiving.js';
 import type { Chore } from '../store/runs/chores.js';
 import { dueChore, endChore, postponeChore } from '../store/runs/chores.js';
-import { purgeOf } from '../store/runs/purging.js';
 import { archiveRun } from './archive.js';
 import type { JobContext } from './context.js';
-import { causeOf } from './generate-thread.js';
 import { summariseIfNeeded } from './summarise.js';
 
 /** A purged run's folder is erased again after this long, in case a worker was writing to it and was killed. */

@@ -1,5 +1,4 @@
 import { isDeepStrictEqual } from 'node:util';
-
 import type { Screening } from '../resources/screening.js';
 import { lockPublication } from '../store/delivery/publication.js';
 import type { Transaction } from '../store/postgres/database.js';

@@ -1,17 +1,16 @@
 import { setImmediate } from 'node:timers/promises';
 import pLimit from 'p-limit';
 import { FLOWS } from '../catalogue.js';
-import type { RenderedFile } from '../domain/addressee.js';
+import type { RenderedFile } from '../domain/rendered-file.js';
 import type { RunOutline, RunTable } from '../domain/run.js';
 import { TooWideError } from '../flows/writing/writer.js';
 import type { FileRenderer, SenderSettings } from '../generators/flow-file.js';
 import { fileRenderer } from '../generators/flow-file.js';
 import { storeSections } from '../store/delivery/sections.js';
 import type { DatabaseAddress } from '../store/postgres/connections.js';
-import { isDiskFull, isOutage } from '../store/postgres/failures.js';
+import { causeOf, isOutage } from '../store/postgres/failures.js';
 import { loadSettlement } from '../store/runs/bulk.js';
 import type { Job } from '../store/runs/jobs.js';
-import { messageOf } from '../support/errors.js';
 import { threadConnections } from './thread-connections.js';
 
 export interface FileOrder {
@@ -60,6 +59,3 @@ export async function makeFiles(
     return { failure, cause: causeOf(error) };
   }
 }
-
-export const causeOf = (error: unknown): string =>
-  isDiskFull(error) ? "the database's disk is full" : messageOf(error);

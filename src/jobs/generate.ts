@@ -1,11 +1,10 @@
 import { FLOWS } from '../catalogue.js';
 import type { Database } from '../store/postgres/database.js';
-import { isOutage, Outage } from '../store/postgres/failures.js';
+import { causeOf, isOutage, Outage } from '../store/postgres/failures.js';
 import { failJob, finishJob, type Job, startJob } from '../store/runs/jobs.js';
 import { loadFrame, loadUnits, type RunFrame } from '../store/runs/outline.js';
 import { listed } from '../support/wording.js';
 import type { JobContext } from './context.js';
-import { causeOf } from './generate-thread.js';
 import { screenEarly } from './screen.js';
 
 const MOST_FAILURES = 3;

@@ -4,10 +4,9 @@ import type { Screening } from '../resources/screening.js';
 import type { History } from '../screening/history.js';
 import { chooseHistory, runNumbersIn } from '../screening/history.js';
 import type { Session } from '../store/postgres/database.js';
-import { isOutage } from '../store/postgres/failures.js';
+import { causeOf, isOutage } from '../store/postgres/failures.js';
 import { groupsWithOddFactors, runsToCompareWith } from '../store/runs/screenings.js';
 import type { JobContext } from './context.js';
-import { causeOf } from './generate-thread.js';
 import { summariseIfNeeded } from './summarise.js';
 
 /** What was found, and the history that it was found against, unless screening failed. */

@@ -3,7 +3,6 @@ import type { RunName } from '../domain/current-run.js';
 import { currentRuns } from '../domain/current-run.js';
 import type { RunSummary } from '../domain/summary.js';
 import { isWorkingDay } from '../domain/working-days.js';
-
 import { sortedBy } from '../support/collections.js';
 import type { Thresholds } from './thresholds.js';
 

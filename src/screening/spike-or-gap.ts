@@ -1,5 +1,4 @@
 import { largestOf } from '../domain/numbers/period-values.js';
-
 import type { UnitSummary } from '../domain/summary.js';
 import { groupBy, sortedBy } from '../support/collections.js';
 import { asMwh, roughly, roughMwh, subjectInPeriods } from './phrases.js';

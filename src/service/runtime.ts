@@ -6,7 +6,6 @@ import { JobQueue } from '../jobs/queue/queue.js';
 import { checkRedis } from '../jobs/queue/redis.js';
 import type { TaskName } from '../jobs/tasks.js';
 import { pendingTasks, perform } from '../jobs/tasks.js';
-
 import type { ConnectionBudget } from '../store/postgres/budget.js';
 import type { Database } from '../store/postgres/database.js';
 import type { Opened } from '../store/postgres/open.js';

@@ -1,7 +1,6 @@
 // What runs in a work thread. Its memory and its failures are its own.
 import type { MessagePort } from 'node:worker_threads';
 import { move, transferableSymbol, valueSymbol } from 'piscina';
-
 import * as prepare from '../intake/prepare.js';
 import * as generate from '../jobs/generate-thread.js';
 import { giveWayToRequests } from '../support/thread-pool.js';

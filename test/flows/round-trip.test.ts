@@ -4,7 +4,6 @@ import { expect, test } from 'vitest';
 import { FLOWS } from '../../src/catalogue.js';
 import { narrow } from '../../src/domain/numbers/whole.js';
 import { settlementDay } from '../../src/domain/settlement-day.js';
-
 import { checkFile } from '../../src/flows/checking/check-file.js';
 import { D0400, SEZ, TLD } from '../../src/flows/d0400/layout.js';
 import { FlowWriter } from '../../src/flows/writing/writer.js';

@@ -1,6 +1,5 @@
 import { rmSync } from 'node:fs';
 import path from 'node:path';
-
 import { svaa } from '../harness/svaa-process.js';
 import type { Setup } from './headline.js';
 import { median, millisecondsOf, peakMib, report, seconds } from './measures.js';

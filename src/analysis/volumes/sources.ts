@@ -16,7 +16,6 @@ import { isInScope } from '../../screening/rule.js';
 import type { Database } from '../../store/postgres/database.js';
 import type { RunFrame } from '../../store/runs/outline.js';
 import { loadCorrections, loadFrame } from '../../store/runs/outline.js';
-
 import { loadWeightedUnits } from '../../store/runs/summaries.js';
 import { getOrAdd, present } from '../../support/collections.js';
 import type { Filters } from '../scope.js';

@@ -17,14 +17,14 @@ import { callerOf, RECIPIENT } from '../access.js';
 import type { Api, Services } from '../context.js';
 import { textForm } from '../openapi.js';
 import { fileParams, flag } from '../parameters.js';
-import { attachment, CSV_TYPE, sendStream, started } from '../replies.js';
+import { attachment, CSV_TYPE, JSON_TYPE, sendStream, started } from '../replies.js';
 
 const TEXT_TYPE = 'text/plain; charset=us-ascii';
 const AS: Record<Form | 'sections', { type: string; extension: string }> = {
   pool: { type: TEXT_TYPE, extension: '.txt' },
   sections: { type: SECTIONS_TYPE, extension: '.sections' },
   zhv: { type: TEXT_TYPE, extension: '.zhv.txt' },
-  json: { type: 'application/json; charset=utf-8', extension: '.json' },
+  json: { type: JSON_TYPE, extension: '.json' },
   csv: { type: CSV_TYPE, extension: '.csv' },
 };
 

@@ -18,6 +18,7 @@ import {
   runNumber,
   wholeNumber,
 } from '../parameters.js';
+import { JSON_TYPE } from '../replies.js';
 
 /** Just under the minute after which proxies usually give up. */
 const LONGEST_WAIT_MS = 58_000;
@@ -93,6 +94,6 @@ export function feedRoutes(app: Api, services: Services): void {
   app.get('/v1/files', { config: RECIPIENT, schema }, async (request, reply) => {
     requireRange(request.query);
     const { filesJson = '[]', next } = await longPoll(request, reply, request.query, request.query.wait);
-    return reply.type('application/json; charset=utf-8').send(`{"files":${filesJson},"next":"${next}"}`);
+    return reply.type(JSON_TYPE).send(`{"files":${filesJson},"next":"${next}"}`);
   });
 }

@@ -1,4 +1,5 @@
 import type { JSX } from 'preact';
+import { DAY_MS } from '../../domain/calendar.js';
 import type { Unacknowledged } from '../../resources/files.js';
 import type { Run, RunPage } from '../../resources/runs.js';
 import type { Screening } from '../../resources/screening.js';
@@ -15,7 +16,7 @@ import { RecipientTable, standingOf } from './recipients.js';
 
 const REFRESH_MS = 10_000;
 /** A suspect run that went out can still be withdrawn, so it stays in view this long. */
-const SUSPECT_SHOWN_MS = 7 * 86_400_000;
+const SUSPECT_SHOWN_MS = 7 * DAY_MS;
 const RECIPIENTS_SHOWN = 5;
 
 function FirstFinding({ run }: { run: Run }): JSX.Element {

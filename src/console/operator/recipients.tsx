@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
 import { recipientLabel } from '../../domain/addressee.js';
+import { DAY_MS } from '../../domain/calendar.js';
 import type { FilePage, Unacknowledged } from '../../resources/files.js';
 import { withCommas } from '../../support/wording.js';
 import { useAddress } from '../address.js';
@@ -15,7 +16,6 @@ import { Title } from '../parts/title.js';
 type Behind = Unacknowledged['recipients'][number];
 
 const STANDINGS = { stopped: 'Stopped', recent: 'Under a day behind', keyless: 'No key' };
-const DAY_MS = 86_400_000;
 
 export function standingOf({ hasKey, oldestPublishedAt }: Behind): keyof typeof STANDINGS {
   if (!hasKey) return 'keyless';

@@ -13,7 +13,6 @@ import type { DeliveryCheck, FileChecks, ReadFile } from './checks.js';
 import { dailyTotalChecks } from './daily-totals.js';
 import { ONE_FACTOR } from './factor-ranges.js';
 import { factChecks, SAME_FACTS } from './facts.js';
-
 import { Figures } from './figures.js';
 import { SequenceCheck } from './sequence.js';
 

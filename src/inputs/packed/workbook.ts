@@ -1,5 +1,5 @@
 import { Decimal } from 'decimal.js';
-import { isoInstant } from '../../domain/calendar.js';
+import { DAY_MS, isoInstant } from '../../domain/calendar.js';
 import { LIMITS } from '../../resources/limits.js';
 import { present } from '../../support/collections.js';
 import { csvCell } from '../../support/csv-text.js';
@@ -10,7 +10,6 @@ import { readWholeXml, readXml } from './xml.js';
 
 const SHOWN_DIGITS = 15;
 const [MOST_ROWS, MOST_COLUMNS] = [1_048_576, 16_384];
-const DAY_MS = 86_400_000;
 const LAST_DATE_SERIAL = 2_958_466;
 const isBuiltInDateFormat = (id: number): boolean => (id >= 14 && id <= 22) || (id >= 45 && id <= 47);
 

@@ -1,13 +1,7 @@
 import { createPostgresBackend, type Job, Queue, runMigrations, Worker, withBackend } from 'bullmq';
 import type { Cluster, Redis } from 'ioredis';
 import type pg from 'pg';
-import {
-  CONNECT_TIMEOUT_MS,
-  connectionPool,
-  connectionSettings,
-  QuietClient,
-  SILENCE_MS,
-} from '../../store/postgres/connections.js';
+import { CONNECT_TIMEOUT_MS, connected, connectionPool, SILENCE_MS } from '../../store/postgres/connections.js';
 import { within } from '../../support/deadline.js';
 
 const CLOSE_TIMEOUT_MS = 1000;
@@ -37,15 +31,12 @@ type Ends = {
 };
 
 /** Makes or upgrades BullMQ's own tables, for when it runs on Postgres. */
-export async function migrateQueue(databaseUrl: string): Promise<void> {
-  const client = new QuietClient({ ...connectionSettings(databaseUrl), types: undefined, query_timeout: SILENCE_MS });
-  try {
-    await client.connect();
+export function migrateQueue(databaseUrl: string): Promise<void> {
+  const migrate = async (client: pg.Client): Promise<void> => {
     await client.query(QUEUE_SESSION);
     await runMigrations(client);
-  } finally {
-    void client.end();
-  }
+  };
+  return connected(databaseUrl, migrate, { types: undefined });
 }
 
 /** One connection to BullMQ, on either back end. It never reconnects: when it breaks, its owner makes another. */

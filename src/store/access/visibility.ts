@@ -2,9 +2,8 @@ import type { RunState } from '../../domain/run-states.js';
 import type { Caller } from '../../resources/callers.js';
 import { Problem } from '../../resources/problems.js';
 import { type Session, type Sql, sql } from '../postgres/database.js';
-import { noSuchRun } from '../runs/listing.js';
+import { absenceOfRun, noSuchRun } from '../runs/absence.js';
 import { loadFrame, type RunFrame } from '../runs/outline.js';
-import { absenceOfRun } from '../runs/purging.js';
 
 /** The one place that says which rows of `files` a caller may see. Every query made for a caller includes it. */
 export function visibleFiles({ kind, recipient }: Caller): Sql {

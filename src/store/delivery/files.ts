@@ -7,7 +7,7 @@ import { visibleFiles } from '../access/visibility.js';
 import type { Database, QueryOptions, Session, Sql } from '../postgres/database.js';
 import { sql } from '../postgres/database.js';
 import type { File } from '../prisma/client.js';
-import { absenceOfFile } from '../runs/purging.js';
+import { absenceOfFile } from '../runs/absence.js';
 import { FILE_FIELDS } from './file-fields.js';
 
 export function addresseeOf(row: Pick<File, 'flow' | 'recipientRole' | 'recipientId' | 'eventId'>): Addressee {

@@ -2,7 +2,7 @@ import type { FlowFile } from '../../resources/files.js';
 import { present } from '../../support/collections.js';
 import type { Database } from '../postgres/database.js';
 import { sql } from '../postgres/database.js';
-import { absenceOfRun, requireRunIsThere } from '../runs/purging.js';
+import { absenceOfRun, requireRunIsThere } from '../runs/absence.js';
 import type { SectionCache, StoredContent, StoredFile } from './content.js';
 import { readContents } from './content.js';
 

@@ -1,7 +1,7 @@
 import pLimit from 'p-limit';
 import pg from 'pg';
 import { ArchiveReader, sectionPiece } from '../../archive/format.js';
-import type { StoredSection } from '../../domain/addressee.js';
+import type { StoredSection } from '../../domain/rendered-file.js';
 import type { Connections } from '../postgres/connections.js';
 import { copyIn } from '../postgres/connections.js';
 import { CopyWriter } from '../postgres/copy-format.js';

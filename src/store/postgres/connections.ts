@@ -101,6 +101,21 @@ export function connectionPool(
   return pool.on('error', leaveToTheQuery);
 }
 
+/** A connection of its own, for as long as `use` runs. */
+export async function connected<Result>(
+  url: string,
+  use: (client: pg.Client) => Promise<Result>,
+  settings: pg.ClientConfig = {},
+): Promise<Result> {
+  const client = new QuietClient({ ...connectionSettings(url), query_timeout: SILENCE_MS, ...settings });
+  try {
+    await client.connect();
+    return await use(client);
+  } finally {
+    void client.end();
+  }
+}
+
 /** A COPY stream does not always hear that its connection has gone. */
 async function unlessLost<Result>(client: pg.ClientBase, work: Promise<Result>): Promise<Result> {
   let onLost = leaveToTheQuery;

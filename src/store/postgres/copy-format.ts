@@ -3,7 +3,6 @@
 import { type PackedValues, packedWidth, packInto } from '../../domain/numbers/packed-values.js';
 import type { PeriodValues } from '../../domain/numbers/period-values.js';
 import { KIB, MIB } from '../../support/bytes.js';
-
 import { getOrAdd } from '../../support/collections.js';
 
 const HEADER = Buffer.from('PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0', 'latin1');

@@ -39,3 +39,7 @@ export function describeOutage(error: unknown): string {
 export function isDiskFull(error: unknown): boolean {
   return codesOf(error).some((code) => ['ENOSPC', 'EDQUOT', '53100'].includes(code));
 }
+
+/** For an operator, in a run's `error` or the log. */
+export const causeOf = (error: unknown): string =>
+  isDiskFull(error) ? "the database's disk is full" : messageOf(error);

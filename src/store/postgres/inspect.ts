@@ -3,7 +3,7 @@
 import pg from 'pg';
 import { present } from '../../support/collections.js';
 import { ConfigurationError, codeOf } from '../../support/errors.js';
-import { connectionSettings, QuietClient, SILENCE_MS, sessionOf } from './connections.js';
+import { connected, sessionOf } from './connections.js';
 
 const LEAST_VERSION = 140_000;
 const POOLER_ROUNDS = 3;
@@ -16,16 +16,6 @@ export interface Server {
   readonly encoding: string;
   /** The most connections that the role and the database allow. */
   readonly connectionLimit: number;
-}
-
-async function connected<Result>(url: string, use: (client: pg.Client) => Promise<Result>): Promise<Result> {
-  const client = new QuietClient({ ...connectionSettings(url), query_timeout: SILENCE_MS });
-  try {
-    await client.connect();
-    return await use(client);
-  } finally {
-    void client.end();
-  }
 }
 
 export function inspectServer(url: string): Promise<Server> {

@@ -3,7 +3,8 @@
 import { randomUUID } from 'node:crypto';
 import type { ArchivePlace } from '../../archive/format.js';
 import { ArchiveReader, sectionPiece } from '../../archive/format.js';
-import type { RenderedFile } from '../../domain/addressee.js';
+import { DAY_MS } from '../../domain/calendar.js';
+import type { RenderedFile } from '../../domain/rendered-file.js';
 import { THE_SERVICE } from '../../resources/callers.js';
 import { Problem } from '../../resources/problems.js';
 import { present } from '../../support/collections.js';
@@ -18,7 +19,6 @@ import { addChore, endChore } from './chores.js';
 import type { LockedRun } from './transitions.js';
 import { lockRun } from './transitions.js';
 
-const DAY_MS = 86_400_000;
 /** A few runs that cannot be archived hold up no other. Past this many, it is the archive that is at fault. */
 const MOST_FAILING = 20;
 

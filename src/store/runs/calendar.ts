@@ -7,7 +7,7 @@ import type { Session, Sql } from '../postgres/database.js';
 import { raw, sql } from '../postgres/database.js';
 import type { DateFilter } from './listing.js';
 import { ofDates } from './listing.js';
-import { RUN_NAME, withIsoDate } from './screenings.js';
+import { RUN_NAME, withIsoDate } from './run-name.js';
 
 const DAYS_BY_DEFAULT = 35;
 

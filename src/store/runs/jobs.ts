@@ -1,4 +1,4 @@
-import type { FileToMake, RenderedFile } from '../../domain/addressee.js';
+import type { FileToMake, RenderedFile } from '../../domain/rendered-file.js';
 import { THE_SERVICE } from '../../resources/callers.js';
 import { addresseeOf } from '../delivery/files.js';
 import type { Database, Session, Transaction } from '../postgres/database.js';

@@ -4,16 +4,13 @@ import { currentRuns } from '../../domain/current-run.js';
 import { roundVolume } from '../../domain/numbers/period-values.js';
 import { formatScaled } from '../../domain/numbers/whole.js';
 import type { RunState } from '../../domain/run-states.js';
-import { Problem } from '../../resources/problems.js';
 import { type Run, type RunPage, run as runResource } from '../../resources/runs.js';
 import type { Verdict } from '../../resources/screening.js';
 import type { Session } from '../postgres/database.js';
 import { Database } from '../postgres/database.js';
 import type { Prisma } from '../prisma/client.js';
-import { absenceOfRun } from './purging.js';
-import { RUN_NAME, withIsoDate } from './screenings.js';
-
-export const noSuchRun = (runNumber: number): Problem => new Problem('not-found', `There is no run ${runNumber}.`);
+import { absenceOfRun } from './absence.js';
+import { RUN_NAME, withIsoDate } from './run-name.js';
 
 const include = {
   jobs: { select: { reissueId: true, fileCount: true, doneAt: true } },

@@ -3,9 +3,10 @@ import { Problem } from '../../resources/problems.js';
 import type { Run } from '../../resources/runs.js';
 import { publishFiles, withdrawFiles } from '../delivery/publication.js';
 import type { Database, Transaction } from '../postgres/database.js';
+import { absenceOfRun } from './absence.js';
 import { requestMove } from './archiving.js';
 import { getRun } from './listing.js';
-import { absenceOfRun, purge } from './purging.js';
+import { purge } from './purging.js';
 import { abandonReissue, planReissue, type ReissueRequest } from './reissues.js';
 import { changeState, type LockedRun, lockRun } from './transitions.js';
 

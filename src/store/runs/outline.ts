@@ -7,7 +7,7 @@ import { groupBy } from '../../support/collections.js';
 import { type Session, sql } from '../postgres/database.js';
 import type { DemandControlEvent, Run } from '../prisma/client.js';
 import { asCcc, asDistributor, asGspGroup, asSupplier } from '../standing/standing-data.js';
-import { absenceOfRun, requireRunIsThere } from './purging.js';
+import { absenceOfRun, requireRunIsThere } from './absence.js';
 
 function detailsOf(run: Run, events: readonly DemandControlEvent[]): RunDetails {
   return {

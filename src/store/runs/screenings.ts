@@ -1,5 +1,3 @@
-import type { IsoDate } from '../../domain/calendar.js';
-import { isoDate } from '../../domain/calendar.js';
 import type { UsualFactors } from '../../domain/correction.js';
 import type { RunName } from '../../domain/current-run.js';
 import { FACTOR_PLACES, formatScaled } from '../../domain/numbers/whole.js';
@@ -8,21 +6,13 @@ import { screening } from '../../resources/screening.js';
 import { addToCounter } from '../postgres/counters.js';
 import type { Database, Session, Transaction } from '../postgres/database.js';
 import type { Prisma } from '../prisma/client.js';
+import { absenceOfRun } from './absence.js';
 import { UNDER_WAY } from './jobs.js';
-import { absenceOfRun } from './purging.js';
+import { RUN_NAME, withIsoDate } from './run-name.js';
 
 /** On each side of a date. It is enough for ten rest days, with every code of each. */
 const NEAREST_RUNS = 300;
 const MOST_LOOKALIKES = 20;
-
-export const RUN_NAME = { runNumber: true, settlementDate: true, settlementCode: true } as const;
-
-export const withIsoDate = <Row extends { settlementDate: Date }>(
-  row: Row,
-): Omit<Row, 'settlementDate'> & { settlementDate: IsoDate } => ({
-  ...row,
-  settlementDate: isoDate(row.settlementDate),
-});
 
 type Candidates = (RunName & Readonly<Record<'isReleased' | 'isDoubted', boolean>>)[];
 

@@ -13,7 +13,7 @@ import type { CopyChunks, CopyReader } from '../postgres/copy-format.js';
 import { CopyWriter } from '../postgres/copy-format.js';
 import type { Session, Transaction } from '../postgres/database.js';
 import { decodeRows } from './bulk-rows.js';
-import { RUN_NAME, withIsoDate } from './screenings.js';
+import { RUN_NAME, withIsoDate } from './run-name.js';
 
 export interface EncodedSummary {
   readonly importWh: string;
