@@ -1,5 +1,5 @@
-// `svaa generate` writes each file as it is rendered, under a hidden name that holds its digest. A draft gets the file's
-// name only if the stored run lists that digest. Any file that has no draft is read back from the database.
+// With a throw-away database, `svaa generate` writes each file as it is rendered, under a hidden name that holds its
+// digest. A draft gets the file's name only if the stored run lists that digest. Any other file is read back.
 
 import { randomUUID } from 'node:crypto';
 import { closeSync, existsSync, openSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
@@ -10,13 +10,19 @@ import type { FlowFile } from '../resources/files.js';
 
 export interface DraftOrder {
   readonly folder: string;
-  readonly runNumber: number;
   /** Tells this command's drafts from those that a crash has left, which may not be whole. */
   readonly tag: string;
 }
 
 const pathOfDraft = ({ folder, tag }: DraftOrder, key: string): string =>
   OutFolder.opened(folder, false).partialPath(`${tag}-${key}`);
+
+/** What cannot be removed is cleared when the folder is next opened, and must not hide what went wrong. */
+function clearAway(step: () => void): void {
+  try {
+    step();
+  } catch {}
+}
 
 /** One that cannot be written is dropped. Writing it the other way then meets the same trouble, and reports it. */
 class Draft {
@@ -48,8 +54,8 @@ class Draft {
   }
 
   end(): void {
-    if (this.#file !== undefined) closeSync(this.#file);
-    rmSync(this.path, { force: true });
+    clearAway(() => this.#file === undefined || closeSync(this.#file));
+    clearAway(() => rmSync(this.path, { force: true }));
   }
 }
 
@@ -81,6 +87,7 @@ export async function placeDrafts(files: readonly FlowFile[], order: DraftOrder)
 }
 
 export function discardDrafts({ folder, tag }: DraftOrder): void {
-  for (const name of existsSync(folder) ? readdirSync(folder) : [])
-    if (name.includes(tag)) rmSync(join(folder, name), { force: true });
+  clearAway(() => {
+    for (const name of readdirSync(folder)) if (name.includes(tag)) rmSync(join(folder, name), { force: true });
+  });
 }

@@ -31,7 +31,7 @@ function asTooLarge(error: unknown): never {
 
 /** Parsing and rendering run here, so that they use every core and never hold up the event loop. */
 export class WorkThreads {
-  /** A run whose files are also written to a folder as they are made. */
+  /** Where files are also written as they are made. */
   drafts: DraftOrder | undefined;
   readonly #pool: Piscina;
 
@@ -60,8 +60,7 @@ export class WorkThreads {
   }
 
   makeFiles(order: FileOrder): Promise<Made> {
-    const drafts = this.drafts?.runNumber === order.outline.details.runNumber ? this.drafts : undefined;
-    return this.#pool.run({ ...order, drafts }, { name: 'makeFiles' });
+    return this.#pool.run({ ...order, drafts: this.drafts }, { name: 'makeFiles' });
   }
 
   screenRun(order: ScreeningOrder): Promise<Screening> {

@@ -16,13 +16,13 @@ const ZONES = [
 ];
 const EXAMPLE = inputOf('worked-example');
 
-test.each(SCENARIOS.map((name, i) => [name, ZONES[i]]))(
-  '%s gives its expected files in the time zone %s',
-  async (name, TZ) => {
+test.each(SCENARIOS.map((name, i) => [name, ZONES[i], i % 2 ? 'kept' : 'throw-away']))(
+  '%s gives its expected files in the time zone %s, with a %s database',
+  async (name, TZ, database) => {
     const out = tempFolder();
     const { status, stdout } = await command(['generate', inputOf(name), '--out', out], {
       TZ,
-      DATABASE_URL: await freshDatabase(),
+      ...(database === 'kept' && { DATABASE_URL: await freshDatabase() }),
     });
     const files = readFolder(out);
     expect([status, stdout]).toEqual([0, expect.stringContaining(`${Object.keys(files).length} files`)]);
@@ -107,7 +107,7 @@ test('a run that fails leaves nothing in the folder, though some of its files we
     writeBundle(tempFolder(), { ...scenario('worked-example'), 'factors.csv': factors }),
     tempFolder(),
   ];
-  const { status, stderr } = await command(['generate', bundle, '--out', out], { DATABASE_URL: await freshDatabase() });
+  const { status, stderr } = await command(['generate', bundle, '--out', out]);
   expect([status, stderr, readdirSync(out)]).toEqual([3, expect.stringContaining('too wide'), []]);
 });
 

@@ -50,7 +50,8 @@ export async function generate(folder: string, outPath: string): Promise<void> {
     const prepared = passed(await checking);
     warn(prepared.warnings);
     const out = await OutFolder.open(outPath, false);
-    threads.drafts = { folder: out.path, runNumber: prepared.value.outline.details.runNumber, tag: randomUUID() };
+    // A database that is kept has every file read back, which shows that what it stores is sound.
+    if (!isKept) threads.drafts = { folder: out.path, tag: randomUUID() };
     opening ??= open();
     const runtime = await opening;
     // In a database that is kept, the run goes in as a submitted one does, so that its standing data is merged with it.
