@@ -65,7 +65,8 @@ export function readDisconnections(
       findings.fault(placeOf(read, 'volume_mwh'), 'negative-volume', message);
     }
     if (read.faulty.some((column) => !VALUE_COLUMNS.test(column))) return;
-    const key = `${row.eventId} ${row.supplierId} ${row.distributorId} ${row.gspGroupId} ${row.tariffId} ${row.marketSegment} ${row.period}`;
+    const { eventId, supplierId, distributorId, gspGroupId, tariffId, marketSegment, period } = row;
+    const key = [eventId, supplierId, distributorId, gspGroupId, tariffId, marketSegment, period].join(' ');
     if (lines.has(key)) {
       const message = `line ${lines.get(key)} also gives ${key}; keep one, or add them together`;
       findings.fault(placeOf(read, 'period'), 'duplicate-row', message);

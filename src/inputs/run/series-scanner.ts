@@ -6,19 +6,17 @@ import type { VolumeGrid } from './volume-grid.js';
 
 export const WATT_HOURS_PER_LAST_PLACE = Int32Array.of(1e6, 1e5, 1e4, 1e3, 100, 10, 1);
 
-/** A row that has been taken. Its lead is all that comes before its period, and has at least four bytes. */
+/** The latest row that the grid has taken. Its lead is all that comes before its period, and has at least four bytes. */
 export interface TakenRow {
   start: number;
   leadBytes: number;
-  unit: number;
-  ccc: number;
 }
 
 /** Takes the rows that have the same lead, for as long as their numbers are bare and small. */
 export function takeRestOfSeries(
   window: Window,
   view: DataView,
-  { start, leadBytes, unit, ccc }: TakenRow,
+  { start, leadBytes }: TakenRow,
   delimiter: number,
   grid: VolumeGrid,
 ): void {
@@ -55,7 +53,7 @@ export function takeRestOfSeries(
       count = (Math.imul(count, 10) + (byte ^ ZERO)) | 0;
     if (at === first || at - first > 8) return;
     if (byte === CR) byte = bytes[++at] ?? 0;
-    if (byte !== LF || !grid.add(unit, ccc, period, volume, count)) return;
+    if (byte !== LF || !grid.addToLatest(period, volume, count)) return;
     row = at + 1;
   }
 }

@@ -31,6 +31,9 @@ export class VolumeGrid {
   /** For each unit and class, its series' number plus 1. */
   readonly #slots: Int32Array;
   readonly #pages: Page[] = [];
+  /** Where the series of the latest row that was added starts. */
+  #latestCells: Int32Array = new Int32Array(0);
+  #latestStart = 0;
   readonly #scratch: Pick<ClassTotal, 'volumes' | 'msidCounts'>[];
 
   constructor(
@@ -56,6 +59,19 @@ export class VolumeGrid {
       page.high ??= new Int16Array(PAGE_SERIES * this.periodCount);
       page.high[at] = (wattHours - low) / WORD;
     }
+    this.#latestCells = page.cells;
+    this.#latestStart = 2 * (at - period + 1);
+    this.rows++;
+    return true;
+  }
+
+  /** As `add`, for the latest row's unit and class, and a volume that fits one word. */
+  addToLatest(period: number, wattHours: number, msidCount: number): boolean {
+    const cells = this.#latestCells;
+    const at = this.#latestStart + 2 * period - 2;
+    if (cells[at + 1] !== 0) return false;
+    cells[at] = wattHours;
+    cells[at + 1] = msidCount + 1;
     this.rows++;
     return true;
   }
@@ -67,7 +83,8 @@ export class VolumeGrid {
   #open(slot: number): number {
     if (this.isOverfull) return 0;
     if (this.seriesCount % PAGE_SERIES === 0) {
-      this.#pages.push({ cells: new Int32Array(2 * PAGE_SERIES * this.periodCount), high: undefined });
+      // Memory that is read before it is first written costs the kernel two faults, so it is filled.
+      this.#pages.push({ cells: new Int32Array(2 * PAGE_SERIES * this.periodCount).fill(0), high: undefined });
     }
     this.#slots[slot] = ++this.seriesCount;
     return this.seriesCount;

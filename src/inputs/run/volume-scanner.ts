@@ -66,7 +66,7 @@ export class VolumeScanner {
   readonly #latestId = new Int32Array(3);
   #latestIdLength = 0;
   #latestUnit = NONE;
-  readonly #taken: TakenRow = { start: 0, leadBytes: 0, unit: NONE, ccc: NONE };
+  readonly #taken: TakenRow = { start: 0, leadBytes: 0 };
   readonly #endsWithNumbers: boolean;
 
   constructor(
@@ -161,8 +161,6 @@ export class VolumeScanner {
     if (unit === NONE || cccId > LAST_CCC_ID || period < 1 || period > this.grid.periodCount) return NONE;
     const ccc = this.#classes[cccId] ?? NONE;
     if (ccc === NONE || (volume < 0 && this.#mayBeNegative[ccc] !== 1)) return NONE;
-    this.#taken.unit = unit;
-    this.#taken.ccc = ccc;
     return this.grid.add(unit, ccc, period, volume, count) ? at : NONE;
   }
 
