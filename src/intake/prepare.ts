@@ -12,7 +12,7 @@ import type { StandingMode } from '../inputs/standing/check.js';
 import { changesFrom, readStandingFiles } from '../inputs/standing/check.js';
 import type { Checked } from '../resources/faults.js';
 import { encodeDisconnections, encodeSeries } from '../store/runs/bulk-rows.js';
-import type { EncodedVolumes, PreparedRun } from '../store/runs/insert-run.js';
+import type { EncodedTables, EncodedVolumes, PreparedRun } from '../store/runs/insert-run.js';
 import { encodeSummary } from '../store/runs/summaries.js';
 import { shareFiles } from './share-files.js';
 
@@ -20,22 +20,22 @@ export interface RunInput extends RunRules {
   readonly files: readonly SentFile[];
 }
 
-/** What can be stored of a run while its volumes are being encoded. */
-export type FirstPart = Omit<PreparedRun, 'volumes'>;
+export type FirstPart = Omit<PreparedRun, 'tables' | 'volumes'>;
 
-function firstPartOf({ outline, tables, volumeRows, seriesCounts, standingChanges }: CheckedRun): FirstPart {
-  const { runNumber } = outline.details;
+/** Where a run's parts go, as each is ready. */
+export interface EarlyParts {
+  onChecked(outcome: Checked<FirstPart>): void;
+  onTables(tables: EncodedTables): void;
+}
+
+function encodeTables({ outline: { details }, tables }: CheckedRun): EncodedTables {
   return {
-    outline,
-    classTotals: encodeSeries(runNumber, tables.classTotals),
-    disconnections: encodeDisconnections(runNumber, tables.disconnections),
-    jobs: shareFiles(outline, tables.disconnections, (id) => seriesCounts.get(id) ?? 0),
-    volumeRows,
-    standingChanges,
+    classTotals: encodeSeries(details.runNumber, tables.classTotals),
+    disconnections: encodeDisconnections(details.runNumber, tables.disconnections),
   };
 }
 
-function encodeVolumes({ outline, tables }: CheckedRun): EncodedVolumes {
+function encodeVolumes({ outline, tables, seriesCounts }: CheckedRun): EncodedVolumes {
   const summariser = new Summariser(outline);
   function* summarised(): Generator<readonly Series[]> {
     for (const own of tables.unitSeries) {
@@ -44,17 +44,21 @@ function encodeVolumes({ outline, tables }: CheckedRun): EncodedVolumes {
     }
   }
   const unitSeries = encodeSeries(outline.details.runNumber, summarised());
-  return { unitSeries, summary: encodeSummary(summariser.summary) };
+  const jobs = shareFiles(outline, tables.disconnections, (id) => seriesCounts.get(id) ?? 0);
+  return { unitSeries, summary: encodeSummary(summariser.summary), jobs };
 }
 
-/** Unpacks and checks a run, and turns it into what Postgres takes, in two parts. A refused run has no second. */
+/** Unpacks and checks a run, and turns it into what Postgres takes, in three parts. A refused run has only the first. */
 export async function prepareRun(
   { files, ...rules }: RunInput,
-  onChecked: (outcome: Checked<FirstPart>) => void,
+  { onChecked, onTables }: EarlyParts,
 ): Promise<EncodedVolumes | undefined> {
   const checked = await withSources(files, (sources, findings) => checkRun(sources, rules, findings));
-  onChecked(checked.refusal ? checked : { ...checked, value: firstPartOf(checked.value) });
-  return checked.refusal ? undefined : encodeVolumes(checked.value);
+  if (checked.refusal) return void onChecked(checked);
+  const { outline, volumeRows, standingChanges } = checked.value;
+  onChecked({ ...checked, value: { outline, volumeRows, standingChanges } });
+  onTables(encodeTables(checked.value));
+  return encodeVolumes(checked.value);
 }
 
 export interface StandingInput {

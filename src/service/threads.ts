@@ -1,4 +1,4 @@
-import { MessageChannel } from 'node:worker_threads';
+import { MessageChannel, type MessagePort } from 'node:worker_threads';
 import type { Piscina } from 'piscina';
 import type { RunOutline } from '../domain/run.js';
 import type { TableChange } from '../domain/standing-data.js';
@@ -9,7 +9,7 @@ import type { Checked } from '../resources/faults.js';
 import { Problem } from '../resources/problems.js';
 import type { Screening } from '../resources/screening.js';
 import type { DatabaseAddress } from '../store/postgres/connections.js';
-import type { EncodedVolumes, PreparedRun } from '../store/runs/insert-run.js';
+import type { EncodedTables, EncodedVolumes, PreparedRun } from '../store/runs/insert-run.js';
 import type { EncodedSummary } from '../store/runs/summaries.js';
 import { codeOf } from '../support/errors.js';
 import { threadPool } from '../support/thread-pool.js';
@@ -29,6 +29,14 @@ function asTooLarge(error: unknown): never {
   );
 }
 
+/** The one message that a task sends to a port, unless the task fails first. */
+function messageAt<Message>(port: MessagePort, task: Promise<unknown>): Promise<Message> {
+  return new Promise<Message>((resolve, reject) => {
+    port.once('message', resolve).once('messageerror', reject);
+    task.catch(reject);
+  }).finally(() => port.close());
+}
+
 /** Parsing and rendering run here, so that they use every core and never hold up the event loop. */
 export class WorkThreads {
   /** Where files are also written as they are made. */
@@ -44,15 +52,18 @@ export class WorkThreads {
   }
 
   async prepareRun(input: RunInput): Promise<Checked<PreparedRun>> {
-    const { port1: ours, port2: port } = new MessageChannel();
+    const [first, second] = [new MessageChannel(), new MessageChannel()];
+    const [checkPort, tablesPort] = [first.port2, second.port2];
     const volumes: Promise<EncodedVolumes> = this.#pool
-      .run({ ...input, port }, { name: 'prepareRun', transferList: [port] })
+      .run({ ...input, checkPort, tablesPort }, { name: 'prepareRun', transferList: [checkPort, tablesPort] })
       .catch(asTooLarge);
-    const checked = await new Promise<Checked<FirstPart>>((resolve, reject) => {
-      ours.once('message', resolve).once('messageerror', reject);
-      volumes.catch(reject);
-    }).finally(() => ours.close());
-    return checked.refusal ? checked : { ...checked, value: { ...checked.value, volumes } };
+    const tables = messageAt<EncodedTables>(second.port1, volumes);
+    // Its failure is heard when it is stored, if it ever is.
+    tables.catch(() => {});
+    const checked = await messageAt<Checked<FirstPart>>(first.port1, volumes);
+    if (!checked.refusal) return { ...checked, value: { ...checked.value, tables, volumes } };
+    second.port1.close();
+    return checked;
   }
 
   prepareStandingChange(input: StandingInput): Promise<Checked<TableChange[]>> {

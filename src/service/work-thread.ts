@@ -8,9 +8,16 @@ import { type DraftOrder, withDrafts } from './drafts.js';
 
 giveWayToRequests();
 
-/** The first part goes to `port`. The volumes' buffers are handed over, instead of being copied. */
-export async function prepareRun({ port, ...input }: prepare.RunInput & { port: MessagePort }): Promise<unknown> {
-  const volumes = await prepare.prepareRun(input, (checked) => port.postMessage(checked));
+/** The early parts go to their ports. The volumes' buffers are handed over, instead of being copied. */
+export async function prepareRun({
+  checkPort,
+  tablesPort,
+  ...input
+}: prepare.RunInput & Record<'checkPort' | 'tablesPort', MessagePort>): Promise<unknown> {
+  const volumes = await prepare.prepareRun(input, {
+    onChecked: (checked) => checkPort.postMessage(checked),
+    onTables: (tables) => tablesPort.postMessage(tables),
+  });
   if (!volumes) return undefined;
   const buffers = [...volumes.unitSeries, ...volumes.summary.rows].map((view) => view.buffer);
   return move({ [transferableSymbol]: buffers, [valueSymbol]: volumes });

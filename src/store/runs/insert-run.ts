@@ -28,22 +28,25 @@ import { loadOutline } from './outline.js';
 import type { EncodedSummary } from './summaries.js';
 import { insertSummary } from './summaries.js';
 
+export interface EncodedTables {
+  readonly classTotals: CopyChunks;
+  readonly disconnections: CopyChunks;
+}
+
 export interface EncodedVolumes {
   readonly unitSeries: CopyChunks;
   readonly summary: EncodedSummary;
-}
-
-/** A checked run, ready to be stored. */
-export interface PreparedRun {
-  readonly outline: RunOutline;
-  readonly classTotals: CopyChunks;
-  readonly disconnections: CopyChunks;
-  /** They are encoded while Postgres takes the rest. */
-  readonly volumes: Promise<EncodedVolumes>;
-  readonly volumeRows: number;
-  readonly standingChanges: readonly TableChange[];
   /** The files that each job is to make. */
   readonly jobs: readonly (readonly Addressee[])[];
+}
+
+/** A checked run, ready to be stored. Each later part is encoded while Postgres takes the one before it. */
+export interface PreparedRun {
+  readonly outline: RunOutline;
+  readonly volumeRows: number;
+  readonly standingChanges: readonly TableChange[];
+  readonly tables: Promise<EncodedTables>;
+  readonly volumes: Promise<EncodedVolumes>;
 }
 
 export interface Fingerprints {
@@ -177,13 +180,14 @@ export function insertRun(db: Database, run: PreparedRun, submission: Submission
     if (await tx.prisma.purgedRun.count({ where: { runNumber } }))
       throw new Problem('run-conflict', `Run ${runNumber} was purged, and its number cannot be used again.`);
     await insertOutline(tx, run.outline);
-    await copyIn(tx.client, 'class_totals', run.classTotals);
-    await copyIn(tx.client, 'disconnections', run.disconnections);
-    const { unitSeries, summary } = await keptOpenFor(tx.client, run.volumes);
+    const { classTotals, disconnections } = await keptOpenFor(tx.client, run.tables);
+    await copyIn(tx.client, 'class_totals', classTotals);
+    await copyIn(tx.client, 'disconnections', disconnections);
+    const { unitSeries, summary, jobs } = await keptOpenFor(tx.client, run.volumes);
     await insertSummary(tx, runNumber, summary);
     await copyIn(tx.client, 'unit_series', unitSeries);
     await audit(tx, submission.caller, 'run.submitted', `run ${runNumber}`, runNumber);
-    const firstVersions = run.jobs.map((files) => files.map((to) => ({ to, version: 1, supersedes: null })));
+    const firstVersions = jobs.map((files) => files.map((to) => ({ to, version: 1, supersedes: null })));
     await insertJobs(tx, details, firstVersions, null);
     const { caller, revision } = submission;
     if (
