@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { balanceOf, factorsFrom, multiplierFor } from '../../src/domain/correction.js';
 import { roundCorrectedSums, roundVolumes, splitMultipliers } from '../../src/domain/numbers/fast-rounding.js';
+import { sumOf } from '../../src/domain/numbers/period-values.js';
 import { add, formatExact, formatScaled, narrow, parseScaled } from '../../src/domain/numbers/whole.js';
 
 const Exact = Decimal.clone({ precision: 120, rounding: Decimal.ROUND_HALF_UP });
@@ -92,6 +93,16 @@ test('rounds a sum of corrected volumes once, as decimal.js does', () => {
       expect(formatScaled(roundCorrectedSums(fast, 1, to)[0], to)).toBe(printed(expected, to));
     }),
     { numRuns: 20_000 },
+  );
+});
+
+test('sums a day exactly, also where it passes the safe integers and comes back', () => {
+  const nearTheEdge = fc.constantFrom(Number.MAX_SAFE_INTEGER, Number.MIN_SAFE_INTEGER, 1, 2, -1);
+  fc.assert(
+    fc.property(fc.array(fc.oneof(volume, nearTheEdge), { maxLength: 5 }), (values) => {
+      expect(sumOf(values)).toBe(narrow(values.reduce((sum, value) => sum + BigInt(value), 0n)));
+    }),
+    { numRuns: 3000 },
   );
 });
 

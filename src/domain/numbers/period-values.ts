@@ -15,9 +15,14 @@ export function addInto(totals: Whole[], values: PeriodValues, sign: 1 | -1 = 1)
   return totals;
 }
 
+/** A hot path, held to bigint addition by test/domain/arithmetic.test.ts. */
 export function sumOf(values: PeriodValues): Whole {
-  let sum: Whole = 0;
-  for (let i = 0; i < values.length; i++) sum = add(sum, values[i] ?? 0);
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i] ?? 0;
+    sum += typeof value === 'number' ? value : Number.POSITIVE_INFINITY;
+    if (Math.abs(sum) > Number.MAX_SAFE_INTEGER) return values.reduce<Whole>(add, 0);
+  }
   return sum;
 }
 
