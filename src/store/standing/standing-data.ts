@@ -31,10 +31,6 @@ export function asDistributor(row: Copied<Row.RunDistributor>): Distributor {
   return { id: row.distributorId, name: row.distributorName };
 }
 
-export function asBmUnit(row: Copied<Row.RunBmUnit>): BmUnit {
-  return { id: row.bmUnitId, supplierId: row.supplierId, gspGroupId: row.gspGroupId, isDefault: row.defaultFlag };
-}
-
 export function asCcc(row: Copied<Row.RunCcc>): Ccc {
   return {
     id: row.cccId,
@@ -67,6 +63,14 @@ async function revisionOf({ prisma }: Session): Promise<bigint> {
   return (await prisma.counter.findUniqueOrThrow({ where: { name: 'standing_revision' } })).value;
 }
 
+/** Not by Prisma, which takes five times as long over a market's thousands. */
+function readBmUnits(tx: Session): Promise<(BmUnit & Dates)[]> {
+  return tx.rows<BmUnit & Dates>(sql`
+    SELECT bm_unit_id AS id, supplier_id AS "supplierId", gsp_group_id AS "gspGroupId", default_flag AS "isDefault",
+      to_char(effective_from, 'YYYY-MM-DD') AS "effectiveFrom", to_char(effective_to, 'YYYY-MM-DD') AS "effectiveTo"
+    FROM bm_units ORDER BY bm_unit_id, effective_from`);
+}
+
 async function readAll(tx: Session): Promise<StoredStandingData> {
   const { prisma } = tx;
   const byDate = { effectiveFrom: 'asc' } as const;
@@ -79,7 +83,7 @@ async function readAll(tx: Session): Promise<StoredStandingData> {
         await prisma.distributor.findMany({ orderBy: [{ distributorId: 'asc' }, byDate] }),
         asDistributor,
       ),
-      'bm-units': dated(await prisma.bmUnit.findMany({ orderBy: [{ bmUnitId: 'asc' }, byDate] }), asBmUnit),
+      'bm-units': await readBmUnits(tx),
       cccs: dated(await prisma.ccc.findMany({ orderBy: [{ cccId: 'asc' }, byDate] }), asCcc),
     },
   };
