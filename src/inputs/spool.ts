@@ -1,10 +1,10 @@
-import { createHash, randomUUID } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
 import { constants, type FileHandle, open, unlink } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { MIB } from '../support/bytes.js';
 import { noteGarbage } from '../support/young-garbage.js';
-import type { HashedFile } from './source.js';
+import type { OpenFile } from './source.js';
 
 /** Linux's O_TMPFILE, for which Node has no constant. */
 const WITHOUT_A_NAME = 0o20000000 | constants.O_DIRECTORY;
@@ -32,11 +32,10 @@ export class Spool {
   readonly #handles: Promise<FileHandle>[] = [];
 
   /** `onBytes` may throw, to stop a file that is too large. */
-  async add(name: string, chunks: AsyncIterable<Buffer>, onBytes: (count: number) => void): Promise<HashedFile> {
+  async add(name: string, chunks: AsyncIterable<Buffer>, onBytes: (count: number) => void): Promise<OpenFile> {
     const opening = namelessFile();
     this.#handles.push(opening);
     const handle = await opening;
-    const hash = createHash('sha256');
     const batch: Buffer[] = [];
     let batchBytes = 0;
     let writing: Promise<unknown> = Promise.resolve();
@@ -50,14 +49,13 @@ export class Spool {
     for await (const chunk of chunks) {
       onBytes(chunk.length);
       noteGarbage(chunk.length);
-      hash.update(chunk);
       batch.push(chunk);
       batchBytes += chunk.length;
       if (batchBytes >= MIB) await write();
     }
     await write();
     await writing;
-    return { name, fd: handle.fd, sha256: hash.digest('hex') };
+    return { name, fd: handle.fd };
   }
 
   async close(): Promise<void> {
