@@ -1,6 +1,6 @@
 import multipart, { type MultipartFile } from '@fastify/multipart';
 import type { FastifyRequest } from 'fastify';
-import type { OpenFile } from '../inputs/source.js';
+import type { HashedFile } from '../inputs/source.js';
 import { Spool } from '../inputs/spool.js';
 import { LIMITS } from '../resources/limits.js';
 import { Problem } from '../resources/problems.js';
@@ -37,7 +37,7 @@ export async function streamBodies(scope: Api): Promise<void> {
   });
 }
 
-export interface UploadedFile extends OpenFile {
+export interface UploadedFile extends HashedFile {
   /** The name of its part. */
   readonly field: string;
 }

@@ -42,3 +42,7 @@ export function headOf(source: Source, most: number): Buffer {
 }
 
 export type RunFiles<File = OpenFile> = { [Part in RunPart]?: File };
+
+export interface HashedFile extends OpenFile {
+  readonly sha256: string;
+}

@@ -1,10 +1,10 @@
-import { randomUUID } from 'node:crypto';
+import { createHash, randomUUID } from 'node:crypto';
 import { constants, type FileHandle, open, unlink } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { MIB } from '../support/bytes.js';
 import { noteGarbage } from '../support/young-garbage.js';
-import type { OpenFile } from './source.js';
+import type { HashedFile } from './source.js';
 
 /** Linux's O_TMPFILE, for which Node has no constant. */
 const WITHOUT_A_NAME = 0o20000000 | constants.O_DIRECTORY;
@@ -32,10 +32,11 @@ export class Spool {
   readonly #handles: Promise<FileHandle>[] = [];
 
   /** `onBytes` may throw, to stop a file that is too large. */
-  async add(name: string, chunks: AsyncIterable<Buffer>, onBytes: (count: number) => void): Promise<OpenFile> {
+  async add(name: string, chunks: AsyncIterable<Buffer>, onBytes: (count: number) => void): Promise<HashedFile> {
     const opening = namelessFile();
     this.#handles.push(opening);
     const handle = await opening;
+    const hash = createHash('sha256');
     const batch: Buffer[] = [];
     let batchBytes = 0;
     let writing: Promise<unknown> = Promise.resolve();
@@ -49,13 +50,14 @@ export class Spool {
     for await (const chunk of chunks) {
       onBytes(chunk.length);
       noteGarbage(chunk.length);
+      hash.update(chunk);
       batch.push(chunk);
       batchBytes += chunk.length;
       if (batchBytes >= MIB) await write();
     }
     await write();
     await writing;
-    return { name, fd: handle.fd };
+    return { name, fd: handle.fd, sha256: hash.digest('hex') };
   }
 
   async close(): Promise<void> {

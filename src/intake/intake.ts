@@ -1,10 +1,12 @@
 import pLimit from 'p-limit';
 import type { Logger } from 'pino';
 import type { UsualFactors } from '../domain/correction.js';
+import { RUN_PARTS } from '../domain/run.js';
 import type { Hold } from '../domain/run-states.js';
 import type { TableChange } from '../domain/standing-data.js';
+import type { SentAs } from '../inputs/bundle/names.js';
 import type { SentFile } from '../inputs/bundle/sources.js';
-import type { OpenFile } from '../inputs/source.js';
+import type { HashedFile, OpenFile } from '../inputs/source.js';
 import type { StandingMode } from '../inputs/standing/check.js';
 import type { Caller } from '../resources/callers.js';
 import type { Checked, Passed } from '../resources/faults.js';
@@ -17,9 +19,9 @@ import type { Database } from '../store/postgres/database.js';
 import type { Fingerprints, PreparedRun } from '../store/runs/insert-run.js';
 import { insertRun, requireSameStandingData, runSentBefore, StandingDataMoved } from '../store/runs/insert-run.js';
 import { loadStandingData, storeStandingChanges } from '../store/standing/standing-data.js';
+import { sha256Of } from '../support/digest.js';
 import { messageOf } from '../support/errors.js';
 import { counted } from '../support/wording.js';
-import { fingerprintsOf } from './fingerprints.js';
 import type { RunInput, StandingInput } from './prepare.js';
 
 /** A run takes memory from the start of its check until it is stored. */
@@ -39,7 +41,7 @@ export interface IntakeSettings {
 
 export interface RunRequest {
   readonly caller: Caller;
-  readonly files: readonly SentFile[];
+  readonly files: readonly (SentFile & HashedFile)[];
   readonly hold: Hold | undefined;
 }
 
@@ -47,6 +49,16 @@ export interface Accepted {
   readonly runNumber: number;
   /** False if the very same run was there already. */
   readonly isNew: boolean;
+}
+
+function fingerprintsOf(files: RunRequest['files']): Fingerprints {
+  const digestsOf = (as: SentAs): string[] => files.filter((file) => file.as === as).map(({ sha256 }) => sha256);
+  const standing = digestsOf('standing').sort();
+  return {
+    // A run that the first release stored is known by this.
+    fingerprint: sha256Of([...RUN_PARTS.map((part) => `${part}=${digestsOf(part)}`), ...digestsOf('bundle')].join()),
+    standingFingerprint: standing.length > 0 ? sha256Of(standing.join()) : null,
+  };
 }
 
 /** The way in, for the API and the command line alike: check in a thread, store, then prompt the workers. */
@@ -70,21 +82,20 @@ export class Intake {
   /** Checks a run against the stored standing data and its own, and stores both in one step. */
   submitRun(request: RunRequest): Promise<Accepted> {
     const submittedAt = new Date();
-    const { files } = request;
     return this.#runs(async () => {
       // It goes round again only when a change that it must be merged with has been stored meanwhile.
       for (;;) {
-        const { data, revision } = await loadStandingData(this.db);
-        const checking = this.threads.prepareRun({ files, stored: data, usualFactors: this.settings.usualFactors });
-        const hashing = fingerprintsOf(files);
-        // Both read the files, which are closed once this returns.
-        await Promise.allSettled([checking, hashing]);
-        const fingerprints = await hashing;
-        // This counts before the check, since the standing data may have changed so that the run would no longer pass.
-        const runNumber = await runSentBefore(this.db, fingerprints);
+        // Asked first, since the standing data may have changed so that the run would no longer pass.
+        const runNumber = await runSentBefore(this.db, fingerprintsOf(request.files));
         if (runNumber) return { runNumber, isNew: false };
+        const { data, revision } = await loadStandingData(this.db);
+        const checked = await this.threads.prepareRun({
+          files: request.files,
+          stored: data,
+          usualFactors: this.settings.usualFactors,
+        });
         try {
-          return await this.acceptRun(request, fingerprints, passed(await checking), submittedAt, revision);
+          return await this.acceptRun(request, passed(checked), submittedAt, revision);
         } catch (error) {
           if (!(error instanceof StandingDataMoved)) throw error;
         }
@@ -94,8 +105,7 @@ export class Intake {
 
   /** `revision` is that of the standing data that the run's changes were worked out against. */
   async acceptRun(
-    { caller, hold = this.settings.hold }: RunRequest,
-    fingerprints: Fingerprints,
+    { caller, files, hold = this.settings.hold }: RunRequest,
     { value, warnings }: Passed<PreparedRun>,
     submittedAt: Date,
     revision = 0n,
@@ -104,7 +114,7 @@ export class Intake {
     const { runNumber } = value.outline.details;
     const isNew = await insertRun(this.db, value, {
       caller,
-      ...fingerprints,
+      ...fingerprintsOf(files),
       warnings,
       hold: hold === 'true' || (hold === 'warnings' && warnings.length > 0),
       holdIfSuspect: hold !== 'false',

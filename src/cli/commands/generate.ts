@@ -1,7 +1,9 @@
-import { randomUUID } from 'node:crypto';
+import { createHash, randomUUID } from 'node:crypto';
 import { OutFolder } from '../../client/out-folder.js';
 import { openBundle } from '../../inputs/bundle/on-disk.js';
-import { fingerprintsOf } from '../../intake/fingerprints.js';
+import type { SentFile } from '../../inputs/bundle/sources.js';
+import type { HashedFile } from '../../inputs/source.js';
+import { fileSource } from '../../inputs/source.js';
 import { administrator } from '../../resources/callers.js';
 import { passed } from '../../resources/problems.js';
 import { readConfig } from '../../service/config.js';
@@ -12,6 +14,12 @@ import type { Runtime } from '../../service/runtime.js';
 import { WorkThreads } from '../../service/threads.js';
 import { stopSignal } from '../signals.js';
 import { showProgress, warn } from '../terminal.js';
+
+function hashed(file: SentFile): SentFile & HashedFile {
+  const hash = createHash('sha256');
+  for (const chunk of file.as === 'unread' ? [] : fileSource(file).chunks()) hash.update(chunk);
+  return { ...file, sha256: hash.digest('hex') };
+}
 
 export async function generate(folder: string, outPath: string): Promise<void> {
   const config = readConfig(process.env);
@@ -38,8 +46,7 @@ export async function generate(folder: string, outPath: string): Promise<void> {
     const checking = threads.prepareRun({ files: bundle, stored: undefined, usualFactors: config.usualFactors });
     checking.catch(() => {});
     const { produce } = await import('../produce.js');
-    const request = { caller: administrator('svaa generate'), files: bundle, hold: 'false' } as const;
-    const fingerprints = isKept ? undefined : await fingerprintsOf(bundle);
+    const request = { caller: administrator('svaa generate'), files: bundle.map(hashed), hold: 'false' } as const;
     const prepared = passed(await checking);
     warn(prepared.warnings);
     const out = await OutFolder.open(outPath, false);
@@ -49,8 +56,7 @@ export async function generate(folder: string, outPath: string): Promise<void> {
     const runtime = await opening;
     // In a database that is kept, the run goes in as a submitted one does, so that its standing data is merged with it.
     const { intake } = runtime;
-    const accept = () =>
-      fingerprints ? intake.acceptRun(request, fingerprints, prepared, new Date()) : intake.submitRun(request);
+    const accept = () => (isKept ? intake.submitRun(request) : intake.acceptRun(request, prepared, new Date()));
     await produce(runtime, request.caller, accept, out, signal);
   } catch (error) {
     // Ctrl-C also reaches initdb, whose complaint is then beside the point.
