@@ -6,7 +6,7 @@ import { Problem } from '../../resources/problems.js';
 import { groupBy } from '../../support/collections.js';
 import { type Session, sql } from '../postgres/database.js';
 import type { DemandControlEvent, Run } from '../prisma/client.js';
-import { asCcc, asDistributor, asGspGroup, asSupplier } from '../standing/standing-data.js';
+import { asCcc, asDistributor, asGspGroup, asSupplier, BM_UNIT_FIELDS } from '../standing/standing-data.js';
 import { absenceOfRun, requireRunIsThere } from './absence.js';
 
 function detailsOf(run: Run, events: readonly DemandControlEvent[]): RunDetails {
@@ -103,14 +103,13 @@ export interface UnitFilter {
   readonly bmUnitId?: string;
 }
 
-/** Not by Prisma, which takes five times as long over a market's thousands. */
 export function loadUnits(
   db: Session,
   runNumber: number,
   { supplierIds, gspGroupId, bmUnitId }: UnitFilter,
 ): Promise<BmUnit[]> {
   return db.rows<BmUnit>(sql`
-    SELECT bm_unit_id AS id, supplier_id AS "supplierId", gsp_group_id AS "gspGroupId", default_flag AS "isDefault"
+    SELECT ${BM_UNIT_FIELDS}
     FROM run_bm_units
     WHERE run_number = ${runNumber}
       AND coalesce(supplier_id = ANY(${supplierIds ?? null}::text[]), true)

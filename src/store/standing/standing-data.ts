@@ -31,6 +31,10 @@ export function asDistributor(row: Copied<Row.RunDistributor>): Distributor {
   return { id: row.distributorId, name: row.distributorName };
 }
 
+/** A `BmUnit`, as columns. Prisma takes five times as long over a market's thousands. */
+export const BM_UNIT_FIELDS = sql`
+  bm_unit_id AS id, supplier_id AS "supplierId", gsp_group_id AS "gspGroupId", default_flag AS "isDefault"`;
+
 export function asCcc(row: Copied<Row.RunCcc>): Ccc {
   return {
     id: row.cccId,
@@ -63,10 +67,9 @@ async function revisionOf({ prisma }: Session): Promise<bigint> {
   return (await prisma.counter.findUniqueOrThrow({ where: { name: 'standing_revision' } })).value;
 }
 
-/** Not by Prisma, which takes five times as long over a market's thousands. */
 function readBmUnits(tx: Session): Promise<(BmUnit & Dates)[]> {
   return tx.rows<BmUnit & Dates>(sql`
-    SELECT bm_unit_id AS id, supplier_id AS "supplierId", gsp_group_id AS "gspGroupId", default_flag AS "isDefault",
+    SELECT ${BM_UNIT_FIELDS},
       to_char(effective_from, 'YYYY-MM-DD') AS "effectiveFrom", to_char(effective_to, 'YYYY-MM-DD') AS "effectiveTo"
     FROM bm_units ORDER BY bm_unit_id, effective_from`);
 }
