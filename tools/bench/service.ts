@@ -1,16 +1,15 @@
 import { once } from 'node:events';
-import { createReadStream, existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
-import { type IncomingMessage, request } from 'node:http';
+import { closeSync, existsSync, openSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { type ClientRequest, type IncomingMessage, request } from 'node:http';
 import path from 'node:path';
 import { text } from 'node:stream/consumers';
-import { pipeline } from 'node:stream/promises';
 import { partFileName, RUN_PARTS } from '../../src/domain/run.js';
+import { fileSource } from '../../src/inputs/source.js';
 import { standingFileOf } from '../../src/inputs/standing/file-names.js';
 import { reconciliation } from '../../src/resources/analysis.js';
 import { filePage } from '../../src/resources/files.js';
 import { storage } from '../../src/resources/runs.js';
 import { postmasterOf } from '../../src/store/embedded/processes.js';
-import { MIB } from '../../src/support/bytes.js';
 import { sortedBy } from '../../src/support/collections.js';
 import { ApiClient, succeeded } from '../harness/api-client.js';
 import { embeddedUrl, query, scratchFolder } from '../harness/scratch.js';
@@ -22,16 +21,22 @@ const BOUNDARY = 'svaa-bench-3f9c1d7e5b2a48c6';
 export const runJsonOf = (bundle: string): { runNumber: number } =>
   JSON.parse(readFileSync(path.join(bundle, 'run.json'), 'utf8'));
 
-async function* multipartOf(bundle: string, runNumber: number): AsyncGenerator<string | Buffer> {
+/** One buffer serves a whole file. A new one for each piece would set this process collecting garbage on the service's cores. */
+async function sendBundle(upload: ClientRequest, bundle: string, runNumber: number): Promise<void> {
+  const send = (piece: string | Uint8Array): Promise<void> =>
+    new Promise((resolve, reject) => upload.write(piece, (error) => (error ? reject(error) : resolve())));
   for (const part of RUN_PARTS) {
-    const file = path.join(bundle, partFileName(part));
-    if (!existsSync(file)) continue;
-    yield `--${BOUNDARY}\r\nContent-Disposition: form-data; name="${part}"; filename="${partFileName(part)}"\r\n\r\n`;
-    if (part === 'run') yield JSON.stringify({ ...runJsonOf(bundle), runNumber });
-    else yield* createReadStream(file, { highWaterMark: MIB });
-    yield '\r\n';
+    const name = partFileName(part);
+    if (!existsSync(path.join(bundle, name))) continue;
+    await send(`--${BOUNDARY}\r\nContent-Disposition: form-data; name="${part}"; filename="${name}"\r\n\r\n`);
+    const fd = openSync(path.join(bundle, name), 'r');
+    const pieces =
+      part === 'run' ? [JSON.stringify({ ...runJsonOf(bundle), runNumber })] : fileSource({ name, fd }).chunks();
+    for (const piece of pieces) await send(piece);
+    closeSync(fd);
+    await send('\r\n');
   }
-  yield `--${BOUNDARY}--\r\n`;
+  upload.end(`--${BOUNDARY}--\r\n`);
 }
 
 export interface Timing {
@@ -115,7 +120,7 @@ export class BenchService {
     };
     const start = performance.now();
     const upload = request(`${this.api.url}/v1/runs`, { method: 'POST', headers, agent: false });
-    const [events] = await Promise.all([once(upload, 'response'), pipeline(multipartOf(bundle, runNumber), upload)]);
+    const [events] = await Promise.all([once(upload, 'response'), sendBundle(upload, bundle, runNumber)]);
     const response: IncomingMessage = events[0];
     const answer = await text(response);
     if (response.statusCode !== 202) throw new Error(`The run was not accepted: ${answer}`);
