@@ -2,7 +2,8 @@
 
 import type { RunName } from '../domain/current-run.js';
 import type { PeriodValues } from '../domain/numbers/period-values.js';
-import { addInto, sumOf, zeros } from '../domain/numbers/period-values.js';
+import { addInto, zeros } from '../domain/numbers/period-values.js';
+import { add, type Whole } from '../domain/numbers/whole.js';
 import { settlementDay } from '../domain/settlement-day.js';
 import type { MarketSegment } from '../domain/standing-data.js';
 import type { RunSummary, UnitSummary } from '../domain/summary.js';
@@ -49,7 +50,8 @@ export function claim({ explained }: Scene, units: readonly UnitSummary[]): bool
   return true;
 }
 
-export const totalOf = (values: PeriodValues): number => Number(sumOf(values));
+/** Not `sumOf`: once it has met the rules' other kinds of array, the thread renders more slowly for good. */
+export const totalOf = (values: PeriodValues): number => Number(values.reduce<Whole>(add, 0));
 
 export function sumBy<Item>(items: Iterable<Item>, sizeOf: (item: Item) => number): number {
   let sum = 0;
