@@ -16,6 +16,16 @@ export interface PackedValues {
 const WIDEST_AS_NUMBER = 6;
 
 export function packedWidth(values: PeriodValues): number {
+  let bits = 0;
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i] ?? 0;
+    if (typeof value !== 'number' || (value | 0) !== value) return widthPastAWord(values);
+    bits |= value ^ (value >> 31);
+  }
+  return (40 - Math.clz32(bits)) >> 3;
+}
+
+function widthPastAWord(values: PeriodValues): number {
   let least: Whole = 0;
   let most: Whole = 0;
   for (let i = 0; i < values.length; i++) {
@@ -32,7 +42,11 @@ export function packInto(target: Uint8Array, offset: number, values: PeriodValue
   for (let i = 0, end = offset + width; i < values.length; i++, end += width) {
     const value = values[i] ?? 0;
     if (width <= 4) {
-      for (let at = end - 1, rest = Number(value) | 0; at >= end - width; at--, rest >>= 8) target[at] = rest;
+      const word = Number(value) | 0;
+      target[end - 1] = word;
+      if (width > 1) target[end - 2] = word >> 8;
+      if (width > 2) target[end - 3] = word >> 16;
+      if (width > 3) target[end - 4] = word >> 24;
     } else if (typeof value === 'number') {
       for (let at = end - 1, rest = value; at >= end - width; at--, rest = Math.floor(rest / 256)) target[at] = rest;
     } else {
@@ -51,7 +65,12 @@ export function unpack({ bytes, start, length }: PackedValues, periodCount: numb
   for (let i = 0, at = start; i < periodCount; i++) {
     const end = at + width;
     let value = ((bytes[at++] ?? 0) << 24) >> 24;
-    if (width <= WIDEST_AS_NUMBER) {
+    if (width <= 4) {
+      if (width > 1) value = (value << 8) | (bytes[at++] ?? 0);
+      if (width > 2) value = (value << 8) | (bytes[at++] ?? 0);
+      if (width > 3) value = (value << 8) | (bytes[at++] ?? 0);
+      values[i] = value;
+    } else if (width <= WIDEST_AS_NUMBER) {
       while (at < end) value = value * 256 + (bytes[at++] ?? 0);
       values[i] = value;
     } else {

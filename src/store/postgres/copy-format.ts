@@ -17,9 +17,13 @@ const ELEMENT_TYPES = { bytea: 17, smallint: 21, text: 25 };
 
 export type CopyChunks = Uint8Array<ArrayBuffer>[];
 
+/** Buffer's own methods check their arguments in JavaScript, which takes longer than the reading or writing. */
+const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+
 export class CopyWriter {
   readonly #chunks: CopyChunks = [];
   #bytes = Buffer.allocUnsafeSlow(CHUNK_BYTES);
+  #view = viewOf(this.#bytes);
   #start = 0;
   #at = HEADER.copy(this.#bytes);
 
@@ -32,9 +36,11 @@ export class CopyWriter {
     if (this.#at > CHUNK_BYTES - ROW_ROOM) {
       this.#cut();
       this.#bytes = Buffer.allocUnsafeSlow(CHUNK_BYTES);
+      this.#view = viewOf(this.#bytes);
       this.#start = this.#at = 0;
     }
-    this.#at = this.#bytes.writeInt16BE(fieldCount, this.#at);
+    this.#view.setInt16(this.#at, fieldCount);
+    this.#at += 2;
     return this;
   }
 
@@ -43,20 +49,25 @@ export class CopyWriter {
     const larger = Buffer.allocUnsafeSlow(2 * this.#bytes.length + size);
     this.#bytes.copy(larger);
     this.#bytes = larger;
+    this.#view = viewOf(larger);
   }
 
   /** Makes room for a value, and gives where it goes. */
   #field(size: number): number {
     if (this.#at + size + ARRAY_HEADER_BYTES > this.#bytes.length) this.#grow(size);
-    const start = this.#bytes.writeInt32BE(size, this.#at);
+    this.#view.setInt32(this.#at, size);
+    const start = this.#at + 4;
     this.#at = start + size;
     return start;
   }
 
   integer(value: number, size: 2 | 4 | 8): this {
     const start = this.#field(size);
-    if (size === 8) this.#bytes.writeInt32BE(value | 0, this.#bytes.writeInt32BE(Math.floor(value / WORD), start));
-    else this.#bytes.writeIntBE(value, start, size);
+    const bound = size === 2 ? 0x8000 : size === 4 ? 0x8000_0000 : Number.MAX_SAFE_INTEGER + 1;
+    if (!(value >= -bound && value < bound)) throw new RangeError(`${value} does not fit ${size} bytes`);
+    if (size === 8) this.#view.setInt32(start, Math.floor(value / WORD));
+    if (size === 2) this.#view.setInt16(start, value);
+    else this.#view.setInt32(start + size - 4, value);
     return this;
   }
 
@@ -86,9 +97,9 @@ export class CopyWriter {
     const start = this.#field(ARRAY_HEADER_BYTES);
     // One dimension, no nulls, and counted from 1.
     for (const [i, word] of [1, 0, ELEMENT_TYPES[type], items.length, 1].entries())
-      this.#bytes.writeInt32BE(word, start + 4 * i);
+      this.#view.setInt32(start + 4 * i, word);
     for (const item of items) write(item);
-    this.#bytes.writeInt32BE(this.#at - start, start - 4);
+    this.#view.setInt32(start - 4, this.#at - start);
     return this;
   }
 
@@ -100,6 +111,7 @@ export class CopyWriter {
 
 export class CopyReader {
   readonly #bytes: Buffer;
+  readonly #view: DataView;
   #start = 0;
   #end = HEADER.length;
   /** They come again and again, and are ASCII. */
@@ -107,23 +119,25 @@ export class CopyReader {
 
   constructor(bytes: Uint8Array) {
     this.#bytes = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+    this.#view = viewOf(bytes);
   }
 
   nextRow(): boolean {
     this.#end += 2;
-    return this.#bytes.readInt16BE(this.#end - 2) !== END;
+    return this.#view.getInt16(this.#end - 2) !== END;
   }
 
   #nextField(): number {
     this.#start = this.#end + 4;
-    this.#end = this.#start + this.#bytes.readInt32BE(this.#end);
+    this.#end = this.#start + this.#view.getInt32(this.#end);
     return this.#end - this.#start;
   }
 
   integer(): number {
     const size = this.#nextField();
-    if (size < 8) return this.#bytes.readIntBE(this.#start, size);
-    return this.#bytes.readInt32BE(this.#start) * WORD + this.#bytes.readUInt32BE(this.#start + 4);
+    if (size === 2) return this.#view.getInt16(this.#start);
+    const word = this.#view.getInt32(this.#start);
+    return size === 4 ? word : word * WORD + this.#view.getUint32(this.#start + 4);
   }
 
   id(): string {
@@ -147,7 +161,7 @@ export class CopyReader {
   array<Item>(read: () => Item): Item[] {
     // Postgres gives an empty array no dimensions, and so a shorter header.
     if (this.#nextField() < ARRAY_HEADER_BYTES) return [];
-    const length = this.#bytes.readInt32BE(this.#start + 12);
+    const length = this.#view.getInt32(this.#start + 12);
     this.#end = this.#start + ARRAY_HEADER_BYTES;
     return Array.from({ length }, read);
   }
