@@ -62,14 +62,19 @@ export interface Disconnection {
   readonly msidDefaults: number;
 }
 
-/** A run's details, its factors, and its own copy of the standing data. */
-export interface RunOutline {
+/** What is known of a run before its volumes are read: its details, and its own copy of the standing data. */
+export interface BareOutline {
   readonly details: RunDetails;
-  readonly gspGroups: readonly RunGspGroup[];
+  readonly gspGroups: readonly GspGroup[];
   readonly suppliers: readonly Supplier[];
   readonly distributors: readonly Distributor[];
   readonly cccs: readonly Ccc[];
   readonly bmUnits: readonly BmUnit[];
+}
+
+/** The same, with the run's factors. */
+export interface RunOutline extends BareOutline {
+  readonly gspGroups: readonly RunGspGroup[];
 }
 
 /** Series come an owner at a time. */

@@ -9,14 +9,14 @@ import type { SentFile } from '../inputs/bundle/sources.js';
 import type { HashedFile, OpenFile } from '../inputs/source.js';
 import type { StandingMode } from '../inputs/standing/check.js';
 import type { Caller } from '../resources/callers.js';
-import type { Checked, Passed } from '../resources/faults.js';
+import type { Checked } from '../resources/faults.js';
 import { describeFinding } from '../resources/faults.js';
 import type { Problem } from '../resources/problems.js';
 import { passed } from '../resources/problems.js';
 import type { StandingOutcome } from '../resources/standing-data.js';
 import { audit } from '../store/access/audit.js';
 import type { Database } from '../store/postgres/database.js';
-import type { Fingerprints, PreparedRun } from '../store/runs/insert-run.js';
+import type { Fingerprints, IncomingRun } from '../store/runs/insert-run.js';
 import { insertRun, requireSameStandingData, runSentBefore, StandingDataMoved } from '../store/runs/insert-run.js';
 import { loadStandingData, storeStandingChanges } from '../store/standing/standing-data.js';
 import { sha256Of } from '../support/digest.js';
@@ -29,7 +29,7 @@ const RUNS_AT_ONCE = 2;
 
 /** Each call runs in a thread, so that it never holds up the event loop. */
 export interface IntakeThreads {
-  prepareRun(input: RunInput): Promise<Checked<PreparedRun>>;
+  prepareRun(input: RunInput): IncomingRun;
   prepareStandingChange(input: StandingInput): Promise<Checked<TableChange[]>>;
 }
 
@@ -89,13 +89,15 @@ export class Intake {
         const runNumber = await runSentBefore(this.db, fingerprintsOf(request.files));
         if (runNumber) return { runNumber, isNew: false };
         const { data, revision } = await loadStandingData(this.db);
-        const checked = await this.threads.prepareRun({
+        const incoming = this.threads.prepareRun({
           files: request.files,
           stored: data,
           usualFactors: this.settings.usualFactors,
         });
+        // Only one run at a time holds a connection while it is checked, since there may be just two.
+        if (this.#runs.activeCount > 1) passed(await incoming.checked);
         try {
-          return await this.acceptRun(request, passed(checked), submittedAt, revision);
+          return await this.acceptRun(request, incoming, submittedAt, revision);
         } catch (error) {
           if (!(error instanceof StandingDataMoved)) throw error;
         }
@@ -106,22 +108,17 @@ export class Intake {
   /** `revision` is that of the standing data that the run's changes were worked out against. */
   async acceptRun(
     { caller, files, hold = this.settings.hold }: RunRequest,
-    { value, warnings }: Passed<PreparedRun>,
+    incoming: IncomingRun,
     submittedAt: Date,
     revision = 0n,
   ): Promise<Accepted> {
-    const checkedAt = Date.now();
-    const { runNumber } = value.outline.details;
-    const isNew = await insertRun(this.db, value, {
-      caller,
-      ...fingerprintsOf(files),
-      warnings,
-      hold: hold === 'true' || (hold === 'warnings' && warnings.length > 0),
-      holdIfSuspect: hold !== 'false',
-      submittedAt,
-      revision,
-    });
-    if (!isNew) await requireSameStandingData(this.db, value.outline);
+    const storing = insertRun(this.db, incoming, { caller, ...fingerprintsOf(files), hold, submittedAt, revision });
+    // A run's faults are reported before any trouble in storing it, but only once nothing of it is left.
+    const [checkedAt] = await Promise.all([incoming.checked.then(Date.now, Date.now), storing.catch(() => {})]);
+    const { outline } = passed(await incoming.checked).value;
+    const { runNumber } = outline.details;
+    const isNew = await storing;
+    if (!isNew) await requireSameStandingData(this.db, outline);
     else
       this.log.info(
         { runNumber, checkMs: checkedAt - submittedAt.getTime(), storeMs: Date.now() - checkedAt },

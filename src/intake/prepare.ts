@@ -1,6 +1,6 @@
 // The part of intake that runs in a thread.
 
-import type { Series } from '../domain/run.js';
+import type { BareOutline, Series } from '../domain/run.js';
 import type { StandingData, TableChange } from '../domain/standing-data.js';
 import { Summariser } from '../domain/summary.js';
 import type { SentFile } from '../inputs/bundle/sources.js';
@@ -12,7 +12,7 @@ import type { StandingMode } from '../inputs/standing/check.js';
 import { changesFrom, readStandingFiles } from '../inputs/standing/check.js';
 import type { Checked } from '../resources/faults.js';
 import { encodeDisconnections, encodeSeries } from '../store/runs/bulk-rows.js';
-import type { EncodedTables, EncodedVolumes, PreparedRun } from '../store/runs/insert-run.js';
+import type { Batch, PreparedRun } from '../store/runs/insert-run.js';
 import { encodeSummary } from '../store/runs/summaries.js';
 import { shareFiles } from './share-files.js';
 
@@ -20,45 +20,44 @@ export interface RunInput extends RunRules {
   readonly files: readonly SentFile[];
 }
 
-export type FirstPart = Omit<PreparedRun, 'tables' | 'volumes'>;
+/** About 2 MB. */
+const SERIES_PER_BATCH = 8000;
 
 /** Where a run's parts go, as each is ready. */
 export interface EarlyParts {
-  onChecked(outcome: Checked<FirstPart>): void;
-  onTables(tables: EncodedTables): void;
+  onOutline(outline: BareOutline): void;
+  onBatch(batch: Batch): void;
 }
 
-function encodeTables({ outline: { details }, tables }: CheckedRun): EncodedTables {
-  return {
-    classTotals: encodeSeries(details.runNumber, tables.classTotals),
-    disconnections: encodeDisconnections(details.runNumber, tables.disconnections),
-  };
-}
-
-function encodeVolumes({ outline, tables, seriesCounts }: CheckedRun): EncodedVolumes {
+function encodeRest({ tables, seriesCounts, ...run }: CheckedRun, { onBatch }: EarlyParts): PreparedRun {
+  const { outline } = run;
+  const { runNumber } = outline.details;
+  onBatch({ table: 'classTotals', rows: encodeSeries(runNumber, tables.classTotals) });
   const summariser = new Summariser(outline);
-  function* summarised(): Generator<readonly Series[]> {
-    for (const own of tables.unitSeries) {
-      summariser.add(own);
-      yield own;
+  const units = tables.unitSeries[Symbol.iterator]();
+  let unit = units.next();
+  function* nextUnits(): Generator<readonly Series[]> {
+    for (let count = 0; !unit.done && count < SERIES_PER_BATCH; unit = units.next()) {
+      summariser.add(unit.value);
+      count += unit.value.length;
+      yield unit.value;
     }
   }
-  const unitSeries = encodeSeries(outline.details.runNumber, summarised());
+  while (!unit.done) onBatch({ table: 'unitSeries', rows: encodeSeries(runNumber, nextUnits()) });
   const jobs = shareFiles(outline, tables.disconnections, (id) => seriesCounts.get(id) ?? 0);
-  return { unitSeries, summary: encodeSummary(summariser.summary), jobs };
+  return { ...run, summary: encodeSummary(summariser.summary), jobs };
 }
 
-/** Unpacks and checks a run, and turns it into what Postgres takes, in three parts. A refused run has only the first. */
-export async function prepareRun(
-  { files, ...rules }: RunInput,
-  { onChecked, onTables }: EarlyParts,
-): Promise<EncodedVolumes | undefined> {
-  const checked = await withSources(files, (sources, findings) => checkRun(sources, rules, findings));
-  if (checked.refusal) return void onChecked(checked);
-  const { outline, volumeRows, standingChanges } = checked.value;
-  onChecked({ ...checked, value: { outline, volumeRows, standingChanges } });
-  onTables(encodeTables(checked.value));
-  return encodeVolumes(checked.value);
+/** Unpacks and checks a run, and turns it into what Postgres takes. */
+export async function prepareRun({ files, ...rules }: RunInput, early: EarlyParts): Promise<Checked<PreparedRun>> {
+  const checked = await withSources(files, (sources, findings) =>
+    checkRun(sources, rules, findings, {
+      onOutline: early.onOutline,
+      onDisconnections: ({ runNumber }, rows) =>
+        early.onBatch({ table: 'disconnections', rows: encodeDisconnections(runNumber, rows) }),
+    }),
+  );
+  return checked.refusal ? checked : { ...checked, value: encodeRest(checked.value, early) };
 }
 
 export interface StandingInput {

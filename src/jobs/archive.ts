@@ -12,9 +12,9 @@ import { archiveCopyOf, filesToArchive, recordArchived } from '../store/runs/arc
 import { readBulk, tablePiece } from '../store/runs/bulk.js';
 import type { Chore } from '../store/runs/chores.js';
 import { postponeChore } from '../store/runs/chores.js';
-import { correctionRowsOf, standingCopyOf } from '../store/runs/insert-run.js';
 import { getRun } from '../store/runs/listing.js';
 import { loadOutline } from '../store/runs/outline.js';
+import { correctionRowsOf, standingCopyOf } from '../store/runs/outline-rows.js';
 import { MIB } from '../support/bytes.js';
 import { ascendingGroups, present, sortedBy } from '../support/collections.js';
 import { sha256Of } from '../support/digest.js';

@@ -1,15 +1,16 @@
+import { Readable } from 'node:stream';
 import { MessageChannel, type MessagePort } from 'node:worker_threads';
 import type { Piscina } from 'piscina';
 import type { RunOutline } from '../domain/run.js';
 import type { TableChange } from '../domain/standing-data.js';
-import type { FirstPart, RunInput, StandingInput } from '../intake/prepare.js';
+import type { RunInput, StandingInput } from '../intake/prepare.js';
 import type { FileOrder, Made } from '../jobs/generate-thread.js';
 import type { ScreeningOrder } from '../jobs/summary-thread.js';
 import type { Checked } from '../resources/faults.js';
 import { Problem } from '../resources/problems.js';
 import type { Screening } from '../resources/screening.js';
 import type { DatabaseAddress } from '../store/postgres/connections.js';
-import type { EncodedTables, EncodedVolumes, PreparedRun } from '../store/runs/insert-run.js';
+import type { IncomingRun } from '../store/runs/insert-run.js';
 import type { EncodedSummary } from '../store/runs/summaries.js';
 import { codeOf } from '../support/errors.js';
 import { threadPool } from '../support/thread-pool.js';
@@ -29,12 +30,16 @@ function asTooLarge(error: unknown): never {
   );
 }
 
-/** The one message that a task sends to a port, unless the task fails first. */
-function messageAt<Message>(port: MessagePort, task: Promise<unknown>): Promise<Message> {
-  return new Promise<Message>((resolve, reject) => {
-    port.once('message', resolve).once('messageerror', reject);
-    task.catch(reject);
-  }).finally(() => port.close());
+/** Gives a task's messages in turn, and undefined after its null. If one is lost, or the task fails, it throws. */
+function messagesAt(port: MessagePort, task: Promise<unknown>): <Message>() => Promise<Message | undefined> {
+  const stream = new Readable({ objectMode: true, read() {} }).on('error', () => {});
+  port.on('message', (message) => stream.push(message)).on('messageerror', (error) => stream.destroy(error));
+  task.catch((error) => {
+    stream.destroy(error);
+    port.close();
+  });
+  const messages = stream[Symbol.asyncIterator]();
+  return async () => (await messages.next()).value;
 }
 
 /** Parsing and rendering run here, so that they use every core and never hold up the event loop. */
@@ -51,19 +56,16 @@ export class WorkThreads {
     });
   }
 
-  async prepareRun(input: RunInput): Promise<Checked<PreparedRun>> {
-    const [first, second] = [new MessageChannel(), new MessageChannel()];
-    const [checkPort, tablesPort] = [first.port2, second.port2];
-    const volumes: Promise<EncodedVolumes> = this.#pool
-      .run({ ...input, checkPort, tablesPort }, { name: 'prepareRun', transferList: [checkPort, tablesPort] })
+  prepareRun(input: RunInput): IncomingRun {
+    const { port1, port2: port } = new MessageChannel();
+    const checked: IncomingRun['checked'] = this.#pool
+      .run({ ...input, port }, { name: 'prepareRun', transferList: [port] })
       .catch(asTooLarge);
-    const tables = messageAt<EncodedTables>(second.port1, volumes);
+    const next = messagesAt(port1, checked);
+    const outline: IncomingRun['outline'] = next();
     // Its failure is heard when it is stored, if it ever is.
-    tables.catch(() => {});
-    const checked = await messageAt<Checked<FirstPart>>(first.port1, volumes);
-    if (!checked.refusal) return { ...checked, value: { ...checked.value, tables, volumes } };
-    second.port1.close();
-    return checked;
+    outline.catch(() => {});
+    return { outline, nextBatch: next, checked };
   }
 
   prepareStandingChange(input: StandingInput): Promise<Checked<TableChange[]>> {

@@ -1,26 +1,29 @@
 // What runs in a work thread. Its memory and its failures are its own.
 import type { MessagePort } from 'node:worker_threads';
-import { move, transferableSymbol, valueSymbol } from 'piscina';
 import * as prepare from '../intake/prepare.js';
 import * as generate from '../jobs/generate-thread.js';
+import type { Checked } from '../resources/faults.js';
+import type { PreparedRun } from '../store/runs/insert-run.js';
 import { giveWayToRequests } from '../support/thread-pool.js';
 import { type DraftOrder, withDrafts } from './drafts.js';
 
 giveWayToRequests();
 
-/** The early parts go to their ports. The volumes' buffers are handed over, instead of being copied. */
+/** The early parts go to the port, and then null. A batch's buffers are handed over, instead of being copied. */
 export async function prepareRun({
-  checkPort,
-  tablesPort,
+  port,
   ...input
-}: prepare.RunInput & Record<'checkPort' | 'tablesPort', MessagePort>): Promise<unknown> {
-  const volumes = await prepare.prepareRun(input, {
-    onChecked: (checked) => checkPort.postMessage(checked),
-    onTables: (tables) => tablesPort.postMessage(tables),
-  });
-  if (!volumes) return undefined;
-  const buffers = [...volumes.unitSeries, ...volumes.summary.rows].map((view) => view.buffer);
-  return move({ [transferableSymbol]: buffers, [valueSymbol]: volumes });
+}: prepare.RunInput & { port: MessagePort }): Promise<Checked<PreparedRun>> {
+  try {
+    const checked = await prepare.prepareRun(input, {
+      onOutline: (outline) => port.postMessage(outline),
+      onBatch: (batch) => port.postMessage(batch, [...new Set(batch.rows.map((view) => view.buffer))]),
+    });
+    port.postMessage(null);
+    return checked;
+  } finally {
+    port.close();
+  }
 }
 
 export function makeFiles({ drafts, ...order }: generate.FileOrder & { drafts?: DraftOrder }): Promise<generate.Made> {

@@ -43,12 +43,10 @@ export async function generate(folder: string, outPath: string): Promise<void> {
   opening?.catch(() => {});
 
   try {
-    const checking = threads.prepareRun({ files: bundle, stored: undefined, usualFactors: config.usualFactors });
-    checking.catch(() => {});
+    const incoming = threads.prepareRun({ files: bundle, stored: undefined, usualFactors: config.usualFactors });
     const { produce } = await import('../produce.js');
     const request = { caller: administrator('svaa generate'), files: bundle.map(hashed), hold: 'false' } as const;
-    const prepared = passed(await checking);
-    warn(prepared.warnings);
+    warn(passed(await incoming.checked).warnings);
     const out = await OutFolder.open(outPath, false);
     // A database that is kept has every file read back, which shows that what it stores is sound.
     if (!isKept) threads.drafts = { folder: out.path, tag: randomUUID() };
@@ -56,7 +54,7 @@ export async function generate(folder: string, outPath: string): Promise<void> {
     const runtime = await opening;
     // In a database that is kept, the run goes in as a submitted one does, so that its standing data is merged with it.
     const { intake } = runtime;
-    const accept = () => (isKept ? intake.submitRun(request) : intake.acceptRun(request, prepared, new Date()));
+    const accept = () => (isKept ? intake.submitRun(request) : intake.acceptRun(request, incoming, new Date()));
     await produce(runtime, request.caller, accept, out, signal);
   } catch (error) {
     // Ctrl-C also reaches initdb, whose complaint is then beside the point.

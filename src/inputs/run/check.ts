@@ -1,6 +1,7 @@
 import type { UsualFactors } from '../../domain/correction.js';
 import type { PeriodValues } from '../../domain/numbers/period-values.js';
-import { partFileName, type RunOutline, type RunTables } from '../../domain/run.js';
+import type { BareOutline, Disconnection, RunDetails, RunOutline, RunTables } from '../../domain/run.js';
+import { partFileName } from '../../domain/run.js';
 import type { TableChange } from '../../domain/standing-data.js';
 import { noStandingData, type StandingData } from '../../domain/standing-data.js';
 import { present } from '../../support/collections.js';
@@ -38,6 +39,12 @@ export interface RunRules {
   readonly usualFactors: UsualFactors;
 }
 
+/** Is told of each part that has no fault before it, though the run may yet be refused. */
+export interface Progress {
+  onOutline(outline: BareOutline): void;
+  onDisconnections(details: RunDetails, rows: readonly Disconnection[]): void;
+}
+
 function readGroupInputs(sources: RunSources, references: References, findings: Findings): Omit<GroupInputs, 'range'> {
   const takes = sources.takes && readTakes(sources.takes, references, findings);
   const factors = sources.factors && readFactors(sources.factors, references, findings);
@@ -66,11 +73,24 @@ function readOwnStandingData(
   return tables;
 }
 
+function bareOutline(details: RunDetails, references: References): BareOutline {
+  const { runGroupIds = [], gspGroups, suppliers, distributors } = references;
+  return {
+    details,
+    gspGroups: Array.from(runGroupIds, (id) => present(gspGroups.effective.get(id), `GSP Group ${id}`)),
+    suppliers: [...suppliers.effective.values()],
+    distributors: [...distributors.effective.values()],
+    cccs: references.classesInOrder(),
+    bmUnits: references.unitsOfRun(),
+  };
+}
+
 /** Checks a run together with any standing data that it brings. */
 export function checkRun(
   { parts: sources, standing }: BundleSources,
   { stored, usualFactors }: RunRules,
   findings: Findings,
+  progress?: Progress,
 ): CheckedRun | undefined {
   const own = readOwnStandingData(standing, !stored, findings);
   for (const part of ['run', 'volumes'] as const) {
@@ -84,6 +104,13 @@ export function checkRun(
     findings,
   );
   const inputs = { ...readGroupInputs(sources, references, findings), range: usualFactors };
+  const bare = details && findings.errorCount === 0 ? bareOutline(details, references) : undefined;
+  if (bare) progress?.onOutline(bare);
+  const disconnections = sources.disconnections
+    ? readDisconnections(sources.disconnections, details, references, findings)
+    : [];
+  if (bare && findings.errorCount === 0) progress?.onDisconnections(bare.details, disconnections);
+
   const volumes = sources.volumes && readVolumes(sources.volumes, references, findings);
   const totals = volumes?.grid.totalsByGroup();
   const file = sources.volumes?.name ?? '';
@@ -96,24 +123,17 @@ export function checkRun(
     const hasRow = (period: number): boolean => totals?.get(id)?.hasRow[period - 1] === 1;
     checkEveryPeriod(file, `GSP Group ${id} has no volume row`, hasRow, references, findings);
   }
-  const disconnections = sources.disconnections
-    ? readDisconnections(sources.disconnections, details, references, findings)
-    : [];
-  if (!details || !volumes || findings.errorCount > 0) return undefined;
+  if (!bare || !volumes || findings.errorCount > 0) return undefined;
 
   const totalsOf = (id: string) => [...(totals?.get(id)?.classes.values() ?? [])];
   const outline: RunOutline = {
-    details,
-    gspGroups: groupIds.map((id) => ({
-      ...present(references.gspGroups.effective.get(id), `GSP Group ${id}`),
-      corrections: correctionsOf(id, references.periodCount, totalsOf(id), inputs, findings),
+    ...bare,
+    gspGroups: bare.gspGroups.map((group) => ({
+      ...group,
+      corrections: correctionsOf(group.id, references.periodCount, totalsOf(group.id), inputs, findings),
     })),
-    suppliers: [...references.suppliers.effective.values()],
-    distributors: [...references.distributors.effective.values()],
-    cccs: volumes.grid.cccs,
-    bmUnits: volumes.grid.units,
   };
-  warnOfEvents(details, disconnections, findings);
+  warnOfEvents(outline.details, disconnections, findings);
   const tables = { unitSeries: volumes.grid.series(), classTotals: groupIds.map(totalsOf), disconnections };
   return {
     outline,

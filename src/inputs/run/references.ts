@@ -10,7 +10,7 @@ import {
   type Supplier,
   withBuiltInGroups,
 } from '../../domain/standing-data.js';
-import { byId } from '../../support/collections.js';
+import { byId, sortedBy } from '../../support/collections.js';
 import type { Findings } from '../findings.js';
 import { placeOf, type ReadRow } from '../rows.js';
 import { dataOf, type StandingTables, type Table } from '../standing/tables.js';
@@ -101,6 +101,19 @@ export class References {
         ? `belongs to ${supplierId}, which ${notOnTheDay()}`
         : undefined;
     });
+  }
+
+  /** Those in the run's groups, a supplier at a time. */
+  unitsOfRun(): BmUnit[] {
+    return sortedBy(
+      [...this.bmUnits.effective.values()].filter((unit) => this.runGroupIds?.has(unit.gspGroupId) ?? true),
+      (unit) => unit.supplierId,
+      (unit) => unit.id,
+    );
+  }
+
+  classesInOrder(): Ccc[] {
+    return sortedBy(this.cccs.effective.values(), (ccc) => ccc.id);
   }
 
   hasPeriod(read: ReadRow<{ readonly period: number }>): boolean {

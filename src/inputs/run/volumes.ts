@@ -1,6 +1,5 @@
 import { formatScaled, VOLUME_PLACES } from '../../domain/numbers/whole.js';
 import { LIMITS } from '../../resources/limits.js';
-import { sortedBy } from '../../support/collections.js';
 import { withCommas } from '../../support/wording.js';
 import { CR, LF } from '../csv/records.js';
 import type { TableOptions } from '../csv/table.js';
@@ -55,12 +54,7 @@ export function readVolumes(
   findings: Findings,
   withFastPath = true,
 ): ReadVolumes {
-  const units = sortedBy(
-    [...references.bmUnits.effective.values()].filter((unit) => references.runGroupIds?.has(unit.gspGroupId) ?? true),
-    (unit) => unit.supplierId,
-    (unit) => unit.id,
-  );
-  const cccs = sortedBy(references.cccs.effective.values(), (ccc) => ccc.id);
+  const [units, cccs] = [references.unitsOfRun(), references.classesInOrder()];
   const grid = new VolumeGrid(units, cccs, references.periodCount);
   const places = new Map<object, number>([...units.entries(), ...cccs.entries()].map(([index, item]) => [item, index]));
   let leftOut = 0;

@@ -1,52 +1,47 @@
 import type { Addressee } from '../../domain/addressee.js';
-import { WEIGHTED_PLACES } from '../../domain/correction.js';
-import { FACTOR_PLACES, formatScaled, VOLUME_PLACES } from '../../domain/numbers/whole.js';
-import type { RunOutline } from '../../domain/run.js';
-import { allows } from '../../domain/run-states.js';
+import type { BareOutline, RunDetails, RunOutline, RunTable } from '../../domain/run.js';
+import { allows, type Hold } from '../../domain/run-states.js';
 import { settlementDay } from '../../domain/settlement-day.js';
 import type { TableChange } from '../../domain/standing-data.js';
-import {
-  bmUnitColumns,
-  type Columns,
-  cccColumns,
-  distributorColumns,
-  gspGroupColumns,
-  supplierColumns,
-} from '../../domain/standing-data.js';
 import type { Caller } from '../../resources/callers.js';
-import type { Warning } from '../../resources/faults.js';
-import { Problem } from '../../resources/problems.js';
+import type { Checked, Passed } from '../../resources/faults.js';
+import { Problem, passed } from '../../resources/problems.js';
 import { audit } from '../access/audit.js';
-import { copyIn, keptOpenFor } from '../postgres/connections.js';
+import { copyIn, keptOpenFor, patiently } from '../postgres/connections.js';
 import type { CopyChunks } from '../postgres/copy-format.js';
-import type { Database, Session, TableRow, Transaction } from '../postgres/database.js';
-import { insertRows } from '../postgres/database.js';
+import type { Database, Session, Transaction } from '../postgres/database.js';
 import type { Prisma } from '../prisma/client.js';
 import { storeStandingChanges } from '../standing/standing-data.js';
+import { BULK_TABLES } from './bulk.js';
 import { insertJobs } from './insert-jobs.js';
 import { loadOutline } from './outline.js';
+import { insertBareOutline, insertCorrections, standingCopyOf } from './outline-rows.js';
 import type { EncodedSummary } from './summaries.js';
 import { insertSummary } from './summaries.js';
 
-export interface EncodedTables {
-  readonly classTotals: CopyChunks;
-  readonly disconnections: CopyChunks;
+/** Some of one table's rows. */
+export interface Batch {
+  readonly table: RunTable;
+  readonly rows: CopyChunks;
 }
 
-export interface EncodedVolumes {
-  readonly unitSeries: CopyChunks;
+/** All of a run that has passed its check, but for its batches. */
+export interface PreparedRun {
+  readonly outline: RunOutline;
+  readonly volumeRows: number;
+  readonly standingChanges: readonly TableChange[];
   readonly summary: EncodedSummary;
   /** The files that each job is to make. */
   readonly jobs: readonly (readonly Addressee[])[];
 }
 
-/** A checked run, ready to be stored. Each later part is encoded while Postgres takes the one before it. */
-export interface PreparedRun {
-  readonly outline: RunOutline;
-  readonly volumeRows: number;
-  readonly standingChanges: readonly TableChange[];
-  readonly tables: Promise<EncodedTables>;
-  readonly volumes: Promise<EncodedVolumes>;
+/** A run that is still being checked. Its parts come in this order, so that Postgres takes each while the next is made. */
+export interface IncomingRun {
+  /** Undefined if a fault has been found by then. */
+  readonly outline: Promise<BareOutline | undefined>;
+  /** Undefined after the last, or after a fault. */
+  nextBatch(): Promise<Batch | undefined>;
+  readonly checked: Promise<Checked<PreparedRun>>;
 }
 
 export interface Fingerprints {
@@ -60,13 +55,12 @@ export interface Submission extends Fingerprints {
   readonly caller: Caller;
   /** Of the stored standing data that the run's changes were worked out against. */
   readonly revision: bigint;
-  readonly holdIfSuspect: boolean;
-  readonly warnings: readonly Warning[];
-  readonly hold: boolean;
+  readonly hold: Hold;
   readonly submittedAt: Date;
 }
 
-function runRow({ outline: { details }, volumeRows }: PreparedRun, submission: Submission): Prisma.RunCreateManyInput {
+/** What only the check can tell is filled in by `completeRun`. */
+function runRow(details: RunDetails, submission: Submission): Prisma.RunCreateManyInput {
   const { mds, saa, demandControlEvents: _, ...plain } = details;
   return {
     ...plain,
@@ -80,55 +74,15 @@ function runRow({ outline: { details }, volumeRows }: PreparedRun, submission: S
     saaRunTypeId: saa.runTypeId,
     cdcsExtractNumber: saa.cdcsExtractNumber,
     systemParticipants: [...details.systemParticipants],
-    volumeRows,
+    volumeRows: 0,
     fingerprint: submission.fingerprint,
-    warnings: submission.warnings,
-    hold: submission.hold,
-    holdIfSuspect: submission.holdIfSuspect,
+    warnings: [],
+    hold: true,
+    holdIfSuspect: submission.hold !== 'false',
     standingFingerprint: submission.standingFingerprint,
     state: 'queued',
     submittedAt: submission.submittedAt,
   };
-}
-
-/** The run's own copy of the standing data, by table. */
-export function standingCopyOf(outline: RunOutline): Record<string, Columns[]> {
-  return {
-    run_gsp_groups: outline.gspGroups.map(gspGroupColumns),
-    run_suppliers: outline.suppliers.map(supplierColumns),
-    run_distributors: outline.distributors.map(distributorColumns),
-    run_cccs: outline.cccs.map(cccColumns),
-    run_bm_units: outline.bmUnits.map(bmUnitColumns),
-  };
-}
-
-export function correctionRowsOf({ gspGroups }: RunOutline): Columns[] {
-  return gspGroups.flatMap(({ id, corrections }) =>
-    corrections.map(({ take, balance, importFactor, exportFactor }, index) => ({
-      gsp_group_id: id,
-      period: index + 1,
-      take_mwh: take === null ? null : formatScaled(take, VOLUME_PLACES),
-      unallocated_mwh: balance && formatScaled(balance.unallocated, VOLUME_PLACES),
-      weighted_mwh: balance && formatScaled(balance.weighted, WEIGHTED_PLACES),
-      import_factor: formatScaled(importFactor, FACTOR_PLACES),
-      export_factor: formatScaled(exportFactor, FACTOR_PLACES),
-    })),
-  );
-}
-
-async function insertOutline(tx: Transaction, outline: RunOutline): Promise<void> {
-  const { runNumber, demandControlEvents } = outline.details;
-  const insert = (table: string, rows: readonly TableRow[]): Promise<void> =>
-    insertRows(
-      tx,
-      table,
-      rows.map((row) => ({ run_number: runNumber, ...row })),
-    );
-  for (const [table, rows] of Object.entries(standingCopyOf(outline))) await insert(table, rows);
-  await tx.prisma.demandControlEvent.createMany({
-    data: demandControlEvents.map(({ id, start, end }) => ({ runNumber, eventId: id, startsAt: start, endsAt: end })),
-  });
-  await insert('corrections', correctionRowsOf(outline));
 }
 
 /** The number of the stored run that was made from these very bytes. */
@@ -158,43 +112,59 @@ export async function requireSameStandingData(db: Session, outline: RunOutline):
 /** The stored standing data changed while the run was being checked. Nothing was stored. */
 export class StandingDataMoved extends Error {}
 
-/** Stores a run, its jobs and its changes to the standing data in one transaction. False if its parts are stored already. */
-export function insertRun(db: Database, run: PreparedRun, submission: Submission): Promise<boolean> {
-  const { details } = run.outline;
+/** False if the run's parts are stored already. */
+async function claimNumber(tx: Transaction, details: RunDetails, submission: Submission): Promise<boolean> {
   const { runNumber } = details;
+  // If the same number is going in elsewhere, this waits to see whether it does.
+  const { count } = await patiently(tx.client, () =>
+    tx.prisma.run.createMany({ data: runRow(details, submission), skipDuplicates: true }),
+  );
+  if (count === 0) {
+    const taken = await tx.prisma.run.findUnique({ where: { runNumber }, select: { state: true, fingerprint: true } });
+    if (taken?.fingerprint === submission.fingerprint) return false;
+    const advice =
+      !taken || allows(taken.state, 'delete')
+        ? `To use the number again, first DELETE /v1/runs/${runNumber}.`
+        : 'A corrected run needs a new number.';
+    throw new Problem('run-conflict', `Run ${runNumber} is already stored, with other content. ${advice}`);
+  }
+  if (await tx.prisma.purgedRun.count({ where: { runNumber } }))
+    throw new Problem('run-conflict', `Run ${runNumber} was purged, and its number cannot be used again.`);
+  return true;
+}
+
+async function completeRun(
+  tx: Transaction,
+  { value: { outline, volumeRows, standingChanges, summary, jobs }, warnings }: Passed<PreparedRun>,
+  { caller, revision, hold }: Submission,
+): Promise<void> {
+  const { runNumber } = outline.details;
+  await tx.prisma.run.updateMany({
+    where: { runNumber },
+    data: { volumeRows, warnings, hold: hold === 'true' || (hold === 'warnings' && warnings.length > 0) },
+  });
+  await insertCorrections(tx, outline);
+  await insertSummary(tx, runNumber, summary);
+  await audit(tx, caller, 'run.submitted', `run ${runNumber}`, runNumber);
+  const firstVersions = jobs.map((files) => files.map((to) => ({ to, version: 1, supersedes: null })));
+  await insertJobs(tx, outline.details, firstVersions, null);
+  if (standingChanges.length > 0 && !(await storeStandingChanges(tx, caller, 'merge', revision, standingChanges)))
+    throw new StandingDataMoved();
+}
+
+/**
+ * Stores a run, its jobs and its changes to the standing data in one transaction, which is rolled back unless the run
+ * passes its check. False if its parts are stored already.
+ */
+export async function insertRun(db: Database, run: IncomingRun, submission: Submission): Promise<boolean> {
+  const outline = (await run.outline) ?? passed(await run.checked).value.outline;
   return db.transaction(async (tx) => {
-    // If the same number is going in elsewhere, this waits to see whether it does.
-    const { count } = await tx.prisma.run.createMany({ data: runRow(run, submission), skipDuplicates: true });
-    if (count === 0) {
-      const taken = await tx.prisma.run.findUnique({
-        where: { runNumber },
-        select: { state: true, fingerprint: true },
-      });
-      if (taken?.fingerprint === submission.fingerprint) return false;
-      const advice =
-        !taken || allows(taken.state, 'delete')
-          ? `To use the number again, first DELETE /v1/runs/${runNumber}.`
-          : 'A corrected run needs a new number.';
-      throw new Problem('run-conflict', `Run ${runNumber} is already stored, with other content. ${advice}`);
-    }
-    if (await tx.prisma.purgedRun.count({ where: { runNumber } }))
-      throw new Problem('run-conflict', `Run ${runNumber} was purged, and its number cannot be used again.`);
-    await insertOutline(tx, run.outline);
-    const { classTotals, disconnections } = await keptOpenFor(tx.client, run.tables);
-    await copyIn(tx.client, 'class_totals', classTotals);
-    await copyIn(tx.client, 'disconnections', disconnections);
-    const { unitSeries, summary, jobs } = await keptOpenFor(tx.client, run.volumes);
-    await insertSummary(tx, runNumber, summary);
-    await copyIn(tx.client, 'unit_series', unitSeries);
-    await audit(tx, submission.caller, 'run.submitted', `run ${runNumber}`, runNumber);
-    const firstVersions = jobs.map((files) => files.map((to) => ({ to, version: 1, supersedes: null })));
-    await insertJobs(tx, details, firstVersions, null);
-    const { caller, revision } = submission;
-    if (
-      run.standingChanges.length > 0 &&
-      !(await storeStandingChanges(tx, caller, 'merge', revision, run.standingChanges))
-    )
-      throw new StandingDataMoved();
+    if (!(await claimNumber(tx, outline.details, submission))) return false;
+    await insertBareOutline(tx, outline);
+    const nextBatch = (): Promise<Batch | undefined> => keptOpenFor(tx.client, run.nextBatch());
+    for (let batch = await nextBatch(); batch; batch = await nextBatch())
+      await copyIn(tx.client, BULK_TABLES[batch.table], batch.rows);
+    await completeRun(tx, passed(await keptOpenFor(tx.client, run.checked)), submission);
     return true;
   });
 }
