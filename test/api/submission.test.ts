@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { sampleBundle } from '../../src/sample/bundle.js';
 import { formOf } from '../../tools/harness/api-client.js';
 import { downloadAll, expectedOf, readFolder, resealed, SCENARIOS, scenario, unstamped } from '../support/bundles.js';
-import { answer, ownService, read, sharedService, statusOf } from '../support/service.js';
+import { answer, ownService, read, sharedService, statusOf, tablesThatHold } from '../support/service.js';
 
 const service = sharedService();
 
@@ -59,6 +59,28 @@ test('a refused run is 422 with its faults, and stores nothing', async () => {
     errors: [{ file: 'takes.csv', line: 98, column: 'period', code: 'period-out-of-range' }],
   });
   expect(await statusOf(service.api.call('GET', '/v1/runs/12'))).toBe(404);
+});
+
+const withLastRowTwice = (bundle) => ({
+  ...bundle,
+  'volumes.csv': bundle['volumes.csv'].replace(/.*\n(.*\n)$/, '$1$1'),
+});
+
+test('a fault in the last volume row leaves no row of the run in any table, and its number is free', async () => {
+  const bundle = await prepared(17);
+  expect(await answer(service.api.sendRun(withLastRowTwice(bundle)))).toMatchObject({
+    status: 422,
+    body: { errors: [{ file: 'volumes.csv', line: 1153, code: 'duplicate-row' }] },
+  });
+  expect(await tablesThatHold(service, 17)).toEqual(['audit_entries']);
+  expect(await answer(service.api.sendRun(bundle))).toMatchObject({ status: 202, body: { volumeRows: 1152 } });
+  expect(await tablesThatHold(service, 17)).toEqual(expect.arrayContaining(['run_bm_units', 'disconnections']));
+});
+
+test('a faulty run under a number that is taken is told of its faults first', async () => {
+  const bundle = await prepared(18);
+  await service.api.load(bundle);
+  expect(await statusOf(service.api.sendRun(withLastRowTwice(bundle)))).toBe(422);
 });
 
 test.each([

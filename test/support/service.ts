@@ -25,6 +25,7 @@ export async function startService(env = {}, withWorker = true) {
   return {
     api: new ApiClient(server.url),
     db: runtime.db,
+    threads,
     sql: (text, values) => query(runtime.db.address.url, text, values),
     async close() {
       await server.close();
@@ -78,6 +79,14 @@ export async function answer(request) {
 
 export const read = async (api, path) => (await answer(api.call('GET', path))).body;
 export const statusOf = async (request) => (await answer(request)).status;
+
+export async function tablesThatHold({ sql }, runNumber) {
+  const tables = await sql(`SELECT table_name AS name FROM information_schema.columns
+    JOIN information_schema.tables USING (table_schema, table_name)
+    WHERE column_name = 'run_number' AND table_type = 'BASE TABLE' ORDER BY 1`);
+  const holds = tables.map(({ name }) => `SELECT '${name}' AS name FROM ${name} WHERE run_number = $1`);
+  return (await sql(`${holds.join(' UNION ')} ORDER BY 1`, [runNumber])).map(({ name }) => name);
+}
 
 export const supplier = (id) => ({ role: 'X', id });
 export const distributor = (id) => ({ role: 'R', id });
