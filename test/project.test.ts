@@ -27,6 +27,7 @@ const ARROWS = {
   api: ['domain', 'resources', 'flows', 'catalogue', 'inputs', 'store', 'intake', 'jobs', 'analysis'],
   service: [
     'domain',
+    'sample',
     'resources',
     'flows',
     'generators',

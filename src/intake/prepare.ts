@@ -3,8 +3,9 @@
 import type { BareOutline, Series } from '../domain/run.js';
 import type { StandingData, TableChange } from '../domain/standing-data.js';
 import { Summariser } from '../domain/summary.js';
-import type { SentFile } from '../inputs/bundle/sources.js';
+import type { BundleSources, SentFile } from '../inputs/bundle/sources.js';
 import { withSources } from '../inputs/bundle/sources.js';
+import type { Findings } from '../inputs/findings.js';
 import type { CheckedRun, RunRules } from '../inputs/run/check.js';
 import { checkRun } from '../inputs/run/check.js';
 import type { OpenFile } from '../inputs/source.js';
@@ -48,17 +49,23 @@ function encodeRest({ tables, seriesCounts, ...run }: CheckedRun, { onBatch }: E
   return { ...run, summary: encodeSummary(summariser.summary), jobs };
 }
 
-/** Unpacks and checks a run, and turns it into what Postgres takes. */
-export async function prepareRun({ files, ...rules }: RunInput, early: EarlyParts): Promise<Checked<PreparedRun>> {
-  const checked = await withSources(files, (sources, findings) =>
-    checkRun(sources, rules, findings, {
-      onOutline: early.onOutline,
-      onDisconnections: ({ runNumber }, rows) =>
-        early.onBatch({ table: 'disconnections', rows: encodeDisconnections(runNumber, rows) }),
-    }),
-  );
-  return checked.refusal ? checked : { ...checked, value: encodeRest(checked.value, early) };
+/** Checks a run, and turns it into what Postgres takes. */
+export function prepareSources(
+  sources: BundleSources,
+  rules: RunRules,
+  findings: Findings,
+  early: EarlyParts,
+): PreparedRun | undefined {
+  const run = checkRun(sources, rules, findings, {
+    onOutline: early.onOutline,
+    onDisconnections: ({ runNumber }, rows) =>
+      early.onBatch({ table: 'disconnections', rows: encodeDisconnections(runNumber, rows) }),
+  });
+  return run && findings.errorCount === 0 ? encodeRest(run, early) : undefined;
 }
+
+export const prepareRun = ({ files, ...rules }: RunInput, early: EarlyParts): Promise<Checked<PreparedRun>> =>
+  withSources(files, (sources, findings) => prepareSources(sources, rules, findings, early));
 
 export interface StandingInput {
   readonly stored: StandingData;

@@ -28,6 +28,8 @@ export interface SampleOptions {
   readonly readings?: number;
   /** For each supplier in each GSP Group. */
   readonly unitCount?: number;
+  /** For each supplier that has disconnections. */
+  readonly tariffCount?: number;
 }
 
 type Row = readonly (string | number)[];
@@ -48,6 +50,7 @@ export function sampleBundle({
   settlementCode = 'SF',
   readings = 0,
   unitCount = 1,
+  tariffCount = 1,
 }: SampleOptions = {}): Record<string, string> {
   const { periods } = settlementDay(DATE);
   const units = GROUPS.flatMap((group) =>
@@ -90,6 +93,7 @@ export function sampleBundle({
     systemParticipants: ['EMDS'],
     demandControlEvents: [{ id: EVENT, start: `${DATE}T17:05:00Z`, end: `${DATE}T17:50:00Z` }],
   };
+  const tariffs = Array.from({ length: tariffCount }, (_, n) => (0xa01 + n).toString(16).toUpperCase());
   const dates = 'effective_from,effective_to';
   return {
     'run.json': `${JSON.stringify(run, null, 2)}\n`,
@@ -114,20 +118,12 @@ export function sampleBundle({
     'disconnections.csv': table(
       'event_id,supplier_id,distributor_id,gsp_group_id,duos_tariff_id,market_segment,period,volume_mwh,losses_mwh,msid_actuals,msid_estimates,msid_defaults',
       ['ALFA', 'BRVO'].flatMap((supplier, i) =>
-        [35, 36].map((period) => [
-          EVENT,
-          supplier,
-          'WIRE',
-          '_A',
-          'A01',
-          'S',
-          period,
-          mwh(1_250_000 + 9731 * scatter(i, period)),
-          mwh(93_750),
-          2100,
-          140,
-          6,
-        ]),
+        tariffs.flatMap((tariff) =>
+          [35, 36].map((period) => {
+            const volume = mwh(1_250_000 + 9731 * scatter(i, period));
+            return [EVENT, supplier, 'WIRE', '_A', tariff, 'S', period, volume, mwh(93_750), 2100, 140, 6];
+          }),
+        ),
       ),
     ),
   };

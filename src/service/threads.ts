@@ -56,6 +56,11 @@ export class WorkThreads {
     });
   }
 
+  /** A task goes to the thread that has fewest, so each gets one. */
+  rehearse(): Promise<number[]> {
+    return Promise.all(Array.from({ length: this.count }, () => this.#pool.run(null, { name: 'rehearse' })));
+  }
+
   prepareRun(input: RunInput): IncomingRun {
     const { port1, port2: port } = new MessageChannel();
     const checked: IncomingRun['checked'] = this.#pool

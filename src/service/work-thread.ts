@@ -6,18 +6,27 @@ import type { Checked } from '../resources/faults.js';
 import type { PreparedRun } from '../store/runs/insert-run.js';
 import { giveWayToRequests } from '../support/thread-pool.js';
 import { type DraftOrder, withDrafts } from './drafts.js';
+import * as rehearsal from './rehearsal.js';
 
 giveWayToRequests();
 
-/** The early parts go to the port, and then null. A batch's buffers are handed over, instead of being copied. */
+const atWork = new AbortController();
+
+export const rehearse = (): Promise<number> => rehearsal.rehearse(atWork.signal);
+
+/**
+ * The early parts go to the port, and then null. Their buffers are copied: once a thread has handed one over, V8 throws
+ * away all its compiled code that uses any buffer, and checks every later use.
+ */
 export async function prepareRun({
   port,
   ...input
 }: prepare.RunInput & { port: MessagePort }): Promise<Checked<PreparedRun>> {
+  atWork.abort();
   try {
     const checked = await prepare.prepareRun(input, {
       onOutline: (outline) => port.postMessage(outline),
-      onBatch: (batch) => port.postMessage(batch, [...new Set(batch.rows.map((view) => view.buffer))]),
+      onBatch: (batch) => port.postMessage(batch),
     });
     port.postMessage(null);
     return checked;
@@ -27,6 +36,7 @@ export async function prepareRun({
 }
 
 export function makeFiles({ drafts, ...order }: generate.FileOrder & { drafts?: DraftOrder }): Promise<generate.Made> {
+  atWork.abort();
   return generate.makeFiles(order, (renderer) => (drafts ? withDrafts(renderer, drafts) : renderer));
 }
 export const { prepareStandingChange } = prepare;
