@@ -7,7 +7,7 @@ import { visibleFiles } from '../access/visibility.js';
 import { type Database, empty, join, raw, type Sql, sql } from '../postgres/database.js';
 import type { DateFilter } from '../runs/listing.js';
 import { inDates } from './deliveries.js';
-import { FILE_JSON } from './file-fields.js';
+import { FILE_JSON, OF_ITS_RUN } from './file-fields.js';
 
 /** Positions follow the clock in microseconds, so one that is a day ahead of it was never given out. */
 const DAY_IN_MICROSECONDS = 86_400_000_000n;
@@ -67,13 +67,13 @@ export async function readFeed(db: Database, caller: Caller, query: FeedQuery): 
     SELECT files.*, ${position} AS position FROM files
     WHERE ${position} > ${after} AND ${position} <= ${head} AND ${wanted} ${more} ORDER BY ${position} LIMIT ${most})`;
   // Postgres writes the JSON, which costs far less than rows that are parsed here only to be written out again.
+  // OFFSET 0 keeps it to the page's runs. With hundreds stored, the planner would read them all.
   const [page] = await db.rows<{ json: string | null; count: number; last: bigint | null }>(
     sql`
     SELECT '[' || string_agg(${FILE_JSON}, ',' ORDER BY position) || ']' AS json, count(*)::integer, max(position) AS last
     FROM (
       ${events(raw('published_position'), isAsAsked)} UNION ALL ${events(raw('withdrawn_position'))} ORDER BY position LIMIT ${most}
-    ) files
-    JOIN runs USING (run_number)`,
+    ) files, LATERAL (SELECT ${OF_ITS_RUN} FROM runs WHERE run_number = files.run_number OFFSET 0) runs`,
     { isHot },
   );
   return { filesJson: page?.json ?? undefined, next: (page?.count === limit && page.last) || head };

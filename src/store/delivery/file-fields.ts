@@ -27,6 +27,9 @@ const FIELDS: Record<keyof FlowFile, readonly [kind: 'word' | 'text' | 'json', v
   supersedes: ['word', `lpad(files.supersedes::text, 10, '0')`],
 };
 
+/** The columns of `runs` that those need. */
+export const OF_ITS_RUN = raw('settlement_date, settlement_code, withdrawal_reason');
+
 export const FILE_FIELDS = raw(
   Object.entries(FIELDS)
     .map(([name, [kind, value]]) => `${value}${kind === 'json' ? '::text::json' : ''} AS "${name}"`)
