@@ -3,7 +3,6 @@ import { type Config, readConfig } from '../service/config.js';
 import { createLog } from '../service/log.js';
 import { openRuntime, type Runtime } from '../service/runtime.js';
 import { WorkThreads } from '../service/threads.js';
-import { messageOf } from '../support/errors.js';
 import { stopSignal, untilAborted } from './signals.js';
 
 type Start = (runtime: Runtime, config: Config, log: Logger) => Promise<{ close(): Promise<void> } | undefined>;
@@ -14,8 +13,7 @@ export async function runService(withWorker: boolean, start: Start): Promise<voi
   const log = createLog(config.LOG_LEVEL ?? 'info');
   const signal = stopSignal();
   const threads = new WorkThreads(config.SVAA_THREADS);
-  let isClosing = false;
-  threads.rehearse().catch((error) => isClosing || log.warn(`the first run may be slower: ${messageOf(error)}`));
+  void threads.rehearse(log);
   let runtime: Runtime | undefined;
   try {
     runtime = await openRuntime({ config, log, threads, withWorker, purpose: 'service', signal });
@@ -27,7 +25,6 @@ export async function runService(withWorker: boolean, start: Start): Promise<voi
     if (!signal.aborted) throw error;
   } finally {
     await runtime?.close();
-    isClosing = true;
     await threads.close();
   }
 }

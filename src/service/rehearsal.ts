@@ -1,5 +1,5 @@
 // V8 compiles a function only after it has run for a while, which cost a service's first run an eighth of its time.
-// So a new thread checks and renders an invented run while the service starts. Nothing of it is kept.
+// So a new thread checks and renders an invented run while it has nothing else to do. Nothing of that is kept.
 
 import { setImmediate } from 'node:timers/promises';
 import { FLOWS } from '../catalogue.js';

@@ -1,5 +1,6 @@
 import { Readable } from 'node:stream';
 import { MessageChannel, type MessagePort } from 'node:worker_threads';
+import type { Logger } from 'pino';
 import type { Piscina } from 'piscina';
 import type { RunOutline } from '../domain/run.js';
 import type { TableChange } from '../domain/standing-data.js';
@@ -12,7 +13,7 @@ import type { Screening } from '../resources/screening.js';
 import type { DatabaseAddress } from '../store/postgres/connections.js';
 import type { IncomingRun } from '../store/runs/insert-run.js';
 import type { EncodedSummary } from '../store/runs/summaries.js';
-import { codeOf } from '../support/errors.js';
+import { codeOf, messageOf } from '../support/errors.js';
 import { threadPool } from '../support/thread-pool.js';
 import type { DraftOrder } from './drafts.js';
 import type { WriteOrder } from './write-files.js';
@@ -47,6 +48,7 @@ export class WorkThreads {
   /** Where files are also written as they are made. */
   drafts: DraftOrder | undefined;
   readonly #pool: Piscina;
+  #isClosed = false;
 
   constructor(readonly count: number) {
     this.#pool = threadPool('service/work-thread.js', {
@@ -56,9 +58,13 @@ export class WorkThreads {
     });
   }
 
-  /** A task goes to the thread that has fewest, so each gets one. */
-  rehearse(): Promise<number[]> {
-    return Promise.all(Array.from({ length: this.count }, () => this.#pool.run(null, { name: 'rehearse' })));
+  /** A task goes to the thread that has fewest, so each gets one. It gives the count of files that each made. */
+  async rehearse(log: Logger): Promise<number[]> {
+    const tasks = Array.from({ length: this.count }, () => this.#pool.run(null, { name: 'rehearse' }));
+    return Promise.all(tasks).catch((error) => {
+      if (!this.#isClosed) log.warn(`the first run may be slower: ${messageOf(error)}`);
+      return [];
+    });
   }
 
   prepareRun(input: RunInput): IncomingRun {
@@ -94,6 +100,7 @@ export class WorkThreads {
   }
 
   close(): Promise<void> {
+    this.#isClosed = true;
     return this.#pool.destroy();
   }
 }

@@ -65,8 +65,8 @@ test('a batch that is lost leaves nothing of a run that passed its check', async
 });
 
 test('each thread rehearses all 15 files of the sample 16 times, and none does once it has had a run', async () => {
-  expect(await ownThreads(2).rehearse()).toEqual([240, 240]);
+  expect(await ownThreads(2).rehearse(console)).toEqual([240, 240]);
   const threads = ownThreads(1);
   await (await incoming(threads, sampleBundle())).checked;
-  expect(await threads.rehearse()).toEqual([0]);
+  expect(await threads.rehearse(console)).toEqual([0]);
 });

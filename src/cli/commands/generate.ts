@@ -15,6 +15,8 @@ import { WorkThreads } from '../../service/threads.js';
 import { stopSignal } from '../signals.js';
 import { showProgress, warn } from '../terminal.js';
 
+const ROWS_WORTH_A_REHEARSAL = 1_000_000;
+
 function hashed(file: SentFile): SentFile & HashedFile {
   const hash = createHash('sha256');
   for (const chunk of file.as === 'unread' ? [] : fileSource(file).chunks()) hash.update(chunk);
@@ -46,7 +48,10 @@ export async function generate(folder: string, outPath: string): Promise<void> {
     const incoming = threads.prepareRun({ files: bundle, stored: undefined, usualFactors: config.usualFactors });
     const { produce } = await import('../produce.js');
     const request = { caller: administrator('svaa generate'), files: bundle.map(hashed), hold: 'false' } as const;
-    warn(passed(await incoming.checked).warnings);
+    const checked = passed(await incoming.checked);
+    warn(checked.warnings);
+    // Storing it leaves a core idle.
+    if (checked.value.volumeRows >= ROWS_WORTH_A_REHEARSAL) void threads.rehearse(log);
     const out = await OutFolder.open(outPath, false);
     // A database that is kept has every file read back, which shows that what it stores is sound.
     if (!isKept) threads.drafts = { folder: out.path, tag: randomUUID() };
