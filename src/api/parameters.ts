@@ -5,7 +5,7 @@ import { LAST_RUN_NUMBER } from '../domain/run.js';
 import { MOST_PERIODS } from '../domain/settlement-day.js';
 import { DIMENSIONS } from '../resources/analysis.js';
 import { date, participantId } from '../resources/common.js';
-import { USUAL_LIMIT } from '../resources/limits.js';
+import { LARGEST_LIMIT, USUAL_LIMIT } from '../resources/limits.js';
 import { Problem } from '../resources/problems.js';
 import { listed, withCommas } from '../support/wording.js';
 
@@ -23,7 +23,7 @@ export function wholeNumber(least: number, most: number, example: number) {
 export const runNumber = wholeNumber(1, LAST_RUN_NUMBER, 1042);
 export const runParams = z.object({ n: runNumber });
 export const period = wholeNumber(1, MOST_PERIODS, 35);
-export const limit = wholeNumber(1, 1000, USUAL_LIMIT).default(USUAL_LIMIT);
+export const limit = wholeNumber(1, LARGEST_LIMIT, USUAL_LIMIT).default(USUAL_LIMIT);
 export const flag = z.enum(['true', 'false']).transform((text) => text === 'true');
 export const cursor = z
   .string()

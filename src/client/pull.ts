@@ -2,6 +2,7 @@ import { setMaxListeners } from 'node:events';
 import { recipientLabel } from '../domain/addressee.js';
 import { whoami } from '../resources/access.js';
 import { type FlowFile, fileList, filePage, flowFile } from '../resources/files.js';
+import { LARGEST_LIMIT } from '../resources/limits.js';
 import { getOrAdd } from '../support/collections.js';
 import { Connection, type ConnectionOptions } from './connection.js';
 import { download, Superseded } from './download.js';
@@ -12,7 +13,7 @@ import { Place } from './place.js';
 
 const WAIT_SECONDS = 55;
 /** The most that the feed gives, since no download is under way between two pages. */
-const PAGE_LENGTH = 1000;
+const PAGE_LENGTH = LARGEST_LIMIT;
 /** Downloads that are under way before their turn. It starts at one, so that a service in trouble is not asked for more. */
 const MOST_AHEAD = 16;
 

@@ -21,3 +21,4 @@ export const LIMITS = {
 
 /** The length of a page that names none. */
 export const USUAL_LIMIT = 100;
+export const LARGEST_LIMIT = 1000;

@@ -1,6 +1,6 @@
 import type { Recipient } from '../../domain/addressee.js';
 import type { Caller } from '../../resources/callers.js';
-import { USUAL_LIMIT } from '../../resources/limits.js';
+import { LARGEST_LIMIT, USUAL_LIMIT } from '../../resources/limits.js';
 import { Problem } from '../../resources/problems.js';
 import { present } from '../../support/collections.js';
 import { visibleFiles } from '../access/visibility.js';
@@ -11,6 +11,9 @@ import { FILE_JSON, OF_ITS_RUN } from './file-fields.js';
 
 /** Positions follow the clock in microseconds, so one that is a day ahead of it was never given out. */
 const DAY_IN_MICROSECONDS = 86_400_000_000n;
+
+/** The default, and what `pull` asks for. */
+const HOT_LIMITS = [USUAL_LIMIT, LARGEST_LIMIT];
 
 export interface FeedQuery extends DateFilter {
   readonly after?: bigint;
@@ -56,9 +59,9 @@ export async function readFeed(db: Database, caller: Caller, query: FeedQuery): 
   if (after >= head) return { filesJson: undefined, next: after };
   const conditions = conditionsOf(query);
   const wanted = join([visibleFiles(caller), ...conditions], ' AND ');
-  const isHot = caller.recipient !== null && conditions.length === 0 && limit === USUAL_LIMIT;
+  const isHot = caller.recipient !== null && conditions.length === 0 && HOT_LIMITS.includes(limit);
   // As a parameter, it would have Postgres plan the query anew each time.
-  const most = isHot ? raw(String(USUAL_LIMIT)) : sql`${limit}`;
+  const most = isHot ? raw(String(limit)) : sql`${limit}`;
   // Not asked of a withdrawal: whoever has acknowledged a file most needs to hear that it is withdrawn.
   const { acknowledged } = query;
   const isAsAsked =
