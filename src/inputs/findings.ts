@@ -26,9 +26,25 @@ export class Findings {
 
   fault({ file, line, column }: Place, code: FaultCode, message: string): void {
     this.errorCount++;
+    this.#list({ file, line, column, code, message });
+  }
+
+  #list(fault: Fault): void {
     // A limit ends the reading, so it is listed however many faults came before it.
-    if (code === 'limit-exceeded') this.#errors.splice(MOST_FAULTS_LISTED - 1);
-    if (this.#errors.length < MOST_FAULTS_LISTED) this.#errors.push({ file, line, column, code, message });
+    if (fault.code === 'limit-exceeded') this.#errors.splice(MOST_FAULTS_LISTED - 1);
+    if (this.#errors.length < MOST_FAULTS_LISTED) this.#errors.push(fault);
+  }
+
+  /** For a file that is read before its turn. What `read` finds is counted at once, and listed when `list` is called. */
+  ahead<Value>(read: () => Value): { value: Value; list(): void } {
+    const [errorsBefore, warningsBefore] = [this.#errors.length, this.#warnings.length];
+    const value = read();
+    const [errors, warnings] = [this.#errors.splice(errorsBefore), this.#warnings.splice(warningsBefore)];
+    const list = (): void => {
+      for (const fault of errors) this.#list(fault);
+      this.#warnings.push(...warnings);
+    };
+    return { value, list };
   }
 
   warn({ file, line, column }: Place, code: WarningCode, message: string): void {

@@ -291,3 +291,18 @@ describe('warns', () => {
     expect(places(check(bundle).warnings)).toEqual(expected);
   });
 });
+
+test('lists the faults of the volumes before those of the disconnections, however many those are', () => {
+  const bundle = sampleBundle();
+  const again = (name, times) => bundle[name] + `${bundle[name].split('\n')[1]}\n`.repeat(times);
+  const { errors, errorCount } = check({
+    ...bundle,
+    'volumes.csv': again('volumes.csv', 1),
+    'disconnections.csv': again('disconnections.csv', 150),
+  }).refusal;
+  expect(errorCount).toBe(152);
+  expect(errors.map(({ file }) => file)).toEqual([
+    ...Array(2).fill('volumes.csv'),
+    ...Array(98).fill('disconnections.csv'),
+  ]);
+});

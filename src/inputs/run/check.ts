@@ -106,9 +106,9 @@ export function checkRun(
   const inputs = { ...readGroupInputs(sources, references, findings), range: usualFactors };
   const bare = details && findings.errorCount === 0 ? bareOutline(details, references) : undefined;
   if (bare) progress?.onOutline(bare);
-  const disconnections = sources.disconnections
-    ? readDisconnections(sources.disconnections, details, references, findings)
-    : [];
+  const { value: disconnections, list: listItsFindings } = findings.ahead(() =>
+    sources.disconnections ? readDisconnections(sources.disconnections, details, references, findings) : [],
+  );
   if (bare && findings.errorCount === 0) progress?.onDisconnections(bare.details, disconnections);
 
   const volumes = sources.volumes && readVolumes(sources.volumes, references, findings);
@@ -123,6 +123,7 @@ export function checkRun(
     const hasRow = (period: number): boolean => totals?.get(id)?.hasRow[period - 1] === 1;
     checkEveryPeriod(file, `GSP Group ${id} has no volume row`, hasRow, references, findings);
   }
+  listItsFindings();
   if (!bare || !volumes || findings.errorCount > 0) return undefined;
 
   const totalsOf = (id: string) => [...(totals?.get(id)?.classes.values() ?? [])];
