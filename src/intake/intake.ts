@@ -94,8 +94,6 @@ export class Intake {
           stored: data,
           usualFactors: this.settings.usualFactors,
         });
-        // Only one run at a time holds a connection while it is checked, since there may be just two.
-        if (this.#runs.activeCount > 1) passed(await incoming.checked);
         try {
           return await this.acceptRun(request, incoming, submittedAt, revision);
         } catch (error) {
@@ -112,16 +110,15 @@ export class Intake {
     submittedAt: Date,
     revision = 0n,
   ): Promise<Accepted> {
-    const storing = insertRun(this.db, incoming, { caller, ...fingerprintsOf(files), hold, submittedAt, revision });
-    // A run's faults are reported before any trouble in storing it, but only once nothing of it is left.
-    const [checkedAt] = await Promise.all([incoming.checked.then(Date.now, Date.now), storing.catch(() => {})]);
+    const checkedAt = incoming.checked.then(Date.now, Date.now);
+    const submission = { caller, ...fingerprintsOf(files), hold, submittedAt, revision };
+    const isNew = await insertRun(this.db, incoming, submission);
     const { outline } = passed(await incoming.checked).value;
     const { runNumber } = outline.details;
-    const isNew = await storing;
     if (!isNew) await requireSameStandingData(this.db, outline);
     else
       this.log.info(
-        { runNumber, checkMs: checkedAt - submittedAt.getTime(), storeMs: Date.now() - checkedAt },
+        { runNumber, checkMs: (await checkedAt) - submittedAt.getTime(), storeMs: Date.now() - (await checkedAt) },
         'run stored',
       );
     this.onStored();

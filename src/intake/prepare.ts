@@ -1,19 +1,18 @@
 // The part of intake that runs in a thread.
 
-import type { BareOutline, Series } from '../domain/run.js';
+import type { Series } from '../domain/run.js';
 import type { StandingData, TableChange } from '../domain/standing-data.js';
 import { Summariser } from '../domain/summary.js';
-import type { BundleSources, SentFile } from '../inputs/bundle/sources.js';
+import type { SentFile } from '../inputs/bundle/sources.js';
 import { withSources } from '../inputs/bundle/sources.js';
-import type { Findings } from '../inputs/findings.js';
-import type { CheckedRun, RunRules } from '../inputs/run/check.js';
+import type { CheckedRun, Progress, RunRules } from '../inputs/run/check.js';
 import { checkRun } from '../inputs/run/check.js';
 import type { OpenFile } from '../inputs/source.js';
 import type { StandingMode } from '../inputs/standing/check.js';
 import { changesFrom, readStandingFiles } from '../inputs/standing/check.js';
 import type { Checked } from '../resources/faults.js';
 import { encodeDisconnections, encodeSeries } from '../store/runs/bulk-rows.js';
-import type { Batch, PreparedRun } from '../store/runs/insert-run.js';
+import type { RunEnd, RunParts } from '../store/runs/insert-run.js';
 import { encodeSummary } from '../store/runs/summaries.js';
 import { shareFiles } from './share-files.js';
 
@@ -24,16 +23,17 @@ export interface RunInput extends RunRules {
 /** About 2 MB. */
 const SERIES_PER_BATCH = 8000;
 
-/** Where a run's parts go, as each is ready. */
-export interface EarlyParts {
-  onOutline(outline: BareOutline): void;
-  onBatch(batch: Batch): void;
-}
+export type SendPart = <Name extends keyof RunParts>(name: Name, part: RunParts[Name]) => void;
 
-function encodeRest({ tables, seriesCounts, ...run }: CheckedRun, { onBatch }: EarlyParts): PreparedRun {
-  const { outline } = run;
+export const sendingTo = (send: SendPart): Progress => ({
+  onOutline: (outline) => send('outline', outline),
+  onDisconnections: ({ runNumber }, rows) =>
+    send('disconnections', { table: 'disconnections', rows: encodeDisconnections(runNumber, rows) }),
+});
+
+export function encodeSeriesOf({ outline, tables, seriesCounts }: CheckedRun, send: SendPart): RunEnd {
   const { runNumber } = outline.details;
-  onBatch({ table: 'classTotals', rows: encodeSeries(runNumber, tables.classTotals) });
+  send('batch', { table: 'classTotals', rows: encodeSeries(runNumber, tables.classTotals) });
   const summariser = new Summariser(outline);
   const units = tables.unitSeries[Symbol.iterator]();
   let unit = units.next();
@@ -44,28 +44,19 @@ function encodeRest({ tables, seriesCounts, ...run }: CheckedRun, { onBatch }: E
       yield unit.value;
     }
   }
-  while (!unit.done) onBatch({ table: 'unitSeries', rows: encodeSeries(runNumber, nextUnits()) });
+  while (!unit.done) send('batch', { table: 'unitSeries', rows: encodeSeries(runNumber, nextUnits()) });
   const jobs = shareFiles(outline, tables.disconnections, (id) => seriesCounts.get(id) ?? 0);
-  return { ...run, summary: encodeSummary(summariser.summary), jobs };
+  return { summary: encodeSummary(summariser.summary), jobs };
 }
 
-/** Checks a run, and turns it into what Postgres takes. */
-export function prepareSources(
-  sources: BundleSources,
-  rules: RunRules,
-  findings: Findings,
-  early: EarlyParts,
-): PreparedRun | undefined {
-  const run = checkRun(sources, rules, findings, {
-    onOutline: early.onOutline,
-    onDisconnections: ({ runNumber }, rows) =>
-      early.onBatch({ table: 'disconnections', rows: encodeDisconnections(runNumber, rows) }),
-  });
-  return run && findings.errorCount === 0 ? encodeRest(run, early) : undefined;
+/** Unpacks and checks a run, and sends each part as soon as it is in the form that Postgres takes. */
+export async function prepareRun({ files, ...rules }: RunInput, send: SendPart): Promise<void> {
+  const checked = await withSources(files, (sources, findings) => checkRun(sources, rules, findings, sendingTo(send)));
+  if (checked.refusal) return send('checked', checked);
+  const { outline, volumeRows, standingChanges } = checked.value;
+  send('checked', { ...checked, value: { outline, volumeRows, standingChanges } });
+  send('end', encodeSeriesOf(checked.value, send));
 }
-
-export const prepareRun = ({ files, ...rules }: RunInput, early: EarlyParts): Promise<Checked<PreparedRun>> =>
-  withSources(files, (sources, findings) => prepareSources(sources, rules, findings, early));
 
 export interface StandingInput {
   readonly stored: StandingData;

@@ -9,8 +9,9 @@ import { Settlement } from '../domain/settlement.js';
 import { fileRenderer } from '../generators/flow-file.js';
 import type { BundleSources } from '../inputs/bundle/sources.js';
 import { Findings } from '../inputs/findings.js';
+import { checkRun } from '../inputs/run/check.js';
 import { standingFileOf } from '../inputs/standing/file-names.js';
-import { prepareSources } from '../intake/prepare.js';
+import { encodeSeriesOf, type SendPart, sendingTo } from '../intake/prepare.js';
 import { passed } from '../resources/problems.js';
 import { sampleBundle } from '../sample/bundle.js';
 import { decodeDisconnections, decodeSeries } from '../store/runs/bulk-rows.js';
@@ -33,12 +34,13 @@ function inventedSources(): BundleSources {
 
 function checkAndRender(sources: BundleSources): number {
   const [findings, batches]: [Findings, Batch[]] = [new Findings(), []];
-  const early = { onOutline() {}, onBatch: (batch: Batch) => batches.push(batch) };
+  const keep: SendPart = (_name, part) => 'table' in part && batches.push(part);
   const rules = { stored: undefined, usualFactors: USUAL_FACTORS };
-  const { outline, jobs } = passed(findings.conclude(prepareSources(sources, rules, findings, early))).value;
+  const checked = passed(findings.conclude(checkRun(sources, rules, findings, sendingTo(keep)))).value;
+  const { jobs } = encodeSeriesOf(checked, keep);
   const copied = (table: RunTable): Buffer[] =>
     batches.filter((batch) => batch.table === table).map(({ rows }) => Buffer.concat(rows));
-  const run = new Settlement(outline, {
+  const run = new Settlement(checked.outline, {
     unitSeries: copied('unitSeries').flatMap(decodeSeries),
     classTotals: copied('classTotals').flatMap(decodeSeries),
     disconnections: copied('disconnections').flatMap(decodeDisconnections),
@@ -53,7 +55,8 @@ export async function rehearse(signal: AbortSignal): Promise<number> {
   let files = 0;
   for (let pass = 0; pass < PASSES && !signal.aborted; pass++) {
     sources ??= inventedSources();
-    files += await setImmediate(checkAndRender(sources));
+    files += checkAndRender(sources);
+    await setImmediate();
   }
   return files;
 }

@@ -1,5 +1,4 @@
-import { Readable } from 'node:stream';
-import { MessageChannel, type MessagePort } from 'node:worker_threads';
+import { MessageChannel } from 'node:worker_threads';
 import type { Logger } from 'pino';
 import type { Piscina } from 'piscina';
 import type { RunOutline } from '../domain/run.js';
@@ -16,6 +15,7 @@ import type { EncodedSummary } from '../store/runs/summaries.js';
 import { codeOf, messageOf } from '../support/errors.js';
 import { threadPool } from '../support/thread-pool.js';
 import type { DraftOrder } from './drafts.js';
+import { incomingRun } from './incoming-run.js';
 import type { WriteOrder } from './write-files.js';
 
 /** One renders while the other waits for Postgres. */
@@ -29,18 +29,6 @@ function asTooLarge(error: unknown): never {
     'too-large',
     "The input is past the limit of this server's heap (--max-old-space-size). Nothing was stored.",
   );
-}
-
-/** Gives a task's messages in turn, and undefined after its null. If one is lost, or the task fails, it throws. */
-function messagesAt(port: MessagePort, task: Promise<unknown>): <Message>() => Promise<Message | undefined> {
-  const stream = new Readable({ objectMode: true, read() {} }).on('error', () => {});
-  port.on('message', (message) => stream.push(message)).on('messageerror', (error) => stream.destroy(error));
-  task.catch((error) => {
-    stream.destroy(error);
-    port.close();
-  });
-  const messages = stream[Symbol.asyncIterator]();
-  return async () => (await messages.next()).value;
 }
 
 /** Parsing and rendering run here, so that they use every core and never hold up the event loop. */
@@ -69,14 +57,8 @@ export class WorkThreads {
 
   prepareRun(input: RunInput): IncomingRun {
     const { port1, port2: port } = new MessageChannel();
-    const checked: IncomingRun['checked'] = this.#pool
-      .run({ ...input, port }, { name: 'prepareRun', transferList: [port] })
-      .catch(asTooLarge);
-    const next = messagesAt(port1, checked);
-    const outline: IncomingRun['outline'] = next();
-    // Its failure is heard when it is stored, if it ever is.
-    outline.catch(() => {});
-    return { outline, nextBatch: next, checked };
+    const task = this.#pool.run({ ...input, port }, { name: 'prepareRun', transferList: [port] });
+    return incomingRun(port1, task.catch(asTooLarge));
   }
 
   prepareStandingChange(input: StandingInput): Promise<Checked<TableChange[]>> {

@@ -2,8 +2,6 @@
 import type { MessagePort } from 'node:worker_threads';
 import * as prepare from '../intake/prepare.js';
 import * as generate from '../jobs/generate-thread.js';
-import type { Checked } from '../resources/faults.js';
-import type { PreparedRun } from '../store/runs/insert-run.js';
 import { giveWayToRequests } from '../support/thread-pool.js';
 import { type DraftOrder, withDrafts } from './drafts.js';
 import * as rehearsal from './rehearsal.js';
@@ -12,24 +10,22 @@ giveWayToRequests();
 
 const atWork = new AbortController();
 
-export const rehearse = (): Promise<number> => rehearsal.rehearse(atWork.signal);
+let rehearsed: Promise<number> | undefined;
+
+export function rehearse(): Promise<number> {
+  rehearsed ??= rehearsal.rehearse(atWork.signal);
+  return rehearsed;
+}
 
 /**
- * The early parts go to the port, and then null. Their buffers are copied: once a thread has handed one over, V8 throws
+ * The parts go to the port by name, and then null. Their buffers are copied: once a thread has handed one over, V8 throws
  * away all its compiled code that uses any buffer, and checks every later use.
  */
-export async function prepareRun({
-  port,
-  ...input
-}: prepare.RunInput & { port: MessagePort }): Promise<Checked<PreparedRun>> {
+export async function prepareRun({ port, ...input }: prepare.RunInput & { port: MessagePort }): Promise<void> {
   atWork.abort();
   try {
-    const checked = await prepare.prepareRun(input, {
-      onOutline: (outline) => port.postMessage(outline),
-      onBatch: (batch) => port.postMessage(batch),
-    });
+    await prepare.prepareRun(input, (name, part) => port.postMessage({ name, part }));
     port.postMessage(null);
-    return checked;
   } finally {
     port.close();
   }

@@ -180,7 +180,7 @@ export async function copyOut(client: pg.ClientBase, query: string): Promise<Buf
   return Buffer.concat(chunks);
 }
 
-/** For statements that remove a run's bulk, or wait for a run to go in. On a slow server they may be silent for minutes. */
+/** For statements that remove a run's bulk, which on a slow server may be silent for minutes. */
 export async function patiently<Result>(client: pg.ClientBase, work: () => Promise<Result>): Promise<Result> {
   allowSilence(client, 40 * SILENCE_MS);
   return work().finally(() => allowSilence(client, SILENCE_MS));

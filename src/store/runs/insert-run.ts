@@ -6,8 +6,9 @@ import type { TableChange } from '../../domain/standing-data.js';
 import type { Caller } from '../../resources/callers.js';
 import type { Checked, Passed } from '../../resources/faults.js';
 import { Problem, passed } from '../../resources/problems.js';
+import { within } from '../../support/deadline.js';
 import { audit } from '../access/audit.js';
-import { copyIn, keptOpenFor, patiently } from '../postgres/connections.js';
+import { copyIn, keptOpenFor } from '../postgres/connections.js';
 import type { CopyChunks } from '../postgres/copy-format.js';
 import type { Database, Session, Transaction } from '../postgres/database.js';
 import type { Prisma } from '../prisma/client.js';
@@ -19,29 +20,44 @@ import { insertBareOutline, insertCorrections, standingCopyOf } from './outline-
 import type { EncodedSummary } from './summaries.js';
 import { insertSummary } from './summaries.js';
 
+/** The longest that a run holds its number and a connection before it has passed its check. */
+const MOST_AHEAD_MS = 2000;
+
 /** Some of one table's rows. */
 export interface Batch {
   readonly table: RunTable;
   readonly rows: CopyChunks;
 }
 
-/** All of a run that has passed its check, but for its batches. */
-export interface PreparedRun {
+interface PassedRun {
   readonly outline: RunOutline;
   readonly volumeRows: number;
   readonly standingChanges: readonly TableChange[];
+}
+
+export interface RunEnd {
   readonly summary: EncodedSummary;
   /** The files that each job is to make. */
   readonly jobs: readonly (readonly Addressee[])[];
 }
 
-/** A run that is still being checked. Its parts come in this order, so that Postgres takes each while the next is made. */
+/** In the order in which they are made. Postgres takes each while the next is being made. */
+export interface RunParts {
+  readonly outline: BareOutline;
+  readonly disconnections: Batch;
+  readonly checked: Checked<PassedRun>;
+  readonly batch: Batch;
+  readonly end: RunEnd;
+}
+
+/** A run that is still being checked. The first two parts are undefined if a fault comes before them. */
 export interface IncomingRun {
-  /** Undefined if a fault has been found by then. */
   readonly outline: Promise<BareOutline | undefined>;
-  /** Undefined after the last, or after a fault. */
+  readonly disconnections: Promise<Batch | undefined>;
+  readonly checked: Promise<Checked<PassedRun>>;
+  /** Undefined after the last. */
   nextBatch(): Promise<Batch | undefined>;
-  readonly checked: Promise<Checked<PreparedRun>>;
+  readonly end: Promise<RunEnd>;
 }
 
 export interface Fingerprints {
@@ -116,9 +132,7 @@ export class StandingDataMoved extends Error {}
 async function claimNumber(tx: Transaction, details: RunDetails, submission: Submission): Promise<boolean> {
   const { runNumber } = details;
   // If the same number is going in elsewhere, this waits to see whether it does.
-  const { count } = await patiently(tx.client, () =>
-    tx.prisma.run.createMany({ data: runRow(details, submission), skipDuplicates: true }),
-  );
+  const { count } = await tx.prisma.run.createMany({ data: runRow(details, submission), skipDuplicates: true });
   if (count === 0) {
     const taken = await tx.prisma.run.findUnique({ where: { runNumber }, select: { state: true, fingerprint: true } });
     if (taken?.fingerprint === submission.fingerprint) return false;
@@ -133,9 +147,13 @@ async function claimNumber(tx: Transaction, details: RunDetails, submission: Sub
   return true;
 }
 
+const insertBatch = (tx: Transaction, { table, rows }: Batch): Promise<void> =>
+  copyIn(tx.client, BULK_TABLES[table], rows);
+
 async function completeRun(
   tx: Transaction,
-  { value: { outline, volumeRows, standingChanges, summary, jobs }, warnings }: Passed<PreparedRun>,
+  run: IncomingRun,
+  { value: { outline, volumeRows, standingChanges }, warnings }: Passed<PassedRun>,
   { caller, revision, hold }: Submission,
 ): Promise<void> {
   const { runNumber } = outline.details;
@@ -144,6 +162,9 @@ async function completeRun(
     data: { volumeRows, warnings, hold: hold === 'true' || (hold === 'warnings' && warnings.length > 0) },
   });
   await insertCorrections(tx, outline);
+  const nextBatch = (): Promise<Batch | undefined> => keptOpenFor(tx.client, run.nextBatch());
+  for (let batch = await nextBatch(); batch; batch = await nextBatch()) await insertBatch(tx, batch);
+  const { summary, jobs } = await keptOpenFor(tx.client, run.end);
   await insertSummary(tx, runNumber, summary);
   await audit(tx, caller, 'run.submitted', `run ${runNumber}`, runNumber);
   const firstVersions = jobs.map((files) => files.map((to) => ({ to, version: 1, supersedes: null })));
@@ -153,18 +174,27 @@ async function completeRun(
 }
 
 /**
- * Stores a run, its jobs and its changes to the standing data in one transaction, which is rolled back unless the run
- * passes its check. False if its parts are stored already.
+ * Stores a run, its jobs and its changes to the standing data in one transaction. False if its parts are stored already.
+ * It starts ahead of the check, only to save time. If that comes to nothing, or the check is slow, it is rolled back,
+ * and starts again once the run has passed.
  */
 export async function insertRun(db: Database, run: IncomingRun, submission: Submission): Promise<boolean> {
-  const outline = (await run.outline) ?? passed(await run.checked).value.outline;
-  return db.transaction(async (tx) => {
-    if (!(await claimNumber(tx, outline.details, submission))) return false;
-    await insertBareOutline(tx, outline);
-    const nextBatch = (): Promise<Batch | undefined> => keptOpenFor(tx.client, run.nextBatch());
-    for (let batch = await nextBatch(); batch; batch = await nextBatch())
-      await copyIn(tx.client, BULK_TABLES[batch.table], batch.rows);
-    await completeRun(tx, passed(await keptOpenFor(tx.client, run.checked)), submission);
-    return true;
-  });
+  let isPastTheCheck = false;
+  const store = (outline: BareOutline): Promise<boolean> =>
+    db.transaction(async (tx) => {
+      const deadline = Date.now() + MOST_AHEAD_MS;
+      const inTime = <Part>(part: Promise<Part>): Promise<Part> =>
+        within(Math.max(1, deadline - Date.now()), 'The check', part);
+      if (!(await claimNumber(tx, outline.details, submission))) return false;
+      await insertBareOutline(tx, outline);
+      const disconnections = await inTime(run.disconnections);
+      if (disconnections) await insertBatch(tx, disconnections);
+      const checked = passed(await inTime(run.checked));
+      isPastTheCheck = true;
+      await completeRun(tx, run, checked, submission);
+      return true;
+    });
+  const early = await run.outline;
+  const isStored = early && (await store(early).catch((error) => isPastTheCheck && Promise.reject(error)));
+  return isStored || store(passed(await run.checked).value.outline);
 }
