@@ -8,12 +8,13 @@ import { BenchService } from './service.js';
 export async function largeRun({ bundle }: Setup, large: string): Promise<void> {
   await BenchService.use(bundle, async (service) => {
     await service.timeRun(bundle);
-    const plainMs = (await service.timeRun(bundle)).publishedMs;
+    const plain: number[] = [];
+    for (let round = 0; round < 3; round++) plain.push((await service.timeRun(bundle)).publishedMs);
     await service.replaceStandingData(large);
     const { runNumber, publishedMs } = await service.timeRun(large);
     report(
       'The large bundle',
-      `${seconds(publishedMs)}, ${(publishedMs / plainMs).toFixed(1)} times the plain time, in ${service.peakMib} MiB`,
+      `${seconds(publishedMs)}, ${(publishedMs / median(plain)).toFixed(1)} times the plain time, in ${service.peakMib} MiB`,
     );
     await service.reconcile(runNumber);
   });
