@@ -1,4 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { isUnderWay } from '../../src/domain/run-states.js';
+import { runPage } from '../../src/resources/runs.js';
 import { present } from '../../src/support/collections.js';
 import { query } from '../harness/scratch.js';
 import { until } from '../harness/svaa-process.js';
@@ -58,4 +60,16 @@ export async function fillDisk(scene: Scene): Promise<void> {
   disk.makeRoom();
   // Postgres stops if it cannot write its log, and is then started again.
   await until('Postgres', () => postgres.start().then(() => query(postgres.url, 'SELECT').catch(() => false)));
+  await until('every run to end', () => retryForLackOfRoom(scene));
+}
+
+/** As the manual tells an operator to, since a job that meets a full disk three times fails its run. True once none is left. */
+async function retryForLackOfRoom({ deployment: { api }, ledger }: Scene): Promise<boolean> {
+  const page = await api.expect(runPage, 'GET', '/v1/runs?limit=20').catch(() => undefined);
+  const failed = page?.runs.filter(({ error }) => error?.endsWith("the database's disk is full")) ?? [];
+  for (const { runNumber } of failed) {
+    console.log(`  run ${runNumber} failed for lack of room, and is retried`);
+    await ledger.request(api, 'POST', `/v1/runs/${runNumber}/retry`);
+  }
+  return failed.length === 0 && page?.runs.some(({ state }) => isUnderWay(state)) === false;
 }
