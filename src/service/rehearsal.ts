@@ -1,4 +1,4 @@
-// V8 compiles a function only after it has run for a while, which cost a service's first run an eighth of its time.
+// V8 compiles a function only after it has run for a while, which makes a service's first run slower.
 // So a new thread checks and renders an invented run while it has nothing else to do. Nothing of that is kept.
 
 import { setImmediate } from 'node:timers/promises';
