@@ -52,7 +52,11 @@ export async function open({ url, key }) {
       await page.keyboard.press('Enter');
     },
     sees: (text) => main.getByText(text).filter({ visible: true }).first().waitFor(),
-    follows: (name) => page.getByRole('link', { name, exact: true }).first().press('Enter'),
+    async follows(name) {
+      await page.getByRole('link', { name, exact: true }).first().press('Enter');
+      // The new page takes the focus a frame after it is drawn, which could swallow the next key.
+      for (let frame = 0; frame < 3; frame++) await page.evaluate(() => new Promise(requestAnimationFrame));
+    },
     presses: (name) => main.getByRole('button', { name, exact: true }).first().press('Enter'),
     async confirms(name) {
       await page.getByRole('dialog').getByRole('button', { name }).press('Enter');

@@ -92,6 +92,8 @@ test('filters survive a reload, a run is archived and restored, and standing dat
   await page.getByLabel('Search').fill('foxt');
   await until('the search', async () => (await page.getByRole('row').count()) === 1 + 6);
   await follows('Suppliers');
+  // The old table's page has the same button.
+  await sees('Foxtrot Utilities Ltd');
   const [name, csv] = await downloads('Download as CSV');
   await presses('Replace');
   await page
