@@ -2,8 +2,8 @@ import { defineConfig } from 'vitest/config';
 
 // Generous, because these tests start real servers, and speed is the benchmark's business.
 const common = {
-  globalSetup: 'test/support/postgres.ts',
-  setupFiles: 'test/support/seed.ts',
+  globalSetup: 'test/helpers/postgres.ts',
+  setupFiles: 'test/helpers/seed.ts',
   isolate: false,
   testTimeout: 180_000,
   hookTimeout: 180_000,
@@ -14,8 +14,8 @@ export default defineConfig({
     // More than the cores, since most tests wait for a server. Sharing modules saves loading them for each file.
     maxWorkers: 3,
     projects: [
-      { test: { ...common, name: 'core', include: ['test/**/*.test.ts'], exclude: ['test/system/**'] } },
-      { test: { ...common, name: 'system', include: ['test/system/*.test.ts'] } },
+      { test: { ...common, name: 'core', include: ['test/**/*.test.ts'], exclude: ['**/*.system.test.ts'] } },
+      { test: { ...common, name: 'system', include: ['test/**/*.system.test.ts'] } },
     ],
   },
 });

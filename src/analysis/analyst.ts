@@ -1,16 +1,15 @@
 import { availableParallelism } from 'node:os';
 import pLimit from 'p-limit';
-import type { Piscina } from 'piscina';
 import type { Caller } from '../resources/callers.js';
 import { LIMITS } from '../resources/limits.js';
 import { Problem } from '../resources/problems.js';
 import type { DatabaseAddress } from '../store/postgres/connections.js';
-import { threadPool } from '../support/thread-pool.js';
-import type { Analysis, AnswerOf, QueryOf, Reply, Task } from './analysis-thread.js';
+import { ThreadPool } from '../threads/thread-pool.js';
+import type { Analysis, AnalysisTasks, AnswerOf, QueryOf } from './analysis-thread.js';
 
 /** Runs the longer analyses in threads, which start when they are first needed and end when they are idle. */
 export class Analyst {
-  readonly #pool: Piscina;
+  readonly #pool: ThreadPool<AnalysisTasks>;
   readonly #oneAtATime = pLimit(1);
   readonly #inHand: Caller[] = [];
 
@@ -18,7 +17,7 @@ export class Analyst {
     private readonly database: DatabaseAddress,
     private readonly maxThreads: number,
   ) {
-    this.#pool = threadPool('analysis/analysis-thread.js', {
+    this.#pool = new ThreadPool('analysis/analysis-thread.js', {
       minThreads: 0,
       maxThreads,
       idleTimeout: 10 * 60_000,
@@ -38,11 +37,8 @@ export class Analyst {
   }
 
   /** A part of an analysis that has been admitted. */
-  async work<Name extends Analysis>(name: Name, caller: Caller, query: QueryOf<Name>): Promise<AnswerOf<Name>> {
-    const task: Task<Name> = { name, database: this.database, caller, query };
-    const reply: Reply<Name> = await this.#pool.run(task);
-    if ('answer' in reply) return reply.answer;
-    throw new Problem(reply.code, reply.detail);
+  work<Name extends Analysis>(name: Name, caller: Caller, query: QueryOf<Name>): Promise<AnswerOf<Name>> {
+    return this.#pool.run(name, { database: this.database, caller, query });
   }
 
   async ask<Name extends Analysis>(name: Name, caller: Caller, query: QueryOf<Name>): Promise<AnswerOf<Name>> {
@@ -59,6 +55,6 @@ export class Analyst {
   }
 
   close(): Promise<void> {
-    return this.#pool.destroy();
+    return this.#pool.close();
   }
 }

@@ -1,17 +1,17 @@
 import { abs } from '../domain/numbers/whole.js';
-import type { ClassVolumes } from '../domain/settlement.js';
+import type { RunOutline } from '../domain/run.js';
+import type { ClassVolumes } from '../domain/run-volumes.js';
 import { settlementDay } from '../domain/settlement-day.js';
 import type { BmUnit } from '../domain/standing-data.js';
 import { type Change, type Comparison, DIMENSIONS, type Dimension } from '../resources/analysis.js';
 import type { Caller } from '../resources/callers.js';
 import { Problem } from '../resources/problems.js';
-import { loadVisibleFrame } from '../store/access/visibility.js';
+import { loadVisibleOutline } from '../store/access/visibility.js';
 import type { Database } from '../store/postgres/database.js';
-import type { RunFrame } from '../store/runs/outline.js';
 import { getOrAdd, groupBy, sortedBy } from '../support/collections.js';
 import { Largest } from './largest.js';
 import { Movement } from './movement.js';
-import { type Filters, settlementFor, unitsInScope, volumesOf } from './scope.js';
+import { type Filters, loadUnitVolumes, unitsInScope, volumesOf } from './scope.js';
 
 export interface CompareQuery extends Filters {
   readonly beforeRun: number;
@@ -40,13 +40,13 @@ interface Rows {
 
 async function pairsOf(
   db: Database,
-  frames: readonly RunFrame[],
+  outlines: readonly RunOutline[],
   units: readonly (BmUnit[] | undefined)[],
   cccId: number | undefined,
 ): Promise<Pair[]> {
   const pairs = new Map<string, Pair>();
-  for (const [side, frame] of frames.entries()) {
-    const run = await settlementFor(db, frame, units[side] ?? []);
+  for (const [side, outline] of outlines.entries()) {
+    const run = await loadUnitVolumes(db, outline, units[side] ?? []);
     for (const unit of units[side] ?? []) {
       for (const series of volumesOf(run, unit, cccId).classes) {
         const keys = { supplier: unit.supplierId, gspGroup: unit.gspGroupId, bmUnit: unit.id, ccc: series.ccc.id };
@@ -60,14 +60,14 @@ async function pairsOf(
   return sortedBy(pairs, ([key]) => key).map(([, pair]) => pair);
 }
 
-async function framesToCompare(
+async function outlinesToCompare(
   db: Database,
   caller: Caller,
   { beforeRun, afterRun }: CompareQuery,
-): Promise<[RunFrame, RunFrame]> {
+): Promise<[RunOutline, RunOutline]> {
   const [earlier, later] = [
-    await loadVisibleFrame(db, caller, beforeRun),
-    await loadVisibleFrame(db, caller, afterRun),
+    await loadVisibleOutline(db, caller, beforeRun),
+    await loadVisibleOutline(db, caller, afterRun),
   ];
   if (earlier.details.settlementDate !== later.details.settlementDate) {
     const dates = `Run ${beforeRun} is for ${earlier.details.settlementDate} and run ${afterRun} for ${later.details.settlementDate}`;
@@ -78,15 +78,15 @@ async function framesToCompare(
 
 /** What moved between two runs, largest first. It works through one supplier at a time, to bound memory. */
 export async function compare(db: Database, caller: Caller, query: CompareQuery): Promise<Comparison> {
-  const frames = await framesToCompare(db, caller, query);
-  const day = settlementDay(frames[0].details.settlementDate);
+  const outlines = await outlinesToCompare(db, caller, query);
+  const day = settlementDay(outlines[0].details.settlementDate);
   const periods = day.periods.filter(({ id }) => id === (query.period ?? id));
   if (periods.length === 0) throw new Problem('not-found', `${day.date} has ${day.periods.length} periods.`);
   const implied: readonly Dimension[] = query.by.includes('bmUnit') ? ['supplier', 'gspGroup'] : [];
   const by = DIMENSIONS.filter((dimension) => query.by.includes(dimension) || implied.includes(dimension));
   const [byPeriod, isNet] = [by.includes('period'), !by.includes('ccc')];
   const keyNames = by.filter((dimension) => dimension !== 'period');
-  const units = (await unitsInScope(db, caller, frames, query)).map((all) => groupBy(all, (unit) => unit.supplierId));
+  const units = (await unitsInScope(db, caller, outlines, query)).map((all) => groupBy(all, (unit) => unit.supplierId));
   const total = new Movement();
   const open = new Map<string, Rows>();
   const largest = new Largest<{ rows: Rows; period: number | undefined; movement: Movement }>(
@@ -107,7 +107,7 @@ export async function compare(db: Database, caller: Caller, query: CompareQuery)
   for (const supplierId of [...new Set(units.flatMap((side) => [...side.keys()]))].sort()) {
     for (const pair of await pairsOf(
       db,
-      frames,
+      outlines,
       units.map((side) => side.get(supplierId)),
       query.ccc,
     )) {

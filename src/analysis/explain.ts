@@ -9,13 +9,13 @@ import { asRecorded } from '../flows/layout-file.js';
 import type { Explanation } from '../resources/analysis.js';
 import type { Caller } from '../resources/callers.js';
 import { Problem } from '../resources/problems.js';
-import { loadVisibleFrame } from '../store/access/visibility.js';
+import { loadVisibleOutline } from '../store/access/visibility.js';
 import { damaged, verifiedBytes } from '../store/delivery/content.js';
 import { latestFiles } from '../store/delivery/files.js';
 import { openContent } from '../store/delivery/open-content.js';
 import type { Database } from '../store/postgres/database.js';
 import { present } from '../support/collections.js';
-import { settlementFor, unitsInScope, volumesOf } from './scope.js';
+import { loadUnitVolumes, unitsInScope, volumesOf } from './scope.js';
 
 export interface Figure {
   readonly bmUnit: string;
@@ -63,9 +63,9 @@ async function placeInFile(
 
 /** How one corrected volume in D0400 came about, by the generators' own arithmetic. */
 export async function explain(db: Database, caller: Caller, runNumber: number, figure: Figure): Promise<Explanation> {
-  const frame = await loadVisibleFrame(db, caller, runNumber);
-  const unit = present((await unitsInScope(db, caller, [frame], figure)).flat()[0], 'the BM Unit');
-  const run = await settlementFor(db, frame, [unit]);
+  const outline = await loadVisibleOutline(db, caller, runNumber);
+  const unit = present((await unitsInScope(db, caller, [outline], figure)).flat()[0], 'the BM Unit');
+  const run = await loadUnitVolumes(db, outline, [unit]);
   const [series] = volumesOf(run, unit, figure.ccc).classes;
   if (!series)
     throw new Problem('not-found', `${unit.id} has no volume row in class ${figure.ccc}, so D0400 has no such value.`);

@@ -3,10 +3,10 @@ import { FACTOR_PLACES, formatExact, formatScaled } from '../domain/numbers/whol
 import { settlementDay } from '../domain/settlement-day.js';
 import type { RunFactors } from '../resources/runs.js';
 import type { Session } from '../store/postgres/database.js';
-import { loadFrame } from '../store/runs/outline.js';
+import { loadOutline } from '../store/runs/outline.js';
 
 export async function factorsOfRun(db: Session, runNumber: number, { least, most }: UsualFactors): Promise<RunFactors> {
-  const { details, gspGroups } = await loadFrame(db, runNumber);
+  const { details, gspGroups } = await loadOutline(db, runNumber);
   const { periods } = settlementDay(details.settlementDate);
   return {
     usual: { least: formatExact(least, FACTOR_PLACES), most: formatExact(most, FACTOR_PLACES) },

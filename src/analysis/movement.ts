@@ -1,6 +1,6 @@
 import { directionOf, EXACT_PLACES } from '../domain/correction.js';
 import { formatExact } from '../domain/numbers/whole.js';
-import type { ClassVolumes } from '../domain/settlement.js';
+import type { ClassVolumes } from '../domain/run-volumes.js';
 import type { Amounts } from '../resources/analysis.js';
 
 /** A corrected volume in two runs, exactly. Whatever of its change is not due to volume is due to correction. */

@@ -1,5 +1,6 @@
 import { FLOWS } from '../catalogue.js';
-import type { Settlement, UnitVolumes } from '../domain/settlement.js';
+import type { RunOutline } from '../domain/run.js';
+import type { RunVolumes, UnitVolumes } from '../domain/run-volumes.js';
 import type { BmUnit } from '../domain/standing-data.js';
 import { D0400 } from '../flows/d0400/layout.js';
 import { asRecorded } from '../flows/layout-file.js';
@@ -8,8 +9,8 @@ import { Problem } from '../resources/problems.js';
 import { visibleSuppliers } from '../store/access/visibility.js';
 import { editionOfLatest } from '../store/delivery/files.js';
 import type { Database } from '../store/postgres/database.js';
-import { loadSettlement } from '../store/runs/bulk.js';
-import { loadUnits, type RunFrame, unknownInRuns } from '../store/runs/outline.js';
+import { loadVolumes } from '../store/runs/bulk.js';
+import { loadUnits, unknownInRuns } from '../store/runs/outline.js';
 
 export interface Filters {
   readonly supplier?: string;
@@ -47,10 +48,10 @@ export const unitsOfRun = (db: Database, caller: Caller, runNumber: number, filt
 export async function unitsInScope(
   db: Database,
   caller: Caller,
-  frames: readonly RunFrame[],
+  outlines: readonly RunOutline[],
   filters: Filters,
 ): Promise<BmUnit[][]> {
-  const runNumbers = frames.map((frame) => frame.details.runNumber);
+  const runNumbers = outlines.map((outline) => outline.details.runNumber);
   await requireKnown(db, caller, runNumbers, filters);
   return Promise.all(runNumbers.map((runNumber) => unitsOfRun(db, caller, runNumber, filters)));
 }
@@ -63,10 +64,10 @@ export async function printedPlaces(db: Database, runNumber: number, supplierId:
   ).volumePlaces;
 }
 
-export function settlementFor(db: Database, frame: RunFrame, units: readonly BmUnit[]): Promise<Settlement> {
-  return loadSettlement(db, { ...frame, bmUnits: units }, units.length > 0 ? ['unitSeries'] : []);
+export function loadUnitVolumes(db: Database, outline: RunOutline, units: readonly BmUnit[]): Promise<RunVolumes> {
+  return loadVolumes(db, outline, units, units.length > 0 ? ['unitSeries'] : []);
 }
 
-export function volumesOf(run: Settlement, unit: BmUnit, cccId: number | undefined): UnitVolumes {
+export function volumesOf(run: RunVolumes, unit: BmUnit, cccId: number | undefined): UnitVolumes {
   return { ...unit, classes: run.classesOf(unit).filter(({ ccc }) => ccc.id === (cccId ?? ccc.id)) };
 }

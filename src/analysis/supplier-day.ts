@@ -1,16 +1,16 @@
 import { directionName } from '../domain/correction.js';
 import { abs, formatScaled } from '../domain/numbers/whole.js';
 import { printedClass, printedNet } from '../domain/printed-volumes.js';
-import type { UnitVolumes } from '../domain/settlement.js';
+import type { UnitVolumes } from '../domain/run-volumes.js';
 import type { SettlementDay } from '../domain/settlement-day.js';
 import type { DayVolumes, PeriodVolumes } from '../resources/analysis.js';
 import type { Caller } from '../resources/callers.js';
 import { Problem } from '../resources/problems.js';
-import { loadVisibleFrame } from '../store/access/visibility.js';
+import { loadVisibleOutline } from '../store/access/visibility.js';
 import type { Database } from '../store/postgres/database.js';
 import { sortedBy } from '../support/collections.js';
 import { Largest } from './largest.js';
-import { type Filters, printedPlaces, settlementFor, unitsInScope, volumesOf } from './scope.js';
+import { type Filters, loadUnitVolumes, printedPlaces, unitsInScope, volumesOf } from './scope.js';
 
 export interface DayQuery extends Filters {
   readonly runNumber: number;
@@ -28,9 +28,9 @@ async function load(
 ): Promise<{ day: SettlementDay; units: UnitVolumes[]; places: number }> {
   if (!caller.recipient && !query.supplier && !query.bmUnit)
     throw new Problem('bad-request', 'supplier: name a supplier, or a bmUnit.');
-  const frame = await loadVisibleFrame(db, caller, query.runNumber);
-  const units = sortedBy((await unitsInScope(db, caller, [frame], query)).flat(), (unit) => unit.id);
-  const run = await settlementFor(db, frame, units);
+  const outline = await loadVisibleOutline(db, caller, query.runNumber);
+  const units = sortedBy((await unitsInScope(db, caller, [outline], query)).flat(), (unit) => unit.id);
+  const run = await loadUnitVolumes(db, outline, units);
   return {
     day: run.day,
     places: await printedPlaces(db, query.runNumber, units[0]?.supplierId),

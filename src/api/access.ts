@@ -17,10 +17,14 @@ declare module 'fastify' {
 
 export const ANYONE = { access: 'public' } as const;
 export const ANY_KEY = { access: KEY_KINDS } as const;
-export const ADMIN = { access: ['admin'] } as const;
-export const MONITOR = { access: ['admin', 'monitor'] } as const;
-export const SUBMITTER = { access: ['admin', 'submitter'] } as const;
-export const RECIPIENT = { access: ['admin', 'recipient'] } as const;
+export const MAY_ADMINISTER = { access: ['admin'] } as const;
+export const MAY_OPERATE = { access: ['admin'] } as const;
+export const MAY_INSPECT = { access: ['admin'] } as const;
+export const MAY_MONITOR = { access: ['admin', 'monitor'] } as const;
+export const MAY_SUBMIT = { access: ['admin', 'submitter'] } as const;
+export const MAY_READ_RUNS = { access: ['admin', 'submitter'] } as const;
+export const MAY_READ_FILES = { access: ['admin', 'recipient'] } as const;
+export const MAY_ACKNOWLEDGE = { access: ['admin', 'recipient'] } as const;
 
 const callers = new WeakMap<FastifyRequest, Caller>();
 

@@ -1,5 +1,5 @@
 import type { Logger } from 'pino';
-import { type Config, readConfig } from '../service/config.js';
+import { type Config, readConfig } from '../config/service.js';
 import { createLog } from '../service/log.js';
 import { openRuntime, type Runtime } from '../service/runtime.js';
 import { WorkThreads } from '../service/threads.js';
@@ -13,7 +13,6 @@ export async function runService(withWorker: boolean, start: Start): Promise<voi
   const log = createLog(config.LOG_LEVEL ?? 'info');
   const signal = stopSignal();
   const threads = new WorkThreads(config.SVAA_THREADS);
-  void threads.rehearse(log);
   let runtime: Runtime | undefined;
   try {
     runtime = await openRuntime({ config, log, threads, withWorker, purpose: 'service', signal });

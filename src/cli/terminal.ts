@@ -1,4 +1,4 @@
-import { describeFinding, type Finding } from '../resources/faults.js';
+import { type Diagnostic, describeDiagnostic } from '../resources/faults.js';
 import type { Screening } from '../resources/screening.js';
 import { withCommas } from '../support/wording.js';
 
@@ -34,9 +34,9 @@ export function note(line: string): void {
 const warned = new Set<string>();
 
 /** Each is shown once, though the service repeats what was seen before the run was sent. */
-export function warn(warnings: readonly Finding[]): void {
+export function warn(warnings: readonly Diagnostic[]): void {
   for (const warning of warnings) {
-    const line = `warning: ${describeFinding({ ...warning, file: warning.file.replace(/\/$/, '') })} [${warning.code}]`;
+    const line = `warning: ${describeDiagnostic({ ...warning, file: warning.file.replace(/\/$/, '') })} [${warning.code}]`;
     if (!warned.has(line)) note(line);
     warned.add(line);
   }

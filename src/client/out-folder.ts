@@ -24,14 +24,27 @@ export class OutFolder {
         const writer = PARTIAL.exec(name)?.[1];
         if (writer && !isAlive(Number(writer))) await rm(folder.pathOf(name), { force: true });
       }
-      const trial = folder.partialPath();
-      await writeFile(trial, '');
-      await rm(trial);
+      await folder.#tryWriting();
     });
     return folder;
   }
 
-  /** One that another thread has opened. */
+  /** Shows that the folder could be opened, and leaves none that was not there. */
+  static async requireWritable(location: string): Promise<void> {
+    const folder = new OutFolder(location, false);
+    await folder.#explaining(location, async () => {
+      const firstMade = await mkdir(location, { recursive: true });
+      await (firstMade ? rm(firstMade, { recursive: true }) : folder.#tryWriting());
+    });
+  }
+
+  async #tryWriting(): Promise<void> {
+    const trial = this.partialPath();
+    await writeFile(trial, '');
+    await rm(trial);
+  }
+
+  /** A folder that another thread has opened. */
   static opened(location: string, durable: boolean): OutFolder {
     return new OutFolder(location, durable);
   }
@@ -87,8 +100,8 @@ export class OutFolder {
   }
 
   /** A hidden name. What has one is cleared away once this process has ended. */
-  partialPath(tag: string = randomUUID()): string {
-    return this.pathOf(`.svaa-${process.pid}-${tag}.partial`);
+  partialPath(): string {
+    return this.pathOf(`.svaa-${process.pid}-${randomUUID()}.partial`);
   }
 
   async #explaining(target: string, work: () => Promise<void>): Promise<void> {

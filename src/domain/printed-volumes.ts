@@ -3,7 +3,7 @@ import { directionOf } from './correction.js';
 import { roundCorrectedSums, roundVolumes } from './numbers/fast-rounding.js';
 import { addInto, type PeriodValues, sumOf, zeros } from './numbers/period-values.js';
 import type { Whole } from './numbers/whole.js';
-import type { ClassVolumes, UnitVolumes } from './settlement.js';
+import type { ClassVolumes, UnitVolumes } from './run-volumes.js';
 
 /** Consumption, losses, corrected consumption, corrected losses. A class fills two and leaves two empty. */
 export type FourFields<Value> = readonly [Value | null, Value | null, Value | null, Value | null];

@@ -2,7 +2,7 @@ import type { IsoDate } from './calendar.js';
 import type { PeriodCorrection } from './correction.js';
 import type { PackedValues } from './numbers/packed-values.js';
 import type { PeriodValues } from './numbers/period-values.js';
-import type { BmUnit, Ccc, Distributor, GspGroup, MarketSegment, Supplier } from './standing-data.js';
+import type { Ccc, Distributor, GspGroup, MarketSegment, Supplier } from './standing-data.js';
 
 export const LAST_RUN_NUMBER = 9_999_999;
 
@@ -62,19 +62,16 @@ export interface Disconnection {
   readonly msidDefaults: number;
 }
 
-/** What is known of a run before its volumes are read: its details, and its own copy of the standing data. */
-export interface BareOutline {
+/**
+ * The part of a run that is small enough to load whole: its details, its factors, and its own copy of the standing data.
+ * Its thousands of BM Units are loaded apart, since a piece of work seldom needs them all.
+ */
+export interface RunOutline {
   readonly details: RunDetails;
-  readonly gspGroups: readonly GspGroup[];
+  readonly gspGroups: readonly RunGspGroup[];
   readonly suppliers: readonly Supplier[];
   readonly distributors: readonly Distributor[];
   readonly cccs: readonly Ccc[];
-  readonly bmUnits: readonly BmUnit[];
-}
-
-/** The same, with the run's factors. */
-export interface RunOutline extends BareOutline {
-  readonly gspGroups: readonly RunGspGroup[];
 }
 
 /** Series come an owner at a time. */
@@ -84,7 +81,8 @@ export interface RunTables<Values = PackedValues> {
   readonly disconnections: readonly Disconnection[];
 }
 
-export type RunTable = keyof RunTables;
+export const RUN_TABLES = ['unitSeries', 'classTotals', 'disconnections'] as const satisfies (keyof RunTables)[];
+export type RunTable = (typeof RUN_TABLES)[number];
 
 export const RUN_PARTS = ['run', 'volumes', 'takes', 'factors', 'disconnections'] as const;
 export type RunPart = (typeof RUN_PARTS)[number];

@@ -55,14 +55,14 @@ function addWeighted(totals: Whole[], weighted: Whole[], volumes: PeriodValues, 
 /** Rounded up, so that a meter that is there for part of the day counts. */
 const meanOf = (counts: PeriodValues): number => Math.ceil(Number(sumOf(counts)) / counts.length);
 
-/** Is given a run's series, a BM Unit at a time. */
+/** It builds a run's summary from the run's series, which it is given a BM Unit at a time. */
 export class Summariser {
   readonly summary: RunSummary<WeightedUnitSummary>;
   readonly #summaries: WeightedUnitSummary[] = [];
   readonly #units: Map<string, BmUnit>;
   readonly #cccs: Map<number, Ccc>;
 
-  constructor({ details, suppliers, bmUnits, cccs }: RunOutline) {
+  constructor({ details, suppliers, cccs }: RunOutline, bmUnits: readonly BmUnit[]) {
     const { runNumber, settlementDate, settlementCode } = details;
     this.summary = {
       runNumber,
@@ -103,9 +103,10 @@ export class Summariser {
 
 export function summaryOf(
   outline: RunOutline,
+  bmUnits: readonly BmUnit[],
   unitSeries: Iterable<readonly Series[]>,
 ): RunSummary<WeightedUnitSummary> {
-  const summariser = new Summariser(outline);
+  const summariser = new Summariser(outline, bmUnits);
   for (const own of unitSeries) summariser.add(own);
   return summariser.summary;
 }

@@ -1,8 +1,8 @@
 import { ROLES } from '../domain/addressee.js';
 import { printedTariff } from '../domain/printed-disconnections.js';
 import type { Disconnection } from '../domain/run.js';
-import type { Settlement } from '../domain/settlement.js';
-import { partyOf } from '../domain/settlement.js';
+import type { RunVolumes } from '../domain/run-volumes.js';
+import { partyOf } from '../domain/run-volumes.js';
 import { D0401_CHECKS } from '../flows/d0401/checks.js';
 import * as D0401 from '../flows/d0401/layout.js';
 import type { Records } from '../flows/writing/writer.js';
@@ -42,7 +42,7 @@ export const aggregatedDisconnectedDuos: FlowGenerator<
   },
 };
 
-function writeToSupplier(out: Records, run: Settlement, id: string, rows: Rows): void {
+function writeToSupplier(out: Records, run: RunVolumes, id: string, rows: Rows): void {
   const supplier = run.supplier(id);
   out.record(D0401.SUPPLIER, supplier.id, supplier.name, supplier.bscPartyId);
   for (const [distributorId, itsRows] of ascendingGroups(rows, (row) => row.distributorId)) {
@@ -52,7 +52,7 @@ function writeToSupplier(out: Records, run: Settlement, id: string, rows: Rows):
   writeFactors(out, run, D0401.SUPPLIER_SIDE, rows);
 }
 
-function writeToDistributor(out: Records, run: Settlement, id: string, rows: Rows): void {
+function writeToDistributor(out: Records, run: RunVolumes, id: string, rows: Rows): void {
   out.record(D0401.DISTRIBUTOR, id, run.distributor(id).name);
   for (const [supplierId, itsRows] of ascendingGroups(rows, (row) => row.supplierId)) {
     const supplier = run.supplier(supplierId);
@@ -62,7 +62,7 @@ function writeToDistributor(out: Records, run: Settlement, id: string, rows: Row
   writeFactors(out, run, D0401.DISTRIBUTOR_SIDE, rows);
 }
 
-function writeVolumes(out: Records, run: Settlement, side: D0401.PartyGroups, rows: Rows): void {
+function writeVolumes(out: Records, run: RunVolumes, side: D0401.PartyGroups, rows: Rows): void {
   for (const [groupId, groupRows] of ascendingGroups(rows, (row) => row.gspGroupId)) {
     out.record(side.gspGroup, groupId, run.gspGroup(groupId).name);
     for (const [tariffId, tariffRows] of ascendingGroups(groupRows, (row) => row.tariffId)) {
@@ -74,7 +74,7 @@ function writeVolumes(out: Records, run: Settlement, side: D0401.PartyGroups, ro
   }
 }
 
-function writeFactors(out: Records, run: Settlement, side: D0401.PartyGroups, rows: Rows): void {
+function writeFactors(out: Records, run: RunVolumes, side: D0401.PartyGroups, rows: Rows): void {
   const groupIds = new Set(rows.map((row) => row.gspGroupId));
   for (const group of run.gspGroups.filter(({ id }) => groupIds.has(id))) {
     for (const [index, { importFactor, exportFactor }] of group.corrections.entries()) {

@@ -3,7 +3,7 @@ import { brotliCompressSync, constants } from 'node:zlib';
 import { formatFileId, recipientLabel } from '../domain/addressee.js';
 import { isoInstant } from '../domain/calendar.js';
 import type { FileToMake, RenderedFile, StoredSection } from '../domain/rendered-file.js';
-import type { Settlement } from '../domain/settlement.js';
+import type { RunVolumes } from '../domain/run-volumes.js';
 import type { Catalogue, Edition } from '../flows/catalogue.js';
 import { checksumOf, headerRecord, poolTrailer, SVAA_ROLE } from '../flows/envelope.js';
 import type { Section } from '../flows/writing/record-buffer.js';
@@ -18,12 +18,9 @@ export interface SenderSettings {
   readonly layouts: Edition;
 }
 
-type OnBytes = (bytes: string | Uint8Array) => void;
-
 export interface FileRenderer {
-  /** `onBytes` is given the whole file, piece by piece. Each must be used at once. */
-  render(file: FileToMake, onBytes?: OnBytes): RenderedFile;
-  /** Those of the files so far. */
+  render(file: FileToMake): RenderedFile;
+  /** The sections of the files that have been rendered so far. */
   sections(): StoredSection[];
 }
 
@@ -34,7 +31,7 @@ function compressed({ bytes }: Section): StoredSection {
 }
 
 /** Makes a job's files, ready to be stored. */
-export function fileRenderer(flows: Catalogue<FlowGenerator>, run: Settlement, settings: SenderSettings): FileRenderer {
+export function fileRenderer(flows: Catalogue<FlowGenerator>, run: RunVolumes, settings: SenderSettings): FileRenderer {
   const catalogue = flows.withEditions(settings.layouts);
   const created = isoInstant(new Date());
   const writers = new Map<string, FlowWriter>();
@@ -51,7 +48,7 @@ export function fileRenderer(flows: Catalogue<FlowGenerator>, run: Settlement, s
     return stored.sha256;
   }
 
-  function renderFile({ id, to }: FileToMake, onBytes?: OnBytes): RenderedFile {
+  function renderFile({ id, to }: FileToMake): RenderedFile {
     const { flow, recipient } = to;
     const writer = getOrAdd(
       writers,
@@ -74,17 +71,13 @@ export function fileRenderer(flows: Catalogue<FlowGenerator>, run: Settlement, s
       'pool',
     );
     const hash = createHash('sha256');
-    const add: OnBytes = (bytes) => {
-      hash.update(bytes);
-      onBytes?.(bytes);
-    };
-    add(`${header}\n`);
+    hash.update(`${header}\n`);
     const sectionDigests: string[] = [];
     const body = { bytes: 0, records: 0, checksum: checksumOf(header) };
     writer.writeBody(
       (out) => catalogue.get(flow).write(out, run, to),
       (section) => {
-        add(section.bytes);
+        hash.update(section.bytes);
         sectionDigests.push(digestOf(section));
         body.bytes += section.bytes.length;
         body.records += section.records;
@@ -92,7 +85,7 @@ export function fileRenderer(flows: Catalogue<FlowGenerator>, run: Settlement, s
       },
     );
     const trailer = poolTrailer(body.records, body.checksum);
-    add(`${trailer}\n`);
+    hash.update(`${trailer}\n`);
     return {
       id,
       header,
@@ -105,9 +98,9 @@ export function fileRenderer(flows: Catalogue<FlowGenerator>, run: Settlement, s
   }
 
   return {
-    render(file, onBytes) {
+    render(file) {
       try {
-        return renderFile(file, onBytes);
+        return renderFile(file);
       } catch (error) {
         if (!(error instanceof TooWideError)) throw error;
         throw new TooWideError(`${file.to.flow} for ${recipientLabel(file.to.recipient)}: ${error.message}`);

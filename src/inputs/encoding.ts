@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
-import { type Findings, wholeFile } from './findings.js';
+import { type Diagnostics, wholeFile } from './diagnostics.js';
 import { headOf, type Source } from './source.js';
 
 const BINARY_FILES = [
@@ -37,7 +37,7 @@ function* after(source: Source, skippedBytes: number): Generator<Uint8Array> {
 }
 
 /** The file as UTF-8 or Windows-1252, which agree on every delimiter, and with no byte-order mark. */
-export function asText(source: Source, findings: Findings): Source | undefined {
+export function asText(source: Source, diagnostics: Diagnostics): Source | undefined {
   const { name } = source;
   const head = headOf(source, SAMPLE_BYTES);
   const start = head.toString('hex', 0, 4);
@@ -46,7 +46,7 @@ export function asText(source: Source, findings: Findings): Source | undefined {
     BINARY_FILES.find(([signature]) => start.startsWith(signature))?.[1] ??
     (!utf16 && head.includes(0) ? 'not text; save it as CSV' : undefined);
   if (binary) {
-    findings.fault(wholeFile(name), 'not-text', `the file is ${binary}`);
+    diagnostics.fault(wholeFile(name), 'not-text', `the file is ${binary}`);
     return undefined;
   }
   if (utf16) return { name, chunks: () => transcoded(source, utf16) };

@@ -1,7 +1,7 @@
 // What the readers of Elexon's exports share.
 
 import { BRITISH_MARKS } from './csv/number-marks.js';
-import type { Findings } from './findings.js';
+import type { Diagnostics } from './diagnostics.js';
 import type { ReadRow, RowShape } from './rows.js';
 import { RowReader } from './rows.js';
 import { ANY_TEXT } from './rules/text.js';
@@ -16,8 +16,8 @@ export const rawShape =
   (cell) =>
     new Map(columns.map((column) => [column, cell(column, numberColumns.includes(column) ? ANY_NUMBER : ANY_TEXT)]));
 
-export function parseRaw<Row>(raw: RawRow, shape: RowShape<Row>, findings: Findings): ReadRow<Row> {
-  return new RowReader(raw.file, shape, findings, raw.marks ?? BRITISH_MARKS).read(raw.line ?? 0, (column) => [
+export function parseRaw<Row>(raw: RawRow, shape: RowShape<Row>, diagnostics: Diagnostics): ReadRow<Row> {
+  return new RowReader(raw.file, shape, diagnostics, raw.marks ?? BRITISH_MARKS).read(raw.line ?? 0, (column) => [
     raw.row.get(column) ?? '',
   ]);
 }

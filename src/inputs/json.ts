@@ -3,8 +3,8 @@ import type { Place } from '../resources/faults.js';
 import { LIMITS } from '../resources/limits.js';
 import { formatBytes } from '../support/bytes.js';
 import { quoted } from '../support/wording.js';
+import { type Diagnostics, wholeFile } from './diagnostics.js';
 import { asText, decode } from './encoding.js';
-import { type Findings, wholeFile } from './findings.js';
 import { headOf, type Source } from './source.js';
 
 const STRICT = { disallowComments: true, allowTrailingComma: false };
@@ -25,12 +25,13 @@ export function jsonDepth(text: string): number {
 export const TOO_DEEP = `the JSON is past the limit of ${LIMITS.jsonDepth} levels of nesting`;
 
 /** The text of a JSON file that is within the limits. */
-export function jsonText(source: Source, mostBytes: number, findings: Findings): string | undefined {
-  const refuse = (message: string): undefined => void findings.fault(wholeFile(source.name), 'limit-exceeded', message);
+export function jsonText(source: Source, mostBytes: number, diagnostics: Diagnostics): string | undefined {
+  const refuse = (message: string): undefined =>
+    void diagnostics.fault(wholeFile(source.name), 'limit-exceeded', message);
   if (headOf(source, mostBytes + 1).length > mostBytes) {
     return refuse(`the file is past the limit of ${formatBytes(mostBytes)} for JSON`);
   }
-  const bytes = asText(source, findings);
+  const bytes = asText(source, diagnostics);
   if (!bytes) return undefined;
   const text = decode(headOf(bytes, Number.POSITIVE_INFINITY));
   return jsonDepth(text) > LIMITS.jsonDepth ? refuse(TOO_DEEP) : text;
@@ -43,14 +44,14 @@ export interface JsonDocument {
 }
 
 /** `JSON.parse` would keep the last of them, and say nothing. */
-export function refuseRepeatedKeys(file: string, text: string, findings: Findings): void {
+export function refuseRepeatedKeys(file: string, text: string, diagnostics: Diagnostics): void {
   const open: Set<string>[] = [];
   visit(text, {
     onObjectBegin: () => void open.push(new Set()),
     onObjectEnd: () => void open.pop(),
     onObjectProperty(key, _offset, _length, linesBefore) {
       if (open.at(-1)?.has(key)) {
-        findings.fault(
+        diagnostics.fault(
           { file, line: linesBefore + 1, column: null },
           'invalid-json',
           `the key ${quoted(key)} is given twice; keep one`,
@@ -62,9 +63,9 @@ export function refuseRepeatedKeys(file: string, text: string, findings: Finding
 }
 
 /** Parses a small JSON file, keeping the line of each key. */
-export function readJsonDocument(source: Source, findings: Findings): JsonDocument | undefined {
+export function readJsonDocument(source: Source, diagnostics: Diagnostics): JsonDocument | undefined {
   const file = source.name;
-  const text = jsonText(source, LIMITS.jsonBytes, findings);
+  const text = jsonText(source, LIMITS.jsonBytes, diagnostics);
   if (text === undefined) return undefined;
   const lineStarts = [0, ...[...text.matchAll(/\r\n?|\n/g)].map((end) => end.index + end[0].length)];
   const at = (offset: number, column: string | null): Place => {
@@ -83,10 +84,10 @@ export function readJsonDocument(source: Source, findings: Findings): JsonDocume
     const message = rest
       ? `the JSON is malformed at ${quoted(rest)}; look for a missing or extra comma, quote or bracket`
       : 'the JSON ends too soon; the file may have been cut short';
-    findings.fault(at(offset, null), 'invalid-json', message);
+    diagnostics.fault(at(offset, null), 'invalid-json', message);
     return undefined;
   }
-  refuseRepeatedKeys(file, text, findings);
+  refuseRepeatedKeys(file, text, diagnostics);
   return {
     value: JSON.parse(text),
     placeOf(path) {

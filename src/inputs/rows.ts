@@ -1,6 +1,6 @@
 import type { FaultCode, Place, WarningCode } from '../resources/faults.js';
 import type { NumberMarks } from './csv/number-marks.js';
-import type { Findings } from './findings.js';
+import type { Diagnostics } from './diagnostics.js';
 
 /** Why a value cannot be used. Not an Error, since a million stack traces would take seconds. */
 export class Wrong {
@@ -68,7 +68,7 @@ export class RowReader<Row> implements CellContext {
   constructor(
     private readonly file: string,
     private readonly shape: RowShape<Row>,
-    private readonly findings: Findings,
+    private readonly diagnostics: Diagnostics,
     readonly marks: NumberMarks,
   ) {}
 
@@ -84,7 +84,7 @@ export class RowReader<Row> implements CellContext {
         value = text instanceof Wrong ? text : text === '' ? MISSING : rule.parse(text, this);
       }
       if (!(value instanceof Wrong)) return value;
-      this.findings.fault({ file: this.file, line, column }, value.code, value.message);
+      this.diagnostics.fault({ file: this.file, line, column }, value.code, value.message);
       faulty.push(column);
       return rule.blank;
     });
@@ -92,6 +92,6 @@ export class RowReader<Row> implements CellContext {
   }
 
   warn(code: WarningCode, message: string): void {
-    this.findings.warn({ file: this.file, line: this.#line, column: this.#column }, code, message);
+    this.diagnostics.warn({ file: this.file, line: this.#line, column: this.#column }, code, message);
   }
 }

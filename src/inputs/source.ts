@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { readSync } from 'node:fs';
 import type { RunPart } from '../domain/run.js';
 import { KIB } from '../support/bytes.js';
@@ -45,4 +46,10 @@ export type RunFiles<File = OpenFile> = { [Part in RunPart]?: File };
 
 export interface HashedFile extends OpenFile {
   readonly sha256: string;
+}
+
+export function sha256OfFile(file: OpenFile): string {
+  const hash = createHash('sha256');
+  for (const chunk of fileSource(file).chunks()) hash.update(chunk);
+  return hash.digest('hex');
 }

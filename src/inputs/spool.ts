@@ -3,7 +3,7 @@ import { constants, type FileHandle, open, unlink } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { MIB } from '../support/bytes.js';
-import { noteGarbage } from '../support/young-garbage.js';
+import { withoutUnhandledRejection } from '../support/promises.js';
 import type { HashedFile } from './source.js';
 
 /** Linux's O_TMPFILE, for which Node has no constant. */
@@ -42,14 +42,12 @@ export class Spool {
     let writing: Promise<unknown> = Promise.resolve();
     const write = async (): Promise<void> => {
       await writing;
-      // One write goes on while the next batch comes in. Its failure is heard when it is waited for.
-      writing = writeAll(handle, batch.splice(0), batchBytes);
-      writing.catch(() => {});
+      // One write goes on while the next batch comes in.
+      writing = withoutUnhandledRejection(writeAll(handle, batch.splice(0), batchBytes));
       batchBytes = 0;
     };
     for await (const chunk of chunks) {
       onBytes(chunk.length);
-      noteGarbage(chunk.length);
       hash.update(chunk);
       batch.push(chunk);
       batchBytes += chunk.length;

@@ -3,35 +3,30 @@ import type { Logger } from 'pino';
 import type { UsualFactors } from '../domain/correction.js';
 import { RUN_PARTS } from '../domain/run.js';
 import type { Hold } from '../domain/run-states.js';
-import type { TableChange } from '../domain/standing-data.js';
 import type { SentAs } from '../inputs/bundle/names.js';
 import type { SentFile } from '../inputs/bundle/sources.js';
 import type { HashedFile, OpenFile } from '../inputs/source.js';
 import type { StandingMode } from '../inputs/standing/check.js';
 import type { Caller } from '../resources/callers.js';
 import type { Checked } from '../resources/faults.js';
-import { describeFinding } from '../resources/faults.js';
-import type { Problem } from '../resources/problems.js';
-import { passed } from '../resources/problems.js';
+import { describeDiagnostic } from '../resources/faults.js';
+import { Problem, passed } from '../resources/problems.js';
 import type { StandingOutcome } from '../resources/standing-data.js';
 import { audit } from '../store/access/audit.js';
 import type { Database } from '../store/postgres/database.js';
-import type { Fingerprints, IncomingRun } from '../store/runs/insert-run.js';
-import { insertRun, requireSameStandingData, runSentBefore, StandingDataMoved } from '../store/runs/insert-run.js';
+import type { Fingerprints, PreparedRun } from '../store/runs/insert-run.js';
+import { insertRun, RunConflict, runSentBefore, StandingDataMoved } from '../store/runs/insert-run.js';
 import { loadStandingData, storeStandingChanges } from '../store/standing/standing-data.js';
 import { sha256Of } from '../support/digest.js';
-import { messageOf } from '../support/errors.js';
+import { codeOf, messageOf } from '../support/errors.js';
 import { counted } from '../support/wording.js';
-import type { RunInput, StandingInput } from './prepare.js';
+import type { Threads } from '../threads/thread-pool.js';
+import type { prepareRun, prepareStandingChange } from './prepare.js';
 
 /** A run takes memory from the start of its check until it is stored. */
 const RUNS_AT_ONCE = 2;
 
-/** Each call runs in a thread, so that it never holds up the event loop. */
-export interface IntakeThreads {
-  prepareRun(input: RunInput): IncomingRun;
-  prepareStandingChange(input: StandingInput): Promise<Checked<TableChange[]>>;
-}
+type IntakeThreads = Threads<{ prepareRun: typeof prepareRun; prepareStandingChange: typeof prepareStandingChange }>;
 
 export interface IntakeSettings {
   /** For a submission that names none. */
@@ -43,6 +38,10 @@ export interface RunRequest {
   readonly caller: Caller;
   readonly files: readonly (SentFile & HashedFile)[];
   readonly hold: Hold | undefined;
+  /** The run must bring its suppliers, BM Units and classes, whatever is stored. */
+  readonly mustStandAlone?: boolean;
+  /** Its check, if the caller began that while a new database was being made. Such a database has no standing data. */
+  readonly check?: Promise<Checked<PreparedRun>>;
 }
 
 export interface Accepted {
@@ -61,6 +60,14 @@ function fingerprintsOf(files: RunRequest['files']): Fingerprints {
   };
 }
 
+function rethrowAsTooLarge(error: unknown): never {
+  if (codeOf(error) !== 'ERR_WORKER_OUT_OF_MEMORY') throw error;
+  throw new Problem(
+    'too-large',
+    "The input is past the limit of this server's heap (--max-old-space-size). Nothing was stored.",
+  );
+}
+
 /** The way in, for the API and the command line alike: check in a thread, store, then prompt the workers. */
 export class Intake {
   readonly #runs = pLimit(RUNS_AT_ONCE);
@@ -74,7 +81,7 @@ export class Intake {
     private readonly onStored: () => void,
   ) {}
 
-  /** So that the next run need not wait for the standing data. If this fails, that run reads it for itself. */
+  /** Loads the standing data, so that the next run need not wait for it. If this fails, that run loads it for itself. */
   readAhead(): void {
     loadStandingData(this.db).catch(() => {});
   }
@@ -83,19 +90,10 @@ export class Intake {
   submitRun(request: RunRequest): Promise<Accepted> {
     const submittedAt = new Date();
     return this.#runs(async () => {
-      // It goes round again only when a change that it must be merged with has been stored meanwhile.
+      // It goes round again only when a change that the run must be merged with has been stored meanwhile.
       for (;;) {
-        // Asked first, since the standing data may have changed so that the run would no longer pass.
-        const runNumber = await runSentBefore(this.db, fingerprintsOf(request.files));
-        if (runNumber) return { runNumber, isNew: false };
-        const { data, revision } = await loadStandingData(this.db);
-        const incoming = this.threads.prepareRun({
-          files: request.files,
-          stored: data,
-          usualFactors: this.settings.usualFactors,
-        });
         try {
-          return await this.acceptRun(request, incoming, submittedAt, revision);
+          return await this.#checkAndStore(request, submittedAt);
         } catch (error) {
           if (!(error instanceof StandingDataMoved)) throw error;
         }
@@ -103,36 +101,34 @@ export class Intake {
     });
   }
 
-  /** `revision` is that of the standing data that the run's changes were worked out against. */
-  async acceptRun(
-    { caller, files, hold = this.settings.hold }: RunRequest,
-    incoming: IncomingRun,
-    submittedAt: Date,
-    revision = 0n,
-  ): Promise<Accepted> {
-    const checkedAt = incoming.checked.then(Date.now, Date.now);
-    const submission = { caller, ...fingerprintsOf(files), hold, submittedAt, revision };
-    const isNew = await insertRun(this.db, incoming, submission);
-    const { outline } = passed(await incoming.checked).value;
-    const { runNumber } = outline.details;
-    if (!isNew) await requireSameStandingData(this.db, outline);
-    else
-      this.log.info(
-        { runNumber, checkMs: (await checkedAt) - submittedAt.getTime(), storeMs: Date.now() - (await checkedAt) },
-        'run stored',
-      );
+  async #checkAndStore(request: RunRequest, submittedAt: Date): Promise<Accepted> {
+    const { caller, files, hold = this.settings.hold, mustStandAlone = false } = request;
+    const { usualFactors } = this.settings;
+    const fingerprints = fingerprintsOf(files);
+    // This is asked first, since the standing data may have changed so that the run would no longer pass.
+    const sentBefore = await runSentBefore(this.db, fingerprints);
+    if (sentBefore) return { runNumber: sentBefore, isNew: false };
+
+    const { data: stored, revision } = await loadStandingData(this.db);
+    const check = request.check ?? this.threads.run('prepareRun', { files, stored, mustStandAlone, usualFactors });
+    const { value: run, warnings } = passed(await check.catch(rethrowAsTooLarge));
+    const checkedAt = Date.now();
+
+    const isNew = await insertRun(this.db, run, { caller, ...fingerprints, hold, warnings, submittedAt, revision });
+    const { runNumber } = run.outline.details;
+    const times = { checkMs: checkedAt - submittedAt.getTime(), storeMs: Date.now() - checkedAt };
+    if (isNew) this.log.info({ runNumber, ...times }, 'run stored');
     this.onStored();
     return { runNumber, isNew };
   }
 
   /** Leaves a line in the log and, if Postgres will take it, in the audit trail. */
-  async recordRefusal(caller: Caller, { code, message, refusal }: Problem): Promise<void> {
-    const [runNumber, first] = [
-      refusal?.runNumber ?? (Number(/^Run (\d+)/.exec(message)?.[1]) || null),
-      refusal?.errors[0],
-    ];
+  async recordRefusal(caller: Caller, problem: Problem): Promise<void> {
+    const { code, message, refusal } = problem;
+    const runNumber = (problem instanceof RunConflict ? problem.runNumber : refusal?.runNumber) ?? null;
+    const first = refusal?.errors[0];
     const cause =
-      refusal && first ? `${counted(refusal.errorCount, 'fault')}; the first: ${describeFinding(first)}` : message;
+      refusal && first ? `${counted(refusal.errorCount, 'fault')}; the first: ${describeDiagnostic(first)}` : message;
     this.log.warn({ runNumber, code, cause, keyId: caller.keyId }, 'run refused');
     await this.db
       .transaction((tx) =>
@@ -147,7 +143,7 @@ export class Intake {
       for (;;) {
         const { revision, data } = await loadStandingData(this.db);
         const { value: changes, warnings } = passed(
-          await this.threads.prepareStandingChange({ stored: data, files, mode }),
+          await this.threads.run('prepareStandingChange', { stored: data, files, mode }).catch(rethrowAsTooLarge),
         );
         if (!(await this.db.transaction((tx) => storeStandingChanges(tx, caller, mode, revision, changes)))) continue;
         this.readAhead();

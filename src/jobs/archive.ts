@@ -13,7 +13,7 @@ import { readBulk, tablePiece } from '../store/runs/bulk.js';
 import type { Chore } from '../store/runs/chores.js';
 import { postponeChore } from '../store/runs/chores.js';
 import { getRun } from '../store/runs/listing.js';
-import { loadOutline } from '../store/runs/outline.js';
+import { loadOutline, loadUnits } from '../store/runs/outline.js';
 import { correctionRowsOf, standingCopyOf } from '../store/runs/outline-rows.js';
 import { MIB } from '../support/bytes.js';
 import { ascendingGroups, present, sortedBy } from '../support/collections.js';
@@ -48,9 +48,14 @@ async function addSections(
   }
 }
 
-async function addTables(db: Database, { details, bmUnits }: RunOutline, writer: ArchiveWriter): Promise<void> {
+async function addTables(
+  db: Database,
+  runNumber: number,
+  bmUnits: readonly BmUnit[],
+  writer: ArchiveWriter,
+): Promise<void> {
   const add = async (table: RunTable, units: readonly BmUnit[]): Promise<void> => {
-    const [rows] = await readBulk(db, details.runNumber, table, units, { isOrdered: true });
+    const [rows] = await readBulk(db, runNumber, table, units, { isOrdered: true });
     await writer.add(tablePiece(table, units[0]?.supplierId), await compressed(present(rows, table)));
   };
   for (const [, units] of ascendingGroups(
@@ -63,16 +68,15 @@ async function addTables(db: Database, { details, bmUnits }: RunOutline, writer:
 }
 
 /** What someone without the database would need, besides the pieces. */
-function described(outline: RunOutline, files: readonly ArchivedFile[]): object {
+function described(outline: RunOutline, bmUnits: readonly BmUnit[], files: readonly ArchivedFile[]): object {
   const inOrder = (rows: readonly Columns[]): Columns[] => sortedBy(rows, (row) => JSON.stringify(row));
   const { details } = outline;
   return {
     run: { ...details, demandControlEvents: sortedBy(details.demandControlEvents, ({ id }) => id) },
     tables: Object.fromEntries(
-      Object.entries({ ...standingCopyOf(outline), corrections: correctionRowsOf(outline) }).map(([name, rows]) => [
-        name,
-        inOrder(rows),
-      ]),
+      Object.entries({ ...standingCopyOf(outline, bmUnits), corrections: correctionRowsOf(outline) }).map(
+        ([name, rows]) => [name, inOrder(rows)],
+      ),
     ),
     files,
   };
@@ -89,11 +93,12 @@ export async function archiveRun(context: JobContext, chore: Chore): Promise<voi
     return postponeChore(db, chore, null, REISSUE_WAIT_MS);
   try {
     await summariseIfNeeded(context, [runNumber]);
-    const [outline, files] = [await loadOutline(db, runNumber), await filesToArchive(db, runNumber)];
+    const [outline, bmUnits] = [await loadOutline(db, runNumber), await loadUnits(db, runNumber)];
+    const files = await filesToArchive(db, runNumber);
     const writer = new ArchiveWriter(store, copy.folder);
-    await addTables(db, outline, writer);
+    await addTables(db, runNumber, bmUnits, writer);
     await addSections(db, runNumber, files, writer);
-    const place = await writer.finish(described(outline, files));
+    const place = await writer.finish(described(outline, bmUnits, files));
     await store.tidy(copy.folder);
     if ((await recordArchived(db, chore, place, writer.bytes, files.length)) === 'changed')
       await postponeChore(db, chore, null, REISSUE_WAIT_MS);

@@ -1,24 +1,20 @@
 import type { Logger } from 'pino';
 import type { UsualFactors } from '../domain/correction.js';
-import type { RunOutline } from '../domain/run.js';
 import type { SenderSettings } from '../generators/flow-file.js';
-import type { Screening } from '../resources/screening.js';
 import type { Thresholds } from '../screening/thresholds.js';
-import type { DatabaseAddress } from '../store/postgres/connections.js';
 import type { Database } from '../store/postgres/database.js';
-import type { EncodedSummary } from '../store/runs/summaries.js';
-import type { FileOrder, Made } from './generate-thread.js';
-import type { ScreeningOrder } from './summary-thread.js';
+import type { Threads } from '../threads/thread-pool.js';
+import type { makeFiles } from './generate-thread.js';
+import type { screenRun, summariseRun } from './summary-thread.js';
 
 /** What a job works with. */
 export interface JobContext {
   readonly db: Database;
-  /** Each call runs in a thread, so that it never holds up the event loop. */
-  readonly threads: {
-    makeFiles(order: FileOrder): Promise<Made>;
-    screenRun(order: ScreeningOrder): Promise<Screening>;
-    summariseRun(order: { database: DatabaseAddress; outline: RunOutline }): Promise<EncodedSummary>;
-  };
+  readonly threads: Threads<{
+    makeFiles: typeof makeFiles;
+    screenRun: typeof screenRun;
+    summariseRun: typeof summariseRun;
+  }>;
   readonly settings: SenderSettings;
   readonly thresholds: Thresholds;
   readonly usualFactors: UsualFactors;

@@ -1,8 +1,11 @@
 import { FLOWS } from '../catalogue.js';
+import type { RunOutline } from '../domain/run.js';
+import { TOO_WIDE } from '../flows/writing/writer.js';
 import type { Database } from '../store/postgres/database.js';
-import { causeOf, isOutage, Outage } from '../store/postgres/failures.js';
+import { causeOf, isOutage } from '../store/postgres/failures.js';
 import { failJob, finishJob, type Job, startJob } from '../store/runs/jobs.js';
-import { loadFrame, loadUnits, type RunFrame } from '../store/runs/outline.js';
+import { loadOutline, loadUnits } from '../store/runs/outline.js';
+import { codeOf } from '../support/errors.js';
 import { listed } from '../support/wording.js';
 import type { JobContext } from './context.js';
 import { screenEarly } from './screen.js';
@@ -14,14 +17,14 @@ const MOST_STARTS = 20;
 /** The jobs whose last start in this process met an outage, which says nothing against them. */
 const interrupted = new Set<bigint>();
 
-const latestFrames = new WeakMap<Database, { submission: string; frame: Promise<RunFrame> }>();
+const latestFrames = new WeakMap<Database, { submission: string; frame: Promise<RunOutline> }>();
 
 /** A run's data never changes, and its jobs come together. */
-function frameFor(db: Database, { runNumber, submittedAt }: Job): Promise<RunFrame> {
+function frameFor(db: Database, { runNumber, submittedAt }: Job): Promise<RunOutline> {
   const submission = `${runNumber} ${submittedAt.getTime()}`;
   const latest = latestFrames.get(db);
   if (latest?.submission === submission) return latest.frame;
-  const frame = loadFrame(db, runNumber);
+  const frame = loadOutline(db, runNumber);
   latestFrames.set(db, { submission, frame });
   frame.catch(() => latestFrames.delete(db));
   return frame;
@@ -38,14 +41,18 @@ async function attempt(context: JobContext, job: Job): Promise<number | undefine
   const tables = files.flatMap(({ to }) => FLOWS.get(to.flow).reads ?? []);
   const supplierIds = [...new Set(files.map(({ to }) => to.recipient.id))];
   const bmUnits = tables.includes('unitSeries') ? await loadUnits(db, runNumber, { supplierIds }) : [];
-  const outline = { ...(await frameFor(db, job)), bmUnits };
+  const outline = await frameFor(db, job);
   const { settlementDate, settlementCode } = outline.details;
   if (job.isFirst) screenEarly(context, { runNumber, settlementDate, settlementCode, submittedAt: job.submittedAt });
-  const made = await threads.makeFiles({ database: db.address, jobId: job.id, outline, tables, files, settings });
-  if ('failure' in made) {
-    if (made.failure === 'impossible') return fail(context, job, made.cause, 1);
-    throw made.failure === 'outage' ? new Outage(made.cause) : new Error(made.cause);
-  }
+  const made = await threads.run('makeFiles', {
+    database: db.address,
+    jobId: job.id,
+    outline,
+    bmUnits,
+    tables,
+    files,
+    settings,
+  });
   const isLast = await finishJob(db, job, { files: made.files, layouts: settings.layouts });
   log.info({ runNumber, jobId: String(job.id), files: files.length, ...made.times }, 'job done');
   return isLast ? runNumber : undefined;
@@ -68,6 +75,7 @@ export async function generate(context: JobContext, id: bigint): Promise<number 
   try {
     return await attempt(context, job);
   } catch (error) {
+    if (codeOf(error) === TOO_WIDE) return fail(context, job, causeOf(error), 1);
     if (isOutage(error)) {
       interrupted.add(id);
       throw error;

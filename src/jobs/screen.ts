@@ -34,7 +34,7 @@ async function screenNow(context: JobContext, run: RunName): Promise<Screened> {
   const history = await historyOf(context, db, run);
   await summariseIfNeeded(context, runNumbersIn(history));
   const oddFactors = await groupsWithOddFactors(db, run.runNumber, usualFactors);
-  const screening = await threads.screenRun({ database: db.address, run, history, thresholds, oddFactors });
+  const screening = await threads.run('screenRun', { database: db.address, run, history, thresholds, oddFactors });
   return { screening, history, screenMs: Date.now() - startedAt };
 }
 

@@ -1,4 +1,4 @@
-import { loadOutline } from '../store/runs/outline.js';
+import { loadOutline, loadUnits } from '../store/runs/outline.js';
 import { insertSummary, runsWithoutSummary } from '../store/runs/summaries.js';
 import type { JobContext } from './context.js';
 
@@ -8,8 +8,8 @@ export async function summariseIfNeeded(
   runNumbers: readonly number[],
 ): Promise<void> {
   for (const runNumber of await runsWithoutSummary(db, runNumbers)) {
-    const outline = await loadOutline(db, runNumber);
-    const summary = await threads.summariseRun({ database: db.address, outline });
+    const [outline, bmUnits] = [await loadOutline(db, runNumber), await loadUnits(db, runNumber)];
+    const summary = await threads.run('summariseRun', { database: db.address, outline, bmUnits });
     await db.transaction((tx) => insertSummary(tx, runNumber, summary));
   }
 }

@@ -2,6 +2,7 @@
 
 import type { RunName } from '../domain/current-run.js';
 import type { RunOutline } from '../domain/run.js';
+import type { BmUnit } from '../domain/standing-data.js';
 import type { RunSummary } from '../domain/summary.js';
 import { Summariser } from '../domain/summary.js';
 import type { Screening } from '../resources/screening.js';
@@ -11,11 +12,11 @@ import type { OddFactors } from '../screening/screen.js';
 import { screen } from '../screening/screen.js';
 import type { Thresholds } from '../screening/thresholds.js';
 import type { DatabaseAddress } from '../store/postgres/connections.js';
-import { loadSettlement } from '../store/runs/bulk.js';
+import { threadConnections } from '../store/postgres/thread-connections.js';
+import { loadVolumes } from '../store/runs/bulk.js';
 import type { EncodedSummary } from '../store/runs/summaries.js';
 import { encodeSummary, loadSummary } from '../store/runs/summaries.js';
 import { present } from '../support/collections.js';
-import { threadConnections } from './thread-connections.js';
 
 const UNITS_AT_ONCE = 500;
 
@@ -51,19 +52,19 @@ export async function screenRun({
   return screen(summaryOf(run.runNumber), withSummaries(history, summaryOf), thresholds, oddFactors);
 }
 
-/** From the stored series, for a run that the first release stored. */
-export async function summariseRun({
-  database,
-  outline,
-}: {
-  database: DatabaseAddress;
-  outline: RunOutline;
-}): Promise<EncodedSummary> {
-  const summariser = new Summariser(outline);
-  for (let at = 0; at < outline.bmUnits.length; at += UNITS_AT_ONCE) {
-    const bmUnits = outline.bmUnits.slice(at, at + UNITS_AT_ONCE);
-    const run = await loadSettlement(threadConnections(database), { ...outline, bmUnits }, ['unitSeries']);
-    for (const unit of bmUnits)
+export interface SummaryOrder {
+  readonly database: DatabaseAddress;
+  readonly outline: RunOutline;
+  readonly bmUnits: readonly BmUnit[];
+}
+
+/** Works a summary out from the stored series, for a run that was stored without one. */
+export async function summariseRun({ database, outline, bmUnits }: SummaryOrder): Promise<EncodedSummary> {
+  const summariser = new Summariser(outline, bmUnits);
+  for (let at = 0; at < bmUnits.length; at += UNITS_AT_ONCE) {
+    const units = bmUnits.slice(at, at + UNITS_AT_ONCE);
+    const run = await loadVolumes(threadConnections(database), outline, units, ['unitSeries']);
+    for (const unit of units)
       summariser.add(
         run.classesOf(unit).map(({ ccc, volumes, msidCounts }) => ({
           ownerId: unit.id,

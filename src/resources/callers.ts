@@ -15,3 +15,6 @@ export interface Caller {
 export const administrator = (name: string): Caller => ({ keyId: null, name, kind: 'admin', recipient: null });
 
 export const THE_SERVICE = administrator('svaa');
+
+/** Whether the caller works for the SVAA, and so may see every party's files and figures. */
+export const isStaff = ({ kind }: Caller): boolean => kind === 'admin';

@@ -26,7 +26,7 @@ export const recipient = z.strictObject({
   id: participantId,
 });
 
-export const finding = z
+export const diagnostic = z
   .object({
     file: z.string(),
     line: z.int().nullable(),
@@ -54,7 +54,7 @@ export const problem = z
     detail: z.string(),
     code: z.string().describe('Stable; see docs/errors.md'),
     requestId: z.string(),
-    errors: z.array(finding).readonly().optional(),
+    errors: z.array(diagnostic).readonly().optional(),
     errorCount: count.optional(),
   })
   .meta({

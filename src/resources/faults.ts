@@ -67,17 +67,17 @@ export type Place = {
   readonly column: string | null;
 };
 
-export type Finding<Code = string> = Place & { readonly code: Code; readonly message: string };
+export type Diagnostic<Code = string> = Place & { readonly code: Code; readonly message: string };
 
-export type Fault = Finding<FaultCode>;
-export type Warning = Finding<WarningCode>;
+export type Fault = Diagnostic<FaultCode>;
+export type Warning = Diagnostic<WarningCode>;
 
 export const MOST_FAULTS_LISTED = 100;
 
 export interface Refusal {
   /** The run that was refused, if its number could be read. */
   readonly runNumber?: number;
-  readonly errors: readonly Finding[];
+  readonly errors: readonly Diagnostic[];
   readonly errorCount: number;
 }
 
@@ -90,11 +90,11 @@ export interface Passed<Value> {
 /** The outcome of checking input. Plain data, so that it can leave a thread. */
 export type Checked<Value> = Passed<Value> | { readonly refusal: Refusal };
 
-export function describeFinding({ file, line, column, message }: Finding): string {
+export function describeDiagnostic({ file, line, column, message }: Diagnostic): string {
   return `${file}${line === null ? '' : `:${line}`}: ${column === null ? '' : `${column}: `}${message}`;
 }
 
 export function describeRefusal({ errors, errorCount }: Refusal): string[] {
-  const lines = errors.map((fault) => `${describeFinding(fault)} [${fault.code}]`);
+  const lines = errors.map((fault) => `${describeDiagnostic(fault)} [${fault.code}]`);
   return errorCount > errors.length ? [...lines, `... and ${withCommas(errorCount - errors.length)} more`] : lines;
 }

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { RUN_STATES } from '../domain/run-states.js';
-import { count, date, decimal, finding, instant, runNumber } from './common.js';
+import { count, date, decimal, diagnostic, instant, runNumber } from './common.js';
 import { VERDICTS } from './screening.js';
 
 const progress = z
@@ -13,7 +13,7 @@ export const run = z.object({
   settlementCode: z.string().meta({ examples: ['SF'] }),
   state: z.enum(RUN_STATES),
   progress,
-  warnings: z.array(finding),
+  warnings: z.array(diagnostic),
   error: z.string().nullable().describe('Why the run failed'),
   volumeRows: count,
   submittedAt: instant,

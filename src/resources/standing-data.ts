@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { STANDING_KINDS } from '../domain/standing-data.js';
-import { count, finding } from './common.js';
+import { count, diagnostic } from './common.js';
 
 export const standingRows = z.array(z.record(z.string(), z.union([z.string(), z.int(), z.boolean(), z.null()]))).meta({
   description: 'Rows under the names of the CSV columns. Decimals are strings',
@@ -21,6 +21,6 @@ export const standingOutcome = z.object({
   tables: z
     .array(z.object({ kind: z.enum(STANDING_KINDS), rows: count, added: count, removed: count }))
     .describe('A changed row counts as one removed and one added'),
-  warnings: z.array(finding).readonly(),
+  warnings: z.array(diagnostic).readonly(),
 });
 export type StandingOutcome = z.infer<typeof standingOutcome>;

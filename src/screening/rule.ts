@@ -2,8 +2,7 @@
 
 import type { RunName } from '../domain/current-run.js';
 import type { PeriodValues } from '../domain/numbers/period-values.js';
-import { addInto, zeros } from '../domain/numbers/period-values.js';
-import { add, type Whole } from '../domain/numbers/whole.js';
+import { addInto, sumOf, zeros } from '../domain/numbers/period-values.js';
 import { settlementDay } from '../domain/settlement-day.js';
 import type { MarketSegment } from '../domain/standing-data.js';
 import type { RunSummary, UnitSummary } from '../domain/summary.js';
@@ -50,8 +49,7 @@ export function claim({ explained }: Scene, units: readonly UnitSummary[]): bool
   return true;
 }
 
-/** Not `sumOf`: once it has met the rules' other kinds of array, the thread renders more slowly for good. */
-export const totalOf = (values: PeriodValues): number => Number(values.reduce<Whole>(add, 0));
+export const totalOf = (values: PeriodValues): number => Number(sumOf(values));
 
 export function sumBy<Item>(items: Iterable<Item>, sizeOf: (item: Item) => number): number {
   let sum = 0;

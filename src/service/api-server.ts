@@ -2,13 +2,13 @@ import type { Logger } from 'pino';
 import { Analyst } from '../analysis/analyst.js';
 import { buildApi } from '../api/app.js';
 import type { Api } from '../api/context.js';
+import type { Config } from '../config/service.js';
 import { ensureAdminKey } from '../store/access/api-keys.js';
 import { DownloadTrail } from '../store/access/download-trail.js';
 import { KeyUses } from '../store/access/key-uses.js';
 import { FeedListener } from '../store/delivery/feed-listener.js';
 import { WriteProbe } from '../store/postgres/write-probe.js';
 import { ConfigurationError, codeOf, messageOf } from '../support/errors.js';
-import type { Config } from './config.js';
 import type { Runtime } from './runtime.js';
 
 /** How long a request in hand may take once the service is stopping. */

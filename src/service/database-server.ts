@@ -1,8 +1,8 @@
 import type { Logger } from 'pino';
+import type { Config } from '../config/service.js';
 import { EmbeddedPostgres } from '../store/embedded/server.js';
 import { discardFolder, throwAwayFolder } from '../store/embedded/throw-away.js';
 import { messageOf } from '../support/errors.js';
-import type { Config } from './config.js';
 
 const DEFAULT_DATA_FOLDER = '.svaa';
 

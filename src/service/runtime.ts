@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { mkdir } from 'node:fs/promises';
 import type { Logger } from 'pino';
+import type { Config } from '../config/service.js';
 import { Intake } from '../intake/intake.js';
 import { JobQueue } from '../jobs/queue/queue.js';
 import { checkRedis } from '../jobs/queue/redis.js';
@@ -15,7 +16,6 @@ import { readStorage } from '../store/statistics.js';
 import { within } from '../support/deadline.js';
 import { ConfigurationError, codeOf, messageOf } from '../support/errors.js';
 import { systemReason } from '../support/files.js';
-import type { Config } from './config.js';
 import { type DatabaseServer, joinDatabaseServer, type Purpose } from './database-server.js';
 import { JOBS_PER_THREAD, type WorkThreads } from './threads.js';
 

@@ -1,4 +1,4 @@
-// A hot path, held to zlib's own gunzip by test/support.test.ts.
+// A hot path, held to zlib's own gunzip by test/support/gzip.test.ts.
 import { promisify } from 'node:util';
 import { constants, crc32, deflateRaw } from 'node:zlib';
 

@@ -2,8 +2,8 @@ import { pino } from 'pino';
 import { beforeAll, expect, test } from 'vitest';
 import { buildApi } from '../../src/api/app.js';
 import { ApiClient, formOf } from '../../tools/harness/api-client.js';
-import { scenario } from '../support/bundles.js';
-import { answer, distributor, read, sharedService, statusOf, supplier } from '../support/service.js';
+import { scenario } from '../helpers/bundles.js';
+import { answer, distributor, read, sharedService, statusOf, supplier } from '../helpers/service.js';
 
 const service = sharedService();
 const BUNDLE = scenario('demand-control');

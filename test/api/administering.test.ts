@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { sampleBundle } from '../../src/sample/bundle.js';
-import { downloadAll, unstamped } from '../support/bundles.js';
-import { answer, read, sharedService, statusOf, supplier } from '../support/service.js';
+import { downloadAll, unstamped } from '../helpers/bundles.js';
+import { answer, read, sharedService, statusOf, supplier } from '../helpers/service.js';
 
 const service = sharedService();
 

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { sampleBundle } from '../../src/sample/bundle.js';
 import { ApiClient } from '../../tools/harness/api-client.js';
 import { until } from '../../tools/harness/svaa-process.js';
-import { answer, ownService, read, sharedService, statusOf, supplier } from '../support/service.js';
+import { answer, ownService, read, sharedService, statusOf, supplier } from '../helpers/service.js';
 
 const service = sharedService({ SVAA_RATE_LIMIT: '3', SVAA_SENDER_ID: 'TEST', SVAA_TEST_FLAG: 'TR01' });
 

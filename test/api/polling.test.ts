@@ -4,7 +4,7 @@ import { brotliDecompressSync } from 'node:zlib';
 import { beforeAll, expect, test } from 'vitest';
 import { sampleBundle } from '../../src/sample/bundle.js';
 import { ApiClient } from '../../tools/harness/api-client.js';
-import { answer, ownService, read, sharedService, statusOf, supplier } from '../support/service.js';
+import { answer, ownService, read, sharedService, statusOf, supplier } from '../helpers/service.js';
 
 const service = sharedService();
 let alfa;

@@ -1,6 +1,6 @@
 import { beforeEach, expect, test } from 'vitest';
-import { scenario } from '../support/bundles.js';
-import { answer, ownService, read, sharedService, statusOf } from '../support/service.js';
+import { scenario } from '../helpers/bundles.js';
+import { answer, ownService, read, sharedService, statusOf } from '../helpers/service.js';
 
 const service = sharedService();
 const HEADINGS = 'supplier_id,supplier_name,bsc_party_id,effective_from,effective_to\n';

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { sampleBundle } from '../../src/sample/bundle.js';
 import { formOf } from '../../tools/harness/api-client.js';
-import { downloadAll, expectedOf, readFolder, resealed, SCENARIOS, scenario, unstamped } from '../support/bundles.js';
-import { answer, ownService, read, sharedService, statusOf, tablesThatHold } from '../support/service.js';
+import { downloadAll, expectedOf, readFolder, resealed, SCENARIOS, scenario, unstamped } from '../helpers/bundles.js';
+import { answer, ownService, read, sharedService, statusOf, tablesThatHold } from '../helpers/service.js';
 
 const service = sharedService();
 

@@ -1,10 +1,10 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { readLayouts } from '../../src/service/config.js';
+import { readLayouts } from '../../src/config/layouts.js';
 import { writeBundle } from '../../tools/harness/scratch.js';
-import { expectedOf, scenario } from '../support/bundles.js';
-import { command, tempFolder } from '../support/service.js';
+import { expectedOf, scenario } from '../helpers/bundles.js';
+import { command, tempFolder } from '../helpers/service.js';
 
 const FILE = path.join(expectedOf('worked-example'), 'D0398_X_ALFA_20250115_SF_1.txt');
 

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { checkFlows } from '../../src/index.js';
 import { writeBundle } from '../../tools/harness/scratch.js';
-import { checksum, expectedOf, readFolder, resealed, SCENARIOS } from '../support/bundles.js';
-import { tempFolder } from '../support/service.js';
+import { checksum, expectedOf, readFolder, resealed, SCENARIOS } from '../helpers/bundles.js';
+import { tempFolder } from '../helpers/service.js';
 
 const FILES = readFolder(expectedOf('worked-example'));
 const [D0397, D0398, D0399, D0400] = Object.keys(FILES);

@@ -3,7 +3,7 @@ import { parse } from 'csv-parse/sync';
 import { expect, test } from 'vitest';
 import { FLOWS } from '../../src/catalogue.js';
 import { convert } from '../../src/flows/forms/convert.js';
-import { expectedOf, readFolder, resealed } from '../support/bundles.js';
+import { expectedOf, readFolder, resealed } from '../helpers/bundles.js';
 
 const FILES = {
   ...readFolder(expectedOf('worked-example')),

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { FLOWS } from '../../src/catalogue.js';
 import { checkFile } from '../../src/flows/checking/check-file.js';
 import { CLASSES } from '../../src/flows/checking/classes.js';
-import { expectedOf, readFolder, source } from '../support/bundles.js';
+import { expectedOf, readFolder, source } from '../helpers/bundles.js';
 
 const FILES = ['rounding', 'long-day'].flatMap((name) => Object.values(readFolder(expectedOf(name))));
 

@@ -4,8 +4,8 @@ import { expect, test } from 'vitest';
 import { checkFlows, readFlow } from '../../src/index.js';
 import { groupBy } from '../../src/support/collections.js';
 import { writeBundle } from '../../tools/harness/scratch.js';
-import { expectedOf, readFolder, resealed } from '../support/bundles.js';
-import { tempFolder } from '../support/service.js';
+import { expectedOf, readFolder, resealed } from '../helpers/bundles.js';
+import { tempFolder } from '../helpers/service.js';
 
 const ALL = readFolder(expectedOf('demand-control'));
 const DELIVERY = Object.fromEntries(Object.entries(ALL).filter(([name]) => name.includes('_X_DUAL_')));

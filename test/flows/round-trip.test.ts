@@ -8,7 +8,7 @@ import { checkFile } from '../../src/flows/checking/check-file.js';
 import { D0400, SEZ, TLD } from '../../src/flows/d0400/layout.js';
 import { FlowWriter } from '../../src/flows/writing/writer.js';
 import { readFlow } from '../../src/index.js';
-import { checksum, expectedOf, readFolder, source } from '../support/bundles.js';
+import { checksum, expectedOf, readFolder, source } from '../helpers/bundles.js';
 
 const DAY = settlementDay('2025-10-26');
 const Exact = Decimal.clone({ precision: 40 });

@@ -5,7 +5,7 @@ import { FLOWS } from '../../src/catalogue.js';
 import { checkFile } from '../../src/flows/checking/check-file.js';
 import { CLASSES } from '../../src/flows/checking/classes.js';
 import { FileChecker } from '../../src/flows/checking/shared-body.js';
-import { expectedOf, resealed } from '../support/bundles.js';
+import { expectedOf, resealed } from '../helpers/bundles.js';
 
 const textOf = (supplier) => readFileSync(`${expectedOf('long-day')}/D0399_X_${supplier}_20251026_SF_4.txt`, 'latin1');
 const [FIRST, SECOND] = [textOf('ALFA'), textOf('BRVO')];

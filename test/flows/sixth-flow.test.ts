@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { FLOWS } from '../../src/catalogue.js';
 import { roundVolumes } from '../../src/domain/numbers/fast-rounding.js';
 import { sumOf } from '../../src/domain/numbers/period-values.js';
-import { Settlement } from '../../src/domain/settlement.js';
+import { RunVolumes } from '../../src/domain/run-volumes.js';
 import { Catalogue } from '../../src/flows/catalogue.js';
 import { checkDelivery, deliveriesAt } from '../../src/flows/checking/check-flows.js';
 import * as f from '../../src/flows/fields.js';
@@ -15,8 +15,8 @@ import { runIdentity } from '../../src/generators/common-fields.js';
 import { fileRenderer } from '../../src/generators/flow-file.js';
 import { eachSupplier } from '../../src/generators/generator.js';
 import { writeBundle } from '../../tools/harness/scratch.js';
-import { check, expectedOf, readFolder, resealed, scenario } from '../support/bundles.js';
-import { tempFolder } from '../support/service.js';
+import { check, expectedOf, readFolder, resealed, scenario } from '../helpers/bundles.js';
+import { tempFolder } from '../helpers/service.js';
 
 // The layout, the checks and the generator of an invented flow: each GSP Group's take.
 const RUN = group('ZPD', 'run', '1', f.RUN_IDENTITY);
@@ -60,7 +60,7 @@ const catalogue = new Catalogue([...FLOWS.flows, takes]);
 
 function written() {
   const { outline } = check(scenario('worked-example')).value;
-  const run = new Settlement(outline, { unitSeries: [], classTotals: [], disconnections: [] });
+  const run = new RunVolumes(outline, [], { unitSeries: [], classTotals: [], disconnections: [] });
   const to = { flow: takes.name, ...takes.addressees(outline)[0] };
   const renderer = fileRenderer(catalogue, run, { senderId: 'EVAS', testFlag: 'OPER', layouts: {} });
   const file = renderer.render({ id: 7n, to });

@@ -5,9 +5,9 @@ import { Connection } from '../../src/client/connection.js';
 import { sendRun } from '../../src/client/submit.js';
 import { openBundle } from '../../src/inputs/bundle/on-disk.js';
 import { writeBundle } from '../../tools/harness/scratch.js';
-import { downloadAll, expectedOf, mapValues, readFolder, scenario, unstamped } from '../support/bundles.js';
-import { workbookOf, zipOf } from '../support/packing.js';
-import { answer, command, ownService, read, sharedService, tempFolder } from '../support/service.js';
+import { downloadAll, expectedOf, mapValues, readFolder, scenario, unstamped } from '../helpers/bundles.js';
+import { workbookOf, zipOf } from '../helpers/packing.js';
+import { answer, command, ownService, read, sharedService, tempFolder } from '../helpers/service.js';
 
 const service = sharedService();
 const caseOf = (name) => fileURLToPath(new URL(`../cases/${name}`, import.meta.url));

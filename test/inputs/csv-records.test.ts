@@ -2,7 +2,7 @@ import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { CsvRecords } from '../../src/inputs/csv/records.js';
-import { check, scenario, source } from '../support/bundles.js';
+import { check, scenario, source } from '../helpers/bundles.js';
 
 function recordsOf(text, delimiter, chunkSize) {
   const reader = new CsvRecords(source('', text, chunkSize).chunks(), delimiter);

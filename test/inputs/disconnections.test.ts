@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { noStandingData } from '../../src/domain/standing-data.js';
-import { Findings } from '../../src/inputs/findings.js';
+import { Diagnostics } from '../../src/inputs/diagnostics.js';
 import { readDisconnections } from '../../src/inputs/run/disconnections.js';
 import { References } from '../../src/inputs/run/references.js';
 import { storedTables } from '../../src/inputs/standing/tables.js';
-import { source } from '../support/bundles.js';
+import { source } from '../helpers/bundles.js';
 
 const dates = { effectiveFrom: '2020-01-01', effectiveTo: null };
 const STANDING = storedTables({
@@ -32,15 +32,15 @@ const CELLS = {
 };
 
 function read(lines, withFastPath) {
-  const findings = new Findings();
+  const diagnostics = new Diagnostics();
   const rows = readDisconnections(
     source('disconnections.csv', `${Object.keys(CELLS)}\n${lines.join('')}`),
     { demandControlEvents: [{ id: 'E1' }, { id: 'DCE0000002' }] },
-    new References(STANDING, { settlementDate: '2025-01-15' }, findings),
-    findings,
+    new References(STANDING, { settlementDate: '2025-01-15' }, diagnostics),
+    diagnostics,
     withFastPath,
   );
-  return { rows, refusal: findings.refusal, warnings: findings.warnings };
+  return { rows, refusal: diagnostics.refusal, warnings: diagnostics.warnings };
 }
 
 test('the fast path and the general path agree on rows, faults and warnings', () => {

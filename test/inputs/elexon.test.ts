@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { check, places, scenario } from '../support/bundles.js';
+import { check, places, scenario } from '../helpers/bundles.js';
 
 // Invented rows, under the headings of the real exports.
 const EXPORTS = {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { check, scenario } from '../support/bundles.js';
+import { check, scenario } from '../helpers/bundles.js';
 
 const PLAIN = scenario('worked-example');
 const PERIODS = Array.from({ length: 48 }, (_, i) => i + 1);
@@ -81,7 +81,7 @@ test('Industry Standing Data is told by its content, and gives suppliers and BM 
   });
   expect(refusal).toBeUndefined();
   expect(value.outline.suppliers).toMatchObject([{ id: 'ALFA', name: name.slice(0, 40).trim(), bscPartyId: 'ALFA' }]);
-  expect(value.outline.bmUnits.map(({ isDefault }) => isDefault)).toEqual([true, false]);
+  expect(value.bmUnits.map(({ isDefault }) => isDefault)).toEqual([true, false]);
   expect(warnings.map(({ code }) => code).sort()).toEqual(['name-shortened', 'party-id-assumed']);
 });
 

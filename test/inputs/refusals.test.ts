@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { describeFinding } from '../../src/resources/faults.js';
+import { describeDiagnostic } from '../../src/resources/faults.js';
 import { sampleBundle } from '../../src/sample/bundle.js';
-import { check, places, scenario, withDetails } from '../support/bundles.js';
+import { check, places, scenario, withDetails } from '../helpers/bundles.js';
 
 const BASE = withDetails(sampleBundle(), { volumeRows: undefined });
 const EVENT = JSON.parse(BASE['run.json']).demandControlEvents[0];
@@ -209,7 +209,7 @@ test.each([
 });
 
 test('words a fault with its file, line and column', () => {
-  expect(check(volume('108,49,5,5')).refusal.errors.map(describeFinding)).toEqual([
+  expect(check(volume('108,49,5,5')).refusal.errors.map(describeDiagnostic)).toEqual([
     'volumes.csv:2: period: 49 is past the end of 2025-01-15, which has 48 periods',
   ]);
 });

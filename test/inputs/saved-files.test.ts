@@ -2,7 +2,7 @@ import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
-import { check, mapValues, scenario } from '../support/bundles.js';
+import { check, mapValues, scenario } from '../helpers/bundles.js';
 
 const CLEAN = scenario('demand-control');
 const MONTHS = 'January February March April May June July August September October November December'.split(' ');

@@ -2,11 +2,11 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { formatScaled } from '../../src/domain/numbers/whole.js';
 import { noStandingData } from '../../src/domain/standing-data.js';
-import { Findings } from '../../src/inputs/findings.js';
+import { Diagnostics } from '../../src/inputs/diagnostics.js';
 import { References } from '../../src/inputs/run/references.js';
 import { readVolumes } from '../../src/inputs/run/volumes.js';
 import { storedTables } from '../../src/inputs/standing/tables.js';
-import { source } from '../support/bundles.js';
+import { source } from '../helpers/bundles.js';
 
 const dates = { effectiveFrom: '2020-01-01', effectiveTo: null };
 const UNITS = ['2__AALFA000', '2__AALFA001', 'A', 'A-1', '2__AA', '2__AAL'];
@@ -22,15 +22,15 @@ const STANDING = storedTables({
 const COLUMNS = ['bm_unit_id', 'ccc_id', 'period', 'volume_mwh', 'msid_count'];
 
 function read(text, withFastPath, chunkSize) {
-  const findings = new Findings();
+  const diagnostics = new Diagnostics();
   const { grid, ...rest } = readVolumes(
     source('volumes.csv', text, chunkSize),
-    new References(STANDING, { settlementDate: '2025-01-15' }, findings),
-    findings,
+    new References(STANDING, { settlementDate: '2025-01-15' }, diagnostics),
+    diagnostics,
     withFastPath,
   );
   const series = Array.from(grid.series(), (own) => structuredClone(own)).flat();
-  return { ...rest, series, totals: grid.totalsByGroup(), refusal: findings.refusal };
+  return { ...rest, series, totals: grid.totalsByGroup(), refusal: diagnostics.refusal };
 }
 
 const mostly = (right, ...odd) =>

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
 import { sampleBundle } from '../../src/sample/bundle.js';
 import { until } from '../../tools/harness/svaa-process.js';
-import { alterStoredFile } from '../support/alter.js';
-import { scenario } from '../support/bundles.js';
-import { answer, ownService, read, sharedService } from '../support/service.js';
+import { alterStoredFile } from '../helpers/alter.js';
+import { scenario } from '../helpers/bundles.js';
+import { answer, ownService, read, sharedService } from '../helpers/service.js';
 
 const service = sharedService();
 

@@ -3,7 +3,7 @@ import { noStandingData, withBuiltInGroups } from '../../src/domain/standing-dat
 import { sampleBundle } from '../../src/sample/bundle.js';
 import { Prisma } from '../../src/store/prisma/client.js';
 import { loadStandingData } from '../../src/store/standing/standing-data.js';
-import { sharedService } from '../support/service.js';
+import { sharedService } from '../helpers/service.js';
 
 const service = sharedService();
 let atFirst;

@@ -5,7 +5,7 @@ import { Database } from '../../src/store/postgres/database.js';
 import { migrate, shippedMigrations } from '../../src/store/postgres/migrate.js';
 import { query } from '../../tools/harness/scratch.js';
 import { snapshotOf } from '../../tools/harness/snapshot.js';
-import { command, freshDatabase, ownService, read, tempFolder } from '../support/service.js';
+import { command, freshDatabase, ownService, read, tempFolder } from '../helpers/service.js';
 
 const RELEASES = new URL('../releases/', import.meta.url);
 const LATER = { name: '29990101000000_later', text: 'CREATE TABLE later ()' };

@@ -1,8 +1,8 @@
 import { parse } from 'csv-parse/sync';
 import { Decimal } from 'decimal.js';
 import { expect, test } from 'vitest';
-import { scenario } from '../support/bundles.js';
-import { sharedService } from '../support/service.js';
+import { scenario } from '../helpers/bundles.js';
+import { sharedService } from '../helpers/service.js';
 
 const service = sharedService();
 const sorted = (rows) => rows.map((row) => Object.values(row).join()).sort();

@@ -74,7 +74,7 @@ async function sampleIn(folder: string): Promise<Sample> {
   );
   const faultFile = path.join(folder, 'fault.json');
   const sample = {
-    summary: summaryOf(value.outline, value.tables.unitSeries),
+    summary: summaryOf(value.outline, value.bmUnits, value.tables.unitSeries),
     fault: existsSync(faultFile) ? JSON.parse(readFileSync(faultFile, 'utf8')) : undefined,
   };
   for (const { fd } of files) closeSync(fd);

@@ -17,7 +17,7 @@ const SHARED_SAVING = 8;
 const workOf = (files: readonly FlowFile[]): number =>
   files.reduce((sum, { flow, bytes }) => sum + bytes / (FLOWS.get(flow).checks.sameForAllFrom ? SHARED_SAVING : 1), 0);
 
-/** Up to `count` shares of about the same work. They keep the files' order, and so do the findings. */
+/** Up to `count` shares of about the same work. They keep the files' order, and so do the disagreements. */
 function sharesOf(files: readonly FlowFile[], count: number): Share[] {
   const perShare = workOf(files) / count;
   let before = 0;

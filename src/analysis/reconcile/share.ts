@@ -1,3 +1,4 @@
+import { pMapIterable } from 'p-map';
 import { FLOWS } from '../../catalogue.js';
 import { asReadFile, deliveryChecksOf } from '../../flows/checking/check-file.js';
 import type { ReadFile } from '../../flows/checking/checks.js';
@@ -26,26 +27,22 @@ export const EACH_FILE = { name: 'files', description: 'Each file matches its di
 type Delivery = readonly StoredContent[];
 
 /** The next recipient's files are fetched meanwhile. */
-async function* deliveriesOf(db: Database, share: Share): AsyncGenerator<Delivery> {
-  // Its own, so that every section is read from where it is stored.
+function deliveriesOf(db: Database, share: Share): AsyncIterable<Delivery> {
+  // The share has a cache of its own, so that every section is read from where it is stored.
   const cache = sectionCache();
-  let previous: Delivery | undefined;
-  for (const own of share) {
-    const opening = openContents(db, own, cache);
-    // Its failure is heard when its turn comes.
-    opening.catch(() => {});
-    if (previous) yield previous;
-    previous = await opening;
-  }
-  if (previous) yield previous;
+  return pMapIterable(share, (own) => openContents(db, own, cache), { concurrency: 1, backpressure: 2 });
 }
 
-async function readDelivery(delivery: Delivery, checker: FileChecker, findings: Disagreements): Promise<ReadFile[]> {
+async function readDelivery(
+  delivery: Delivery,
+  checker: FileChecker,
+  disagreements: Disagreements,
+): Promise<ReadFile[]> {
   const read: ReadFile[] = [];
   for (const stored of delivery) {
-    const checked = await readBack(stored, checker, (message) => findings.in(stored.file)(null, message));
-    findings.compared++;
-    findings.addFaults(checked.faults);
+    const checked = await readBack(stored, checker, (message) => disagreements.in(stored.file)(null, message));
+    disagreements.compared++;
+    disagreements.addFaults(checked.faults);
     const whole = asReadFile(checked);
     if (whole) read.push(whole);
   }
@@ -55,17 +52,17 @@ async function readDelivery(delivery: Delivery, checker: FileChecker, findings: 
 /** Checks each file alone and each recipient's together, and keeps what the checks of the whole run need. */
 export async function readShare(db: Database, _: Caller, share: Share): Promise<ReadShare> {
   const alone = new Disagreements(EACH_FILE);
-  const inDelivery = deliveryChecksOf(FLOWS).map((each) => ({ ...each, findings: new Disagreements(each) }));
+  const inDelivery = deliveryChecksOf(FLOWS).map((each) => ({ ...each, disagreements: new Disagreements(each) }));
   const [checker, figures] = [new FileChecker(), new RunFigures()];
   const headers: Pick<ReadFile, 'name' | 'header'>[] = [];
   for await (const own of deliveriesOf(db, share)) {
     const delivery = await readDelivery(own, checker, alone);
-    for (const { check, findings } of inDelivery) check(delivery, findings);
+    for (const { check, disagreements } of inDelivery) check(delivery, disagreements);
     for (const file of delivery) figures.addFile(file, FLOWS.get(file.header.flow).checks);
     headers.push(...delivery.map(({ name, header }) => ({ name, header })));
   }
   return {
-    checks: [alone.check, ...inDelivery.map(({ findings }) => findings.check)],
+    checks: [alone.check, ...inDelivery.map(({ disagreements }) => disagreements.check)],
     headers,
     figures: figures.packed,
   };

@@ -1,3 +1,4 @@
+import { pMapIterable } from 'p-map';
 import type { IsoDate } from '../../domain/calendar.js';
 import { datesFrom } from '../../domain/calendar.js';
 import { currentRuns } from '../../domain/current-run.js';
@@ -5,7 +6,6 @@ import type { Dimension } from '../../resources/analysis.js';
 import type { Caller } from '../../resources/callers.js';
 import type { Database } from '../../store/postgres/database.js';
 import { ofDates, publishedRuns } from '../../store/runs/listing.js';
-import { getOrAdd } from '../../support/collections.js';
 import { csvLine, snakeCase } from '../../support/csv-text.js';
 import type { Filters } from '../scope.js';
 import { requireKnown } from '../scope.js';
@@ -34,20 +34,11 @@ async function* partsOf(
   tasks: readonly PartTask[],
   ask: (task: PartTask) => Promise<DayPart>,
 ): AsyncGenerator<Uint8Array> {
-  const start = (task: PartTask): Promise<DayPart> => {
-    const part = ask(task);
-    // Its failure is heard when its turn comes, if that ever does.
-    part.catch(() => {});
-    return part;
-  };
-  const firstParts = new Map<PartTask, Promise<DayPart>>();
-  for (const [index, task] of tasks.entries()) {
-    for (const coming of tasks.slice(index, index + DAYS_AHEAD)) getOrAdd(firstParts, coming, () => start(coming));
-    for (let pending = firstParts.get(task); pending; ) {
-      firstParts.delete(task);
-      const { text, next } = await pending;
-      pending = next === undefined ? undefined : start({ ...task, skip: next });
-      if (text.length > 0) yield text;
+  const started = pMapIterable(tasks, async (task) => ({ task, first: await ask(task) }), { concurrency: DAYS_AHEAD });
+  for await (const { task, first } of started) {
+    for (let part = first; ; part = await ask({ ...task, skip: part.next })) {
+      if (part.text.length > 0) yield part.text;
+      if (part.next === undefined) break;
     }
   }
 }

@@ -6,7 +6,8 @@ import type { Multipliers } from '../../domain/numbers/fast-rounding.js';
 import { splitMultipliers } from '../../domain/numbers/fast-rounding.js';
 import { addInto } from '../../domain/numbers/period-values.js';
 import { powerOfTen } from '../../domain/numbers/whole.js';
-import type { ClassVolumes, Settlement } from '../../domain/settlement.js';
+import type { RunOutline } from '../../domain/run.js';
+import type { ClassVolumes, RunVolumes } from '../../domain/run-volumes.js';
 import { settlementDay } from '../../domain/settlement-day.js';
 import type { BmUnit } from '../../domain/standing-data.js';
 import type { WeightedUnitSummary } from '../../domain/summary.js';
@@ -14,12 +15,11 @@ import type { Dimension } from '../../resources/analysis.js';
 import type { Caller } from '../../resources/callers.js';
 import { isInScope } from '../../screening/rule.js';
 import type { Database } from '../../store/postgres/database.js';
-import type { RunFrame } from '../../store/runs/outline.js';
-import { loadCorrections, loadFrame } from '../../store/runs/outline.js';
+import { loadCorrections, loadOutline } from '../../store/runs/outline.js';
 import { loadWeightedUnits } from '../../store/runs/summaries.js';
 import { getOrAdd, present } from '../../support/collections.js';
 import type { Filters } from '../scope.js';
-import { settlementFor, suppliersInScope, unitsOfRun, volumesOf } from '../scope.js';
+import { loadUnitVolumes, suppliersInScope, unitsOfRun, volumesOf } from '../scope.js';
 import type { RowSums } from './exact-sum.js';
 
 const UNITS_AT_ONCE = 200;
@@ -76,12 +76,12 @@ export async function fromSummary(
 }
 
 /** A published run never changes, and its number is never used again. A long day is asked for in several parts. */
-const recentFrames = new LRUCache<number, RunFrame>({ max: 4 });
+const recentOutlines = new LRUCache<number, RunOutline>({ max: 4 });
 
-async function frameOf(db: Database, { runNumber }: RunName): Promise<RunFrame> {
-  const frame = recentFrames.get(runNumber) ?? (await loadFrame(db, runNumber));
-  recentFrames.set(runNumber, frame);
-  return frame;
+async function outlineOf(db: Database, { runNumber }: RunName): Promise<RunOutline> {
+  const outline = recentOutlines.get(runNumber) ?? (await loadOutline(db, runNumber));
+  recentOutlines.set(runNumber, outline);
+  return outline;
 }
 
 /** A unit in the run, in the run that it is held against, or in both. */
@@ -95,7 +95,7 @@ export async function fromSeries(db: Database, caller: Caller, task: DayTask): P
   const sides = await Promise.all(
     runs.map(async (run) => ({
       units: await unitsOfRun(db, caller, run.runNumber, task),
-      frame: await frameOf(db, run),
+      outline: await outlineOf(db, run),
     })),
   );
   const pairs = new Map<string, UnitPair>();
@@ -109,8 +109,8 @@ export async function fromSeries(db: Database, caller: Caller, task: DayTask): P
   }
   const signOf = ({ ccc }: ClassVolumes): 1 | -1 => (task.by.includes('ccc') ? 1 : directionOf(ccc));
 
-  function addPair(pair: UnitPair, settlements: readonly Settlement[], rowOf: RowOf): void {
-    const [now = [], before = []] = settlements.map((run, side) =>
+  function addPair(pair: UnitPair, runVolumes: readonly RunVolumes[], rowOf: RowOf): void {
+    const [now = [], before = []] = runVolumes.map((run, side) =>
       pair.sides[side] ? volumesOf(run, pair.sides[side], task.ccc).classes : [],
     );
     for (const series of before)
@@ -133,16 +133,16 @@ export async function fromSeries(db: Database, caller: Caller, task: DayTask): P
     async addUp(units, rowOf) {
       for (let at = 0; at < units.length; at += UNITS_AT_ONCE) {
         const batch = units.slice(at, at + UNITS_AT_ONCE);
-        const settlements = await Promise.all(
-          sides.map(({ frame }, side) =>
-            settlementFor(
+        const runVolumes = await Promise.all(
+          sides.map(({ outline }, side) =>
+            loadUnitVolumes(
               db,
-              frame,
+              outline,
               batch.flatMap((pair) => pair.sides[side] ?? []),
             ),
           ),
         );
-        for (const pair of batch) addPair(pair, settlements, rowOf);
+        for (const pair of batch) addPair(pair, runVolumes, rowOf);
       }
     },
   };

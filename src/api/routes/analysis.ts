@@ -12,7 +12,7 @@ import {
 } from '../../resources/analysis.js';
 import { runShape } from '../../resources/screening.js';
 import { csvLine, guarded, snakeCase } from '../../support/csv-text.js';
-import { ADMIN, callerOf, RECIPIENT, SUBMITTER } from '../access.js';
+import { callerOf, MAY_INSPECT, MAY_READ_FILES, MAY_READ_RUNS } from '../access.js';
 import type { Api, Services } from '../context.js';
 import { textForm } from '../openapi.js';
 import {
@@ -53,7 +53,7 @@ export function analysisRoutes(app: Api, { db, analyst }: Services): void {
   app.get(
     '/v1/runs/:n/explain',
     {
-      config: RECIPIENT,
+      config: MAY_READ_FILES,
       schema: {
         tags,
         summary: 'How a corrected volume in D0400 came about',
@@ -68,7 +68,7 @@ export function analysisRoutes(app: Api, { db, analyst }: Services): void {
   app.get(
     '/v1/runs/:n/compare/:m',
     {
-      config: RECIPIENT,
+      config: MAY_READ_FILES,
       schema: {
         tags,
         summary: 'What moved from run n to run m, largest first',
@@ -94,7 +94,7 @@ export function analysisRoutes(app: Api, { db, analyst }: Services): void {
   app.get(
     '/v1/runs/:n/reconciliation',
     {
-      config: ADMIN,
+      config: MAY_INSPECT,
       schema: {
         tags,
         summary: "Whether a run's stored files agree with each other and with the takes",
@@ -108,7 +108,7 @@ export function analysisRoutes(app: Api, { db, analyst }: Services): void {
   app.get(
     '/v1/runs/:n/shape',
     {
-      config: SUBMITTER,
+      config: MAY_READ_RUNS,
       schema: {
         tags,
         summary: 'The day of the market, or of a part of it, beside those of the runs that it was screened against',
@@ -127,7 +127,7 @@ export function analysisRoutes(app: Api, { db, analyst }: Services): void {
   app.get(
     '/v1/runs/:n/volumes',
     {
-      config: RECIPIENT,
+      config: MAY_READ_FILES,
       schema: {
         tags,
         summary: "A supplier's day, before and after correction",
@@ -142,7 +142,7 @@ export function analysisRoutes(app: Api, { db, analyst }: Services): void {
   app.get(
     '/v1/runs/:n/volumes/:period',
     {
-      config: RECIPIENT,
+      config: MAY_READ_FILES,
       schema: {
         tags,
         summary: "The BM Units and classes in one period of a supplier's day",

@@ -4,7 +4,7 @@ import { run, storage } from '../../resources/runs.js';
 import { moveRun, purgeRun } from '../../store/runs/operator-actions.js';
 import { readStorage } from '../../store/statistics.js';
 import { within } from '../../support/deadline.js';
-import { ADMIN, callerOf } from '../access.js';
+import { callerOf, MAY_ADMINISTER, MAY_INSPECT, MAY_OPERATE } from '../access.js';
 import type { Api, Services } from '../context.js';
 import { noQuery, runParams } from '../parameters.js';
 
@@ -19,7 +19,10 @@ export function archiveRoutes(app: Api, { db, queue }: Services): void {
   ] as const) {
     app.post(
       `/v1/runs/:n/${kind}`,
-      { config: ADMIN, schema: { tags, summary, params: runParams, querystring: noQuery, response: { 202: run } } },
+      {
+        config: MAY_OPERATE,
+        schema: { tags, summary, params: runParams, querystring: noQuery, response: { 202: run } },
+      },
       async (request, reply) => {
         const changed = await moveRun(db, request.params.n, kind);
         queue.prompt();
@@ -37,7 +40,7 @@ export function archiveRoutes(app: Api, { db, queue }: Services): void {
   app.post(
     '/v1/runs/:n/purge',
     {
-      config: ADMIN,
+      config: MAY_ADMINISTER,
       schema: {
         tags,
         summary: 'Erase a published or withdrawn run for good',
@@ -59,7 +62,10 @@ export function archiveRoutes(app: Api, { db, queue }: Services): void {
 
   app.get(
     '/v1/storage',
-    { config: ADMIN, schema: { tags, summary: 'What is where, and how large it is', response: { 200: storage } } },
+    {
+      config: MAY_INSPECT,
+      schema: { tags, summary: 'What is where, and how large it is', response: { 200: storage } },
+    },
     () => readStorage(db),
   );
 }

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { AUDIT_ACTIONS, auditPage } from '../../resources/access.js';
 import { listAudit } from '../../store/access/audit.js';
-import { ADMIN } from '../access.js';
+import { MAY_INSPECT } from '../access.js';
 import type { Api, Services } from '../context.js';
 import { cursor, flag, limit, runNumber } from '../parameters.js';
 
@@ -26,5 +26,5 @@ const schema = {
 };
 
 export function auditRoutes(app: Api, { db }: Services): void {
-  app.get('/v1/audit', { config: ADMIN, schema }, ({ query }) => listAudit(db, query));
+  app.get('/v1/audit', { config: MAY_INSPECT, schema }, ({ query }) => listAudit(db, query));
 }

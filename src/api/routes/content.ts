@@ -13,7 +13,7 @@ import { type StoredContent, verifiedBytes, verifiedSections } from '../../store
 import { getFile, requireNotWithdrawn } from '../../store/delivery/files.js';
 import { openContent } from '../../store/delivery/open-content.js';
 import { gzipped } from '../../support/gzip.js';
-import { callerOf, RECIPIENT } from '../access.js';
+import { callerOf, MAY_READ_FILES } from '../access.js';
 import type { Api, Services } from '../context.js';
 import { textForm } from '../openapi.js';
 import { fileParams, flag } from '../parameters.js';
@@ -106,7 +106,7 @@ export function recordDownloads(
 
 export function contentRoutes(app: Api, services: Services): void {
   const { db } = services;
-  app.get('/v1/files/:id/content', { config: RECIPIENT, schema }, async (request, reply) => {
+  app.get('/v1/files/:id/content', { config: MAY_READ_FILES, schema }, async (request, reply) => {
     const {
       headers,
       method,

@@ -5,7 +5,7 @@ import { filePage } from '../../resources/files.js';
 import { LIMITS } from '../../resources/limits.js';
 import { Problem } from '../../resources/problems.js';
 import { type FeedPage, type FeedQuery, readFeed } from '../../store/delivery/feed.js';
-import { authenticate, callerOf, RECIPIENT } from '../access.js';
+import { authenticate, callerOf, MAY_READ_FILES } from '../access.js';
 import type { Api, Services } from '../context.js';
 import { jsonSchemaOf } from '../openapi.js';
 import {
@@ -91,7 +91,7 @@ export function feedRoutes(app: Api, services: Services): void {
     }
   }
 
-  app.get('/v1/files', { config: RECIPIENT, schema }, async (request, reply) => {
+  app.get('/v1/files', { config: MAY_READ_FILES, schema }, async (request, reply) => {
     requireRange(request.query);
     const { filesJson = '[]', next } = await longPoll(request, reply, request.query, request.query.wait);
     return reply.type(JSON_TYPE).send(`{"files":${filesJson},"next":"${next}"}`);

@@ -3,7 +3,7 @@ import { deliveryPage, fileList, flowFile, unacknowledged } from '../../resource
 import { requireKnownRun } from '../../store/access/visibility.js';
 import { listDeliveries, listUnacknowledged } from '../../store/delivery/deliveries.js';
 import { acknowledgeFile, filesOfRun, getFile } from '../../store/delivery/files.js';
-import { ADMIN, callerOf, RECIPIENT } from '../access.js';
+import { callerOf, MAY_ACKNOWLEDGE, MAY_INSPECT, MAY_READ_FILES } from '../access.js';
 import type { Api, Services } from '../context.js';
 import { dateFilters, limit, fileParams as params, requireRange, runNumber, runParams } from '../parameters.js';
 
@@ -12,14 +12,14 @@ const tags = ['Files'];
 export function fileRoutes(app: Api, { db, keyUses }: Services): void {
   app.get(
     '/v1/files/:id',
-    { config: RECIPIENT, schema: { tags, summary: "A file's details", params, response: { 200: flowFile } } },
+    { config: MAY_READ_FILES, schema: { tags, summary: "A file's details", params, response: { 200: flowFile } } },
     (request) => getFile(db, callerOf(request), request.params.id),
   );
 
   app.post(
     '/v1/files/:id/ack',
     {
-      config: RECIPIENT,
+      config: MAY_ACKNOWLEDGE,
       schema: { tags, summary: 'Acknowledge a file; it can be repeated', params, response: { 200: flowFile } },
     },
     (request) => acknowledgeFile(db, callerOf(request), request.params.id),
@@ -28,7 +28,7 @@ export function fileRoutes(app: Api, { db, keyUses }: Services): void {
   app.get(
     '/v1/runs/:n/files',
     {
-      config: RECIPIENT,
+      config: MAY_READ_FILES,
       schema: {
         tags,
         summary: "A run's files, by name; an admin sees those of a held run too",
@@ -45,7 +45,7 @@ export function fileRoutes(app: Api, { db, keyUses }: Services): void {
   app.get(
     '/v1/deliveries',
     {
-      config: RECIPIENT,
+      config: MAY_READ_FILES,
       schema: {
         tags,
         summary: 'The published runs in which the caller has files',
@@ -62,7 +62,7 @@ export function fileRoutes(app: Api, { db, keyUses }: Services): void {
   app.get(
     '/v1/unacknowledged',
     {
-      config: ADMIN,
+      config: MAY_INSPECT,
       schema: {
         tags,
         summary: 'Who has files that are not acknowledged',

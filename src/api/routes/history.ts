@@ -6,7 +6,7 @@ import { date } from '../../resources/common.js';
 import { Problem } from '../../resources/problems.js';
 import { calendar } from '../../resources/runs.js';
 import { readCalendar } from '../../store/runs/calendar.js';
-import { callerOf, RECIPIENT, SUBMITTER } from '../access.js';
+import { callerOf, MAY_READ_FILES, MAY_READ_RUNS } from '../access.js';
 import type { Api, Services } from '../context.js';
 import { jsonSchemaOf, textForm } from '../openapi.js';
 import { dateFilters, dimensions, filters, requireRange, settlementCode } from '../parameters.js';
@@ -37,7 +37,7 @@ const volumesSchema = {
 };
 
 export function historyRoutes(app: Api, { db, analyst }: Services): void {
-  app.get('/v1/volumes', { config: RECIPIENT, schema: volumesSchema }, async (request, reply) => {
+  app.get('/v1/volumes', { config: MAY_READ_FILES, schema: volumesSchema }, async (request, reply) => {
     const caller = callerOf(request);
     const query = { ...request.query, format: request.query.format ?? (wantsCsv(request) ? 'csv' : 'json') };
     requireRange(query, MOST_VOLUME_DAYS);
@@ -57,7 +57,7 @@ export function historyRoutes(app: Api, { db, analyst }: Services): void {
   app.get(
     '/v1/calendar',
     {
-      config: SUBMITTER,
+      config: MAY_READ_RUNS,
       schema: {
         tags,
         summary: "Each date's runs, and the settlement codes that it lacks",

@@ -6,7 +6,7 @@ import { Problem } from '../../resources/problems.js';
 import { createKey, listKeys, revokeKey } from '../../store/access/api-keys.js';
 import { describeOutage, isDiskFull, isOutage } from '../../store/postgres/failures.js';
 import { installationId } from '../../store/postgres/installation.js';
-import { ADMIN, ANY_KEY, callerOf } from '../access.js';
+import { ANY_KEY, callerOf, MAY_ADMINISTER, MAY_INSPECT } from '../access.js';
 import type { Api, Services } from '../context.js';
 
 const tags = ['Keys'];
@@ -38,7 +38,7 @@ export function keyRoutes(app: Api, services: Services): void {
 
   app.post(
     '/v1/api-keys',
-    { config: ADMIN, schema: { tags, summary: 'Make a key', body, response: { 201: newApiKey } } },
+    { config: MAY_ADMINISTER, schema: { tags, summary: 'Make a key', body, response: { 201: newApiKey } } },
     async (request, reply) => {
       const key = await createKey(db, callerOf(request), {
         ...request.body,
@@ -50,7 +50,10 @@ export function keyRoutes(app: Api, services: Services): void {
 
   app.get(
     '/v1/api-keys',
-    { config: ADMIN, schema: { tags, summary: 'List the keys, without their secrets', response: { 200: apiKeyList } } },
+    {
+      config: MAY_INSPECT,
+      schema: { tags, summary: 'List the keys, without their secrets', response: { 200: apiKeyList } },
+    },
     async () => {
       await keyUses.written();
       return { keys: await listKeys(db) };
@@ -60,7 +63,7 @@ export function keyRoutes(app: Api, services: Services): void {
   app.delete(
     '/v1/api-keys/:id',
     {
-      config: ADMIN,
+      config: MAY_ADMINISTER,
       schema: {
         tags,
         summary: 'Revoke a key, at once',

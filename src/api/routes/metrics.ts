@@ -6,7 +6,7 @@ import type { Verdict } from '../../resources/screening.js';
 import type { Behind } from '../../store/delivery/deliveries.js';
 import type { Tallied } from '../../store/postgres/counters.js';
 import { readStatistics, type Statistics, secondsSince } from '../../store/statistics.js';
-import { MONITOR } from '../access.js';
+import { MAY_MONITOR } from '../access.js';
 import type { Api, Services } from '../context.js';
 import { textForm } from '../openapi.js';
 
@@ -115,7 +115,7 @@ export function metricsRoutes(app: Api, { db }: Services): void {
     summary: 'Prometheus metrics',
     otherForms: { 'text/plain': textForm('svaa_queue_depth 0') },
   };
-  app.get('/metrics', { config: MONITOR, schema }, async (_request, reply) => {
+  app.get('/metrics', { config: MAY_MONITOR, schema }, async (_request, reply) => {
     const all = Registry.merge([ofThisProcess, registryOf(await readStatistics(db))]);
     return reply.type(all.contentType).send(await all.metrics());
   });

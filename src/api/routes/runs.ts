@@ -8,7 +8,7 @@ import { screening, VERDICTS } from '../../resources/screening.js';
 import { getRun, listRuns } from '../../store/runs/listing.js';
 import { deleteRun, reissueRun, releaseRun, retryRun, withdrawRun } from '../../store/runs/operator-actions.js';
 import { getScreening } from '../../store/runs/screenings.js';
-import { ADMIN, callerOf, SUBMITTER } from '../access.js';
+import { callerOf, MAY_OPERATE, MAY_READ_RUNS } from '../access.js';
 import type { Api, Services } from '../context.js';
 import {
   dateFilters,
@@ -62,7 +62,7 @@ export function runRoutes(app: Api, { db, queue, intake }: Services): void {
   app.get(
     '/v1/runs',
     {
-      config: SUBMITTER,
+      config: MAY_READ_RUNS,
       schema: {
         tags,
         summary: 'List runs, the highest number first',
@@ -78,14 +78,14 @@ export function runRoutes(app: Api, { db, queue, intake }: Services): void {
 
   app.get(
     '/v1/runs/:n',
-    { config: SUBMITTER, schema: { tags, summary: 'Read a run', params, response: { 200: run } } },
+    { config: MAY_READ_RUNS, schema: { tags, summary: 'Read a run', params, response: { 200: run } } },
     (request) => getRun(db, request.params.n),
   );
 
   app.get(
     '/v1/runs/:n/factors',
     {
-      config: SUBMITTER,
+      config: MAY_READ_RUNS,
       schema: { tags, summary: "A run's correction factors", params, response: { 200: runFactors } },
     },
     (request) => factorsOfRun(db, request.params.n, intake.settings.usualFactors),
@@ -94,7 +94,7 @@ export function runRoutes(app: Api, { db, queue, intake }: Services): void {
   app.get(
     '/v1/runs/:n/screening',
     {
-      config: SUBMITTER,
+      config: MAY_READ_RUNS,
       schema: { tags, summary: "A run's verdict, and the findings behind it", params, response: { 200: screening } },
     },
     (request) => getScreening(db, request.params.n),
@@ -103,7 +103,7 @@ export function runRoutes(app: Api, { db, queue, intake }: Services): void {
   app.delete(
     '/v1/runs/:n',
     {
-      config: ADMIN,
+      config: MAY_OPERATE,
       schema: {
         tags,
         summary: 'Delete a held or failed run, and free its number',
@@ -123,14 +123,14 @@ export function runRoutes(app: Api, { db, queue, intake }: Services): void {
   ] as const) {
     app.post(
       `/v1/runs/:n/${action}`,
-      { config: ADMIN, schema: { tags, summary, params, body: reasonBody, response: { 200: run } } },
+      { config: MAY_OPERATE, schema: { tags, summary, params, body: reasonBody, response: { 200: run } } },
       (request) => act(db, callerOf(request), request.params.n, request.body?.reason || undefined),
     );
   }
 
   app.post(
     '/v1/runs/:n/retry',
-    { config: ADMIN, schema: { tags, summary: 'Run a failed run again', params, response: { 200: run } } },
+    { config: MAY_OPERATE, schema: { tags, summary: 'Run a failed run again', params, response: { 200: run } } },
     async (request) => {
       const changed = await retryRun(db, callerOf(request), request.params.n);
       queue.prompt();
@@ -141,7 +141,7 @@ export function runRoutes(app: Api, { db, queue, intake }: Services): void {
   app.post(
     '/v1/runs/:n/reissue',
     {
-      config: ADMIN,
+      config: MAY_OPERATE,
       schema: {
         tags,
         summary: "Make new files from a published run's stored data",

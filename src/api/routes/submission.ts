@@ -11,7 +11,7 @@ import { run } from '../../resources/runs.js';
 import { getRun } from '../../store/runs/listing.js';
 import { groupBy } from '../../support/collections.js';
 import { listed, quoted } from '../../support/wording.js';
-import { callerOf, SUBMITTER } from '../access.js';
+import { callerOf, MAY_SUBMIT } from '../access.js';
 import type { Api, Services } from '../context.js';
 import { multipartForm } from '../openapi.js';
 import type { UploadedFile, UploadRules, Uploads } from '../uploads.js';
@@ -68,7 +68,7 @@ const schema = {
 };
 
 export function submissionRoutes(app: Api, { db, intake, basePath }: Services, uploads: Uploads): void {
-  app.post('/v1/runs', { config: SUBMITTER, schema }, async (request, reply) => {
+  app.post('/v1/runs', { config: MAY_SUBMIT, schema }, async (request, reply) => {
     const caller = callerOf(request);
     const { runNumber, isNew } = await uploads
       .receive(request, RULES, (files) => intake.submitRun({ caller, files: sorted(files), hold: request.query.hold }))

@@ -7,7 +7,7 @@ import { verifiedBytes } from '../../store/delivery/content.js';
 import { latestFiles, requireNotWithdrawn } from '../../store/delivery/files.js';
 import { openContent } from '../../store/delivery/open-content.js';
 import type { Database } from '../../store/postgres/database.js';
-import { callerOf, RECIPIENT } from '../access.js';
+import { callerOf, MAY_READ_FILES } from '../access.js';
 import type { Api, Services } from '../context.js';
 import { noQuery, runParams } from '../parameters.js';
 import { attachment, sendStream, started } from '../replies.js';
@@ -55,7 +55,7 @@ async function* zipped(db: Database, files: readonly FlowFile[]): AsyncGenerator
 
 export function zipRoutes(app: Api, services: Services): void {
   const { db } = services;
-  app.get('/v1/runs/:n/files.zip', { config: RECIPIENT, schema }, async (request, reply) => {
+  app.get('/v1/runs/:n/files.zip', { config: MAY_READ_FILES, schema }, async (request, reply) => {
     const [caller, runNumber] = [callerOf(request), request.params.n];
     await requireKnownRun(db, caller, runNumber);
     const files = (await latestFiles(db, caller, runNumber)).map(requireNotWithdrawn);

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
+import { readLayouts } from '../../config/layouts.js';
 import { describeFlowFault } from '../../flows/reading/record.js';
 import { checkFlows } from '../../library/check-flows.js';
-import { readLayouts } from '../../service/config.js';
 import { ConfigurationError } from '../../support/errors.js';
 import { counted, withCommas } from '../../support/wording.js';
 import { CheckFailed } from '../exit-status.js';

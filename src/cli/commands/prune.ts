@@ -1,12 +1,12 @@
 import { z } from 'zod';
 import { Connection } from '../../client/connection.js';
 import { ServiceError } from '../../client/errors.js';
+import { readClientConfig } from '../../config/client.js';
 import type { IsoDate } from '../../domain/calendar.js';
 import { daysAfter } from '../../domain/calendar.js';
 import { allows } from '../../domain/run-states.js';
 import type { Run, RunPage } from '../../resources/runs.js';
 import { runPage } from '../../resources/runs.js';
-import { readClientConfig } from '../../service/config.js';
 import { counted } from '../../support/wording.js';
 import { describeRun } from '../follow-run.js';
 import { note, noteRetry, result } from '../terminal.js';

@@ -1,6 +1,6 @@
 import type { PullOptions } from '../../client/pull.js';
 import { pull } from '../../client/pull.js';
-import { readClientConfig } from '../../service/config.js';
+import { readClientConfig } from '../../config/client.js';
 import { counted } from '../../support/wording.js';
 import { stopSignal } from '../signals.js';
 import { note, noteRetry, result } from '../terminal.js';

@@ -1,9 +1,9 @@
 import { Connection } from '../../client/connection.js';
 import { readRun, readScreening, sendRun } from '../../client/submit.js';
+import { readClientConfig } from '../../config/client.js';
 import type { Hold } from '../../domain/run-states.js';
 import { openBundle } from '../../inputs/bundle/on-disk.js';
 import { passed } from '../../resources/problems.js';
-import { readClientConfig } from '../../service/config.js';
 import { counted } from '../../support/wording.js';
 import { describeRun, followRun } from '../follow-run.js';
 import { note, noteFindings, noteRetry, result, showProgress, warn } from '../terminal.js';

@@ -1,3 +1,4 @@
+import { readScreeningConfig } from '../../config/screening.js';
 import { summaryOf } from '../../domain/summary.js';
 import { openBundle } from '../../inputs/bundle/on-disk.js';
 import { withSources } from '../../inputs/bundle/sources.js';
@@ -5,7 +6,6 @@ import { checkRun } from '../../inputs/run/check.js';
 import { passed } from '../../resources/problems.js';
 import { NO_HISTORY } from '../../screening/history.js';
 import { screen } from '../../screening/screen.js';
-import { readScreeningConfig } from '../../service/config.js';
 import { counted } from '../../support/wording.js';
 import { describeRun } from '../follow-run.js';
 import { noteFindings, result, warn } from '../terminal.js';
@@ -15,13 +15,13 @@ export async function validate(location: string): Promise<void> {
   const bundle = passed(await openBundle(location));
   warn(bundle.warnings);
   const { value, warnings } = passed(
-    await withSources(bundle.value, (sources, findings) =>
-      checkRun(sources, { stored: undefined, usualFactors }, findings),
+    await withSources(bundle.value, (sources, diagnostics) =>
+      checkRun(sources, { stored: undefined, usualFactors }, diagnostics),
     ),
   );
   warn(warnings);
   const { details, gspGroups, suppliers } = value.outline;
-  const screened = screen(summaryOf(value.outline, value.tables.unitSeries), NO_HISTORY, thresholds);
+  const screened = screen(summaryOf(value.outline, value.bmUnits, value.tables.unitSeries), NO_HISTORY, thresholds);
   noteFindings(screened);
   const counts = [
     counted(value.volumeRows, 'volume row'),

@@ -1,7 +1,7 @@
 import { pipeline } from 'node:stream/promises';
 import { Connection } from '../../client/connection.js';
+import { readClientConfig } from '../../config/client.js';
 import { whoami } from '../../resources/access.js';
-import { readClientConfig } from '../../service/config.js';
 import { ConfigurationError, messageOf } from '../../support/errors.js';
 import { note, noteRetry } from '../terminal.js';
 

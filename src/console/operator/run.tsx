@@ -7,7 +7,7 @@ import { Compare } from '../parts/compare.js';
 import { Tabs, tabIn } from '../parts/controls.js';
 import { Day } from '../parts/day.js';
 import { Files } from '../parts/files.js';
-import { Findings, Loaded } from '../parts/states.js';
+import { Diagnostics, Loaded } from '../parts/states.js';
 import { Facts } from '../parts/table.js';
 import { Title } from '../parts/title.js';
 import { Factors } from './factors.js';
@@ -38,7 +38,7 @@ function Tab({ run, tab, isAdmin }: { run: Run; tab: string; isAdmin: boolean })
   if (tab === 'files') return <Files key={`${state} ${reissue?.state}`} runNumber={runNumber} mayAcknowledge={false} />;
   if (tab === 'reconcile') return <Reconcile runNumber={runNumber} />;
   if (tab === 'compare') return <CompareRuns run={run} />;
-  return <Findings label="Warnings" findings={run.warnings} empty="This run has no warnings." />;
+  return <Diagnostics label="Warnings" diagnostics={run.warnings} empty="This run has no warnings." />;
 }
 
 export function RunPage({

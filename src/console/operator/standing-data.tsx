@@ -8,7 +8,7 @@ import { call, withQuery } from '../api.js';
 import { day } from '../format.js';
 import { useResource } from '../hooks.js';
 import { Confirm, DownloadButton, matches, Tabs, TypedFilter, tabIn } from '../parts/controls.js';
-import { Findings, Loaded } from '../parts/states.js';
+import { Diagnostics, Loaded } from '../parts/states.js';
 import { type Column, Table } from '../parts/table.js';
 import { Title } from '../parts/title.js';
 
@@ -46,7 +46,7 @@ export function StandingChanges({ tables, warnings }: StandingOutcome): JSX.Elem
           )
           .join(' ')}
       </p>
-      {warnings.length > 0 && <Findings label="Warnings" findings={warnings} />}
+      {warnings.length > 0 && <Diagnostics label="Warnings" diagnostics={warnings} />}
     </>
   );
 }

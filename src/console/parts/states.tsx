@@ -1,30 +1,30 @@
 import type { ComponentChildren, JSX } from 'preact';
-import type { Finding } from '../../resources/faults.js';
+import type { Diagnostic } from '../../resources/faults.js';
 import { messageOf } from '../../support/errors.js';
 import { withCommas } from '../../support/wording.js';
 import { ApiError } from '../api.js';
 import type { Resource } from '../hooks.js';
 import { Table } from './table.js';
 
-export function Findings({
+export function Diagnostics({
   label,
-  findings,
+  diagnostics,
   empty,
 }: {
   label: string;
-  findings: readonly Finding[];
+  diagnostics: readonly Diagnostic[];
   empty?: string;
 }): JSX.Element {
   return (
     <Table
       label={label}
-      rows={findings}
+      rows={diagnostics}
       empty={empty}
       columns={[
-        ['File', (finding) => finding.file],
-        ['Line', (finding) => finding.line, 'number'],
-        ['Column', (finding) => finding.column],
-        ['Message', (finding) => finding.message, 'prose'],
+        ['File', (diagnostic) => diagnostic.file],
+        ['Line', (diagnostic) => diagnostic.line, 'number'],
+        ['Column', (diagnostic) => diagnostic.column],
+        ['Message', (diagnostic) => diagnostic.message, 'prose'],
       ]}
     />
   );
@@ -38,7 +38,7 @@ export function Failure({ error }: { error: unknown }): JSX.Element | null {
       <p class="notice bad" role="alert">
         {messageOf(error)}
       </p>
-      {errors.length > 0 && <Findings label="Faults" findings={errors} />}
+      {errors.length > 0 && <Diagnostics label="Faults" diagnostics={errors} />}
       {errorCount > errors.length && <p class="quiet">And {withCommas(errorCount - errors.length)} more.</p>}
     </>
   );

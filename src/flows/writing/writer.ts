@@ -38,7 +38,12 @@ export interface Records {
   sameForAll(write: () => void): void;
 }
 
-export class TooWideError extends Error {}
+export const TOO_WIDE = 'too-wide';
+
+/** A value does not fit its field. Trying again cannot help. */
+export class TooWideError extends Error {
+  readonly code = TOO_WIDE;
+}
 
 interface CompiledGroup {
   readonly id: string;

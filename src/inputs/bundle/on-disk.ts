@@ -4,7 +4,7 @@ import type { Checked } from '../../resources/faults.js';
 import { LIMITS } from '../../resources/limits.js';
 import { formatBytes } from '../../support/bytes.js';
 import { ConfigurationError, messageOf } from '../../support/errors.js';
-import { Findings, wholeFile } from '../findings.js';
+import { Diagnostics, wholeFile } from '../diagnostics.js';
 import type { Member } from '../packed/member.js';
 import { memberOnDisk } from '../packed/member.js';
 import type { OpenFile } from '../source.js';
@@ -26,51 +26,51 @@ const entriesOf = (folder: string): string[] =>
     statSync(path.join(folder, name), { throwIfNoEntry: false })?.isDirectory() ? `${name}/` : name,
   );
 
-function opened(name: string, location: string, findings: Findings): Member & { file: OpenFile; path: string } {
+function opened(name: string, location: string, diagnostics: Diagnostics): Member & { file: OpenFile; path: string } {
   try {
     if (!statSync(location).isFile()) throw new Error('it is not a file');
     const file = { name, fd: openSync(location, 'r') };
     return { ...memberOnDisk(file), file, path: location };
   } catch (error) {
     if (tableOfName(name.replace(/\/$/, '')) && canBeRead(name.replace(/\/$/, '')))
-      findings.fault(wholeFile(name), 'missing-file', `it cannot be read: ${messageOf(error)}`);
+      diagnostics.fault(wholeFile(name), 'missing-file', `it cannot be read: ${messageOf(error)}`);
     return { name, file: { name, fd: NOT_OPEN }, path: location, async *bytes() {} };
   }
 }
 
-async function filesOfFolder(location: string, findings: Findings): Promise<BundleFile[]> {
+async function filesOfFolder(location: string, diagnostics: Diagnostics): Promise<BundleFile[]> {
   const top = entriesOf(location);
   const inner = bundleFolderOf(top);
   const members = [
     ...(inner ? entriesOf(path.join(location, inner)) : []).map((name) =>
-      opened(name, path.join(location, inner, name), findings),
+      opened(name, path.join(location, inner, name), diagnostics),
     ),
-    ...top.filter((name) => name !== inner).map((name) => opened(name, path.join(location, name), findings)),
+    ...top.filter((name) => name !== inner).map((name) => opened(name, path.join(location, name), diagnostics)),
   ];
   const spool = new Spool();
-  const sorted = await sortMembers(members, spool, findings).finally(() => spool.close());
+  const sorted = await sortMembers(members, spool, diagnostics).finally(() => spool.close());
   return sorted.map(({ member, as }) => ({ ...member.file, path: member.path, as }));
 }
 
 /** The files of a folder or a zip, as they are to be sent. */
 export async function openBundle(location: string): Promise<Checked<BundleFile[]>> {
-  const findings = new Findings();
+  const diagnostics = new Diagnostics();
   const found = statSync(location, { throwIfNoEntry: false });
   if (!found)
     throw new ConfigurationError(`There is no folder ${location}. "svaa init <dir>" writes a bundle to start from.`);
   const files: BundleFile[] = found.isDirectory()
-    ? await filesOfFolder(location, findings)
+    ? await filesOfFolder(location, diagnostics)
     : [{ name: path.basename(location), path: location, fd: openSync(location, 'r'), as: 'bundle' }];
   const bytes = files.reduce(
     (sum, file) => sum + (file.as === 'unread' || file.fd === NOT_OPEN ? 0 : fstatSync(file.fd).size),
     0,
   );
   if (bytes > LIMITS.runUploadBytes)
-    findings.fault(
+    diagnostics.fault(
       wholeFile(location),
       'limit-exceeded',
       `the files are past the limit of ${formatBytes(LIMITS.runUploadBytes)} for one run's upload`,
     );
-  warnOfUnread(files, findings);
-  return findings.conclude(files);
+  warnOfUnread(files, diagnostics);
+  return diagnostics.conclude(files);
 }

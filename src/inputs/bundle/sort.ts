@@ -3,8 +3,8 @@ import { RUN_PARTS } from '../../domain/run.js';
 import { KIB } from '../../support/bytes.js';
 import { groupBy, sortedBy } from '../../support/collections.js';
 import { printable } from '../../support/wording.js';
-import type { Findings } from '../findings.js';
-import { wholeFile } from '../findings.js';
+import type { Diagnostics } from '../diagnostics.js';
+import { wholeFile } from '../diagnostics.js';
 import type { Member } from '../packed/member.js';
 import { firstBytes, Unreadable } from '../packed/member.js';
 import { textOfMember } from '../packed/unpack.js';
@@ -36,7 +36,7 @@ async function exportIn(member: Member, spool: Spool): Promise<RunPart | IsdFile
 /** Of the files that give one table, the one to read. */
 function choose<File extends Member>(
   rivals: readonly { member: File; isExport: boolean }[],
-  findings: Findings,
+  diagnostics: Diagnostics,
 ): File | undefined {
   const readable = rivals.filter(({ member, isExport }) => isExport || canBeRead(member.name));
   const plain = readable.filter(
@@ -44,7 +44,7 @@ function choose<File extends Member>(
   );
   const [chosen, ...others] = plain.length > 0 && !readable.some(({ isExport }) => isExport) ? plain : readable;
   for (const { member } of others)
-    findings.fault(
+    diagnostics.fault(
       wholeFile(member.name),
       'conflicting-files',
       `${chosen?.member.name} gives the same table; keep one of them`,
@@ -52,7 +52,7 @@ function choose<File extends Member>(
   for (const { member } of chosen ? [] : rivals) {
     const advice =
       partOf(member.name) === 'run' ? 'name it run.json' : 'save it as CSV, and name it .csv, .tsv or .txt';
-    findings.fault(
+    diagnostics.fault(
       wholeFile(member.name),
       'not-text',
       `the file has the name of a table, but its ending cannot be read; ${advice}`,
@@ -65,7 +65,7 @@ function choose<File extends Member>(
 export async function sortMembers<File extends Member>(
   members: readonly File[],
   spool: Spool,
-  findings: Findings,
+  diagnostics: Diagnostics,
 ): Promise<Sorted<File>[]> {
   const visible = sortedBy(
     members.filter(({ name }) => !isHidden(name)),
@@ -78,7 +78,7 @@ export async function sortMembers<File extends Member>(
   }
   const roles = new Map<File, Sorted<File>['as']>();
   for (const [table, rivals] of groupBy(given, (each) => each.table)) {
-    const member = table && choose(rivals, findings);
+    const member = table && choose(rivals, diagnostics);
     if (member) roles.set(member, RUN_PARTS.find((part) => part === table) ?? 'standing');
   }
   return visible.map((member) => ({ member, as: roles.get(member) ?? 'unread' }));
@@ -86,7 +86,7 @@ export async function sortMembers<File extends Member>(
 
 export function warnOfUnread(
   files: readonly { readonly name: string; readonly as: SentAs }[],
-  findings: Findings,
+  diagnostics: Diagnostics,
 ): void {
   for (const { name } of files.filter((file) => file.as === 'unread')) {
     const rival = files.find(
@@ -95,6 +95,6 @@ export function warnOfUnread(
     const reason = rival
       ? `${rival.name} is read in its place`
       : 'if it should be, correct its name or move it beside run.json';
-    findings.warn(wholeFile(printable(name)), 'ignored-file', `the file is not read; ${reason}`);
+    diagnostics.warn(wholeFile(printable(name)), 'ignored-file', `the file is not read; ${reason}`);
   }
 }

@@ -1,6 +1,6 @@
 import type { Checked } from '../../resources/faults.js';
 import { printable } from '../../support/wording.js';
-import { Findings } from '../findings.js';
+import { Diagnostics } from '../diagnostics.js';
 import type { Member } from '../packed/member.js';
 import { memberOnDisk, Unreadable } from '../packed/member.js';
 import { orFault, packingOf, runAllowance, standingAllowance, unpacked } from '../packed/unpack.js';
@@ -22,7 +22,7 @@ export interface BundleSources {
   readonly standing: readonly Source[];
 }
 
-async function sortedInZip(zip: OpenFile, spool: Spool, findings: Findings): Promise<Sorted<Member>[]> {
+async function sortedInZip(zip: OpenFile, spool: Spool, diagnostics: Diagnostics): Promise<Sorted<Member>[]> {
   const advice = 'a bundle is a folder or a zip, with each table in a file of its own beside run.json';
   if ((await packingOf(memberOnDisk(zip))) !== 'zip')
     throw new Unreadable(`the file is not a zip; ${advice}`, 'not-text');
@@ -33,23 +33,23 @@ async function sortedInZip(zip: OpenFile, spool: Spool, findings: Findings): Pro
     ...member,
     name: printable(member.name.slice(member.name.startsWith(inner) ? inner.length : 0)),
   }));
-  return sortMembers(named, spool, findings);
+  return sortMembers(named, spool, diagnostics);
 }
 
 /** Unpacks what was sent. It is undefined if any file cannot be, since the others' faults might then only follow from that. */
 export async function sourcesOf(
   files: readonly SentFile[],
   spool: Spool,
-  findings: Findings,
+  diagnostics: Diagnostics,
 ): Promise<BundleSources | undefined> {
   const sorted: Sorted<Member>[] = [];
   for (const { as, ...file } of files) {
     if (as !== 'bundle') sorted.push({ member: memberOnDisk(file), as });
-    else sorted.push(...((await orFault(file.name, findings, sortedInZip(file, spool, findings))) ?? []));
+    else sorted.push(...((await orFault(file.name, diagnostics, sortedInZip(file, spool, diagnostics))) ?? []));
   }
   warnOfUnread(
     sorted.map(({ member, as }) => ({ name: member.name, as })),
-    findings,
+    diagnostics,
   );
   const [forRun, forStanding] = [runAllowance(), standingAllowance()];
   const [parts, standing]: [RunFiles<Source>, Source[]] = [{}, []];
@@ -57,25 +57,25 @@ export async function sourcesOf(
     if (as === 'unread') continue;
     const source = await orFault(
       member.name,
-      findings,
+      diagnostics,
       unpacked(member, spool, as === 'standing' ? forStanding : forRun),
     );
     if (!source) return undefined;
     if (as === 'standing') standing.push(source);
     else parts[as] = source;
   }
-  return findings.errorCount > 0 ? undefined : { parts, standing };
+  return diagnostics.errorCount > 0 ? undefined : { parts, standing };
 }
 
 /** Keeps what had to be unpacked for as long as `use` runs. */
 export async function withSources<Value>(
   files: readonly SentFile[],
-  use: (sources: BundleSources, findings: Findings) => Value | undefined,
+  use: (sources: BundleSources, diagnostics: Diagnostics) => Value | undefined,
 ): Promise<Checked<Value>> {
-  const [spool, findings] = [new Spool(), new Findings()];
+  const [spool, diagnostics] = [new Spool(), new Diagnostics()];
   try {
-    const sources = await sourcesOf(files, spool, findings);
-    return findings.conclude(sources && use(sources, findings));
+    const sources = await sourcesOf(files, spool, diagnostics);
+    return diagnostics.conclude(sources && use(sources, diagnostics));
   } finally {
     await spool.close();
   }

@@ -1,6 +1,6 @@
 import { LIMITS } from '../../resources/limits.js';
 import { quoted } from '../../support/wording.js';
-import type { Findings } from '../findings.js';
+import type { Diagnostics } from '../diagnostics.js';
 import type { Source } from '../source.js';
 import { headingKey } from './columns.js';
 import type { CsvRecord } from './records.js';
@@ -13,7 +13,7 @@ export function warnIfCut(
   last: CsvRecord,
   layout: TableLayout,
   isRunTable: boolean,
-  findings: Findings,
+  diagnostics: Diagnostics,
 ): void {
   const index = last.cells.length - 1;
   const [column = null, value] = [layout.columns[index], last.cells[index]];
@@ -28,7 +28,7 @@ export function warnIfCut(
       .at(-2) ?? '';
   const above = new CsvRecords([Buffer.from(lineAbove, 'latin1')], layout.delimiter).next()?.cells[index] ?? '';
   if ((value?.length ?? 0) >= above.length || headingKey(above) === headingKey(column ?? '')) return;
-  findings.warn(
+  diagnostics.warn(
     { file: text.name, line: last.line, column },
     'maybe-cut',
     `the file may have been cut: it has no final line end, and ${quoted(value ?? '')} is shorter than the ${quoted(above)} above it`,

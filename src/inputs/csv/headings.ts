@@ -1,5 +1,5 @@
+import { Diagnostics } from '../diagnostics.js';
 import { asText } from '../encoding.js';
-import { Findings } from '../findings.js';
 import type { Source } from '../source.js';
 import { columnsUnder } from './columns.js';
 import { type CsvRecord, CsvRecords, isBlank } from './records.js';
@@ -47,6 +47,6 @@ export function findHeadings(source: Source, wanted: readonly string[], leastCel
 }
 
 export function hasHeadings(source: Source, wanted: readonly string[]): boolean {
-  const text = asText(source, new Findings());
+  const text = asText(source, new Diagnostics());
   return text !== undefined && findHeadings(text, wanted, wanted.length)?.matches === wanted.length;
 }

@@ -1,8 +1,8 @@
 import { groupBy } from '../../support/collections.js';
 import { unguarded } from '../../support/csv-text.js';
 import { counted, listed, quoted } from '../../support/wording.js';
+import { Diagnostics, wholeFile } from '../diagnostics.js';
 import { asText } from '../encoding.js';
-import { Findings, wholeFile } from '../findings.js';
 import type { Rule } from '../rows.js';
 import { columnsOf, type OnRow, RowReader, type RowShape } from '../rows.js';
 import type { Source } from '../source.js';
@@ -48,17 +48,17 @@ function resolve(
   file: string,
   { record, delimiter, matches }: Headings,
   rules: ReadonlyMap<string, Rule<unknown>>,
-  findings: Findings,
+  diagnostics: Diagnostics,
   options: TableOptions,
 ): TableLayout | undefined {
   const wanted = neededOf(rules);
-  const before = findings.errorCount;
+  const before = diagnostics.errorCount;
   const at = (column: string | null) => ({ file, line: record.line, column });
-  if (record.fault) findings.fault(at(null), record.fault.code, record.fault.message);
+  if (record.fault) diagnostics.fault(at(null), record.fault.code, record.fault.message);
   else if (matches === 0) {
-    findings.fault(at(null), 'missing-column', `no row of headings was found; add one with ${listed(wanted)}`);
+    diagnostics.fault(at(null), 'missing-column', `no row of headings was found; add one with ${listed(wanted)}`);
   }
-  if (findings.errorCount > before) return undefined;
+  if (diagnostics.errorCount > before) return undefined;
   const headings = record.cells.slice(0, record.cells.findLastIndex((cell) => cell !== '') + 1);
   const columns = columnsUnder(headings, wanted);
   // Several columns may say which run a row is for, and each is held against it.
@@ -67,29 +67,29 @@ function resolve(
   for (const name of wanted) {
     const count = columns.filter((column) => column === name).length;
     if (count === 0)
-      findings.fault(at(name), 'missing-column', 'the column is missing; add it, or correct its heading');
-    if (count > 1) findings.fault(at(name), 'duplicate-column', `${count} columns have this heading; keep one`);
+      diagnostics.fault(at(name), 'missing-column', 'the column is missing; add it, or correct its heading');
+    if (count > 1) diagnostics.fault(at(name), 'duplicate-column', `${count} columns have this heading; keep one`);
   }
   for (const [index, heading] of headings.entries()) {
     const column = columns[index];
     const unit = column && wrongUnitIn(heading, column, rules.get(column)?.isNumber === true);
     if (unit)
-      findings.fault(
+      diagnostics.fault(
         at(column),
         'wrong-unit',
         `the heading gives the unit ${quoted(unit)}; convert the values, and correct it`,
       );
     const note = column && !unit && unknownNoteIn(heading, rules.get(column)?.isNumber === true);
     if (note)
-      findings.warn(
+      diagnostics.warn(
         at(column),
         'ignored-column',
         `the heading's ${quoted(note)} is not understood, and changes no value`,
       );
     if (column || options.expectsOtherColumns) continue;
-    findings.warn(at(null), 'ignored-column', `column ${index + 1}, ${quoted(heading)}, is not read`);
+    diagnostics.warn(at(null), 'ignored-column', `column ${index + 1}, ${quoted(heading)}, is not read`);
   }
-  return findings.errorCount > before ? undefined : { delimiter, columns, width: record.cells.length };
+  return diagnostics.errorCount > before ? undefined : { delimiter, columns, width: record.cells.length };
 }
 
 function shapeFault(
@@ -114,24 +114,24 @@ function shapeFault(
 export function readCsvTable<Row>(
   source: Source,
   shape: RowShape<Row>,
-  findings: Findings,
+  diagnostics: Diagnostics,
   onRow: OnRow<Row>,
   options: TableOptions = {},
 ): boolean {
   const file = source.name;
-  const text = asText(source, findings);
+  const text = asText(source, diagnostics);
   if (!text) return false;
   const rules = columnsOf(shape);
   const wanted = neededOf(rules);
   const headings = findHeadings(text, wanted);
-  if (!headings) findings.fault(wholeFile(file), 'missing-column', `the file is empty; it needs ${listed(wanted)}`);
-  const layout = headings && resolve(file, headings, rules, findings, options);
+  if (!headings) diagnostics.fault(wholeFile(file), 'missing-column', `the file is empty; it needs ${listed(wanted)}`);
+  const layout = headings && resolve(file, headings, rules, diagnostics, options);
   if (!headings || !layout) return false;
 
   const positions = groupBy([...layout.columns.keys()], (index) => layout.columns[index]);
   const numberColumns = [...positions].flatMap(([name, indexes]) => (rules.get(name ?? '')?.isNumber ? indexes : []));
-  const reader = new RowReader(file, shape, findings, numberMarksOf(text, headings, numberColumns));
-  const trial = new RowReader(file, shape, new Findings(), reader.marks);
+  const reader = new RowReader(file, shape, diagnostics, numberMarksOf(text, headings, numberColumns));
+  const trial = new RowReader(file, shape, new Diagnostics(), reader.marks);
   const cellsOf =
     ({ cells }: CsvRecord) =>
     (column: string): string[] | undefined =>
@@ -142,11 +142,11 @@ export function readCsvTable<Row>(
   for (let record = records.next(); record; record = records.next()) {
     if (options.shouldStop?.(text)) return false;
     const place = { file, line: record.line, column: null };
-    const errorsBefore = findings.errorCount;
+    const errorsBefore = diagnostics.errorCount;
     const isRow = record.line > headings.record.line && !isBlank(record);
     if (record.line < headings.record.line) {
       const doubt = options.doubtAboutTitle?.(record.cells.join(' '));
-      if (doubt) findings.warn(place, 'title-differs', doubt);
+      if (doubt) diagnostics.warn(place, 'title-differs', doubt);
       const isMostlyFilled = 2 * record.cells.filter(Boolean).length > layout.columns.length;
       if (
         !isMostlyFilled ||
@@ -154,16 +154,20 @@ export function readCsvTable<Row>(
         trial.read(record.line, cellsOf(record)).faulty.length > Number(numberColumns.length > 1)
       )
         continue;
-      findings.fault(place, 'malformed-row', 'this looks like a row of data, but is above the headings; move it below');
+      diagnostics.fault(
+        place,
+        'malformed-row',
+        'this looks like a row of data, but is above the headings; move it below',
+      );
     } else if (isRow) {
-      if (record.isUnended) warnIfCut(text, record, layout, options.doubtAboutTitle !== undefined, findings);
+      if (record.isUnended) warnIfCut(text, record, layout, options.doubtAboutTitle !== undefined, diagnostics);
       const fault = shapeFault(record, layout);
-      if (fault) findings.fault(place, fault.code, fault.message);
+      if (fault) diagnostics.fault(place, fault.code, fault.message);
       else onRow(reader.read(record.line, cellsOf(record)));
       whole &&= !fault;
     }
     if (record.line >= headings.record.line)
-      fastPath?.takeRows(records, isRow && findings.errorCount === errorsBefore ? record.cells : undefined);
+      fastPath?.takeRows(records, isRow && diagnostics.errorCount === errorsBefore ? record.cells : undefined);
   }
   return !options.shouldStop?.(text) && whole;
 }

@@ -2,8 +2,8 @@ import { fstatSync } from 'node:fs';
 import { createGunzip } from 'node:zlib';
 import { LIMITS } from '../../resources/limits.js';
 import { formatBytes } from '../../support/bytes.js';
-import type { Findings } from '../findings.js';
-import { wholeFile } from '../findings.js';
+import type { Diagnostics } from '../diagnostics.js';
+import { wholeFile } from '../diagnostics.js';
 import type { Source } from '../source.js';
 import { fileSource } from '../source.js';
 import type { Spool } from '../spool.js';
@@ -65,14 +65,14 @@ export async function* textOfMember(member: Member, spool: Spool): AsyncGenerato
 /** Undefined, with a fault that names the file, if what is packed cannot be read. */
 export async function orFault<Result>(
   name: string,
-  findings: Findings,
+  diagnostics: Diagnostics,
   work: Promise<Result>,
 ): Promise<Result | undefined> {
   try {
     return await work;
   } catch (error) {
     if (!(error instanceof Unreadable)) throw error;
-    findings.fault(wholeFile(name), error.code, error.message);
+    diagnostics.fault(wholeFile(name), error.code, error.message);
     return undefined;
   }
 }

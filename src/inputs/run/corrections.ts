@@ -3,7 +3,7 @@ import { balanceOf, describeUsual, type Factors, factorsFrom, type PeriodCorrect
 import { FACTOR_PLACES, formatScaled } from '../../domain/numbers/whole.js';
 import { namePeriods } from '../../domain/settlement-day.js';
 import { present } from '../../support/collections.js';
-import type { Findings } from '../findings.js';
+import type { Diagnostics } from '../diagnostics.js';
 import type { GroupTable } from './takes-and-factors.js';
 import type { ClassTotal } from './volume-grid.js';
 
@@ -18,7 +18,7 @@ function warnOf(
   file: string,
   corrections: readonly PeriodCorrection[],
   range: UsualFactors,
-  findings: Findings,
+  diagnostics: Diagnostics,
 ): void {
   const beyond = (factor: bigint): bigint => (factor < range.least ? range.least - factor : factor - range.most);
   const place = { file, line: null, column: null };
@@ -29,12 +29,12 @@ function warnOf(
   if (unusual.length > 0) {
     const furthest = corrections.flatMap(both).reduce((a, b) => (beyond(b) > beyond(a) ? b : a));
     const message = `GSP Group ${groupId} has a factor outside ${describeUsual(range)} in ${namePeriods(unusual)}; the furthest is ${formatScaled(furthest, FACTOR_PLACES)}`;
-    findings.warn(place, 'factor-out-of-range', message);
+    diagnostics.warn(place, 'factor-out-of-range', message);
   }
   const weightless = periodsWhere(({ balance }) => balance?.weighted === 0n);
   if (weightless.length > 0) {
     const message = `GSP Group ${groupId} has a weighted volume of 0 in ${namePeriods(weightless)}, so its factors there are 1`;
-    findings.warn(place, 'zero-weighted-volume', message);
+    diagnostics.warn(place, 'zero-weighted-volume', message);
   }
 }
 
@@ -44,7 +44,7 @@ export function correctionsOf(
   periodCount: number,
   totals: readonly ClassTotal[],
   inputs: GroupInputs,
-  findings: Findings,
+  diagnostics: Diagnostics,
 ): PeriodCorrection[] {
   const takes = inputs.takes?.groups.get(groupId);
   const supplied = inputs.factors?.groups.get(groupId);
@@ -56,6 +56,6 @@ export function correctionsOf(
     const balance = balanceOf(present(take, `the take of ${groupId}`), volumes);
     return { ...factorsFrom(balance), take, balance };
   });
-  warnOf(groupId, (supplied ? inputs.factors : inputs.takes)?.file ?? '', corrections, inputs.range, findings);
+  warnOf(groupId, (supplied ? inputs.factors : inputs.takes)?.file ?? '', corrections, inputs.range, diagnostics);
   return corrections;
 }

@@ -5,7 +5,7 @@ import { LAST_RUN_NUMBER, type RunDetails } from '../../domain/run.js';
 import type { FaultCode } from '../../resources/faults.js';
 import { quoted, withCommas } from '../../support/wording.js';
 import { BRITISH_MARKS } from '../csv/number-marks.js';
-import type { Findings } from '../findings.js';
+import type { Diagnostics } from '../diagnostics.js';
 import { type JsonDocument, readJsonDocument } from '../json.js';
 import { type Rule, Wrong } from '../rows.js';
 import * as text from '../rules/text.js';
@@ -84,20 +84,20 @@ function detailsSchema(warn: (message: string) => void) {
   });
 }
 
-function reportIssue(issue: z.core.$ZodIssue, document: JsonDocument, findings: Findings): void {
+function reportIssue(issue: z.core.$ZodIssue, document: JsonDocument, diagnostics: Diagnostics): void {
   const place = document.placeOf(issue.path);
   const wrong: unknown = issue.code === 'custom' ? issue.params?.wrong : undefined;
-  if (wrong instanceof Wrong) findings.fault(place, wrong.code, wrong.message);
+  if (wrong instanceof Wrong) diagnostics.fault(place, wrong.code, wrong.message);
   else if (issue.code === 'unrecognized_keys') {
     for (const key of issue.keys) {
-      findings.fault(
+      diagnostics.fault(
         document.placeOf([...issue.path, key]),
         'unknown-key',
         'there is no such key; check its spelling, or remove it',
       );
     }
-  } else if (issue.input === undefined) findings.fault(place, 'missing-value', 'the key is missing; add it');
-  else findings.fault(place, 'invalid-value', issue.message);
+  } else if (issue.input === undefined) diagnostics.fault(place, 'missing-value', 'the key is missing; add it');
+  else diagnostics.fault(place, 'invalid-value', issue.message);
 }
 
 /** As much of `run.json` as could be read: the tables are checked against that much. */
@@ -107,14 +107,14 @@ export interface ReadDetails {
   readonly volumeRows?: number;
 }
 
-export function readDetails(source: Source, findings: Findings): ReadDetails {
-  const document = readJsonDocument(source, findings);
+export function readDetails(source: Source, diagnostics: Diagnostics): ReadDetails {
+  const document = readJsonDocument(source, diagnostics);
   if (!document) return {};
   const schema = detailsSchema((message) =>
-    findings.warn({ ...document.placeOf([]), line: null }, 'name-simplified', message),
+    diagnostics.warn({ ...document.placeOf([]), line: null }, 'name-simplified', message),
   );
   const parsed = schema.safeParse(document.value, { reportInput: true });
-  for (const issue of parsed.error?.issues ?? []) reportIssue(issue, document, findings);
+  for (const issue of parsed.error?.issues ?? []) reportIssue(issue, document, diagnostics);
 
   // Each part is read again alone, so that the rules between keys are checked whatever else is wrong.
   const { shape } = detailsSchema(() => {});
@@ -125,7 +125,7 @@ export function readDetails(source: Source, findings: Findings): ReadDetails {
   const events = shape.demandControlEvents.safeParse(keys.demandControlEvents).data ?? [];
   const volumeRows = shape.volumeRows.safeParse(keys.volumeRows).data ?? undefined;
   const fault = (path: PropertyKey[], faultCode: FaultCode, message: string): void =>
-    findings.fault(document.placeOf(path), faultCode, message);
+    diagnostics.fault(document.placeOf(path), faultCode, message);
   if (runDate && settlementDate && runDate < settlementDate) {
     fault(
       ['runDate'],

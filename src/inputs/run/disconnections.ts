@@ -5,7 +5,7 @@ import { LIMITS } from '../../resources/limits.js';
 import { byId, groupBy } from '../../support/collections.js';
 import { withCommas } from '../../support/wording.js';
 import type { TableLayout } from '../csv/table.js';
-import { type Findings, wholeFile } from '../findings.js';
+import { type Diagnostics, wholeFile } from '../diagnostics.js';
 import { type Cell, columnsOf, placeOf, type ReadRow } from '../rows.js';
 import { COUNT, PERIOD, VOLUME } from '../rules/numbers.js';
 import { EVENT_ID, GSP_GROUP_ID, PARTICIPANT_ID, TARIFF_ID } from '../rules/text.js';
@@ -39,7 +39,7 @@ export function readDisconnections(
   source: Source,
   details: RunDetails | undefined,
   references: References,
-  findings: Findings,
+  diagnostics: Diagnostics,
   withFastPath = true,
 ): Disconnection[] {
   const events = details && byId(details.demandControlEvents);
@@ -52,7 +52,7 @@ export function readDisconnections(
     rowCount++;
     if (events && row.eventId && !events.has(row.eventId)) {
       const message = `${row.eventId} is not among the demandControlEvents of run.json; add it there, or correct the row`;
-      findings.fault(placeOf(read, 'event_id'), 'unknown-reference', message);
+      diagnostics.fault(placeOf(read, 'event_id'), 'unknown-reference', message);
     }
     references.suppliers.find(read, 'supplier_id', row.supplierId);
     references.distributors.find(read, 'distributor_id', row.distributorId);
@@ -62,26 +62,26 @@ export function readDisconnections(
     references.hasPeriod(read);
     if (row.volumeWh < 0) {
       const message = `${formatScaled(row.volumeWh, VOLUME_PLACES)} is negative; a disconnected volume must be 0 or more`;
-      findings.fault(placeOf(read, 'volume_mwh'), 'negative-volume', message);
+      diagnostics.fault(placeOf(read, 'volume_mwh'), 'negative-volume', message);
     }
     if (read.faulty.some((column) => !VALUE_COLUMNS.test(column))) return;
     const { eventId, supplierId, distributorId, gspGroupId, tariffId, marketSegment, period } = row;
     const key = [eventId, supplierId, distributorId, gspGroupId, tariffId, marketSegment, period].join(' ');
     if (lines.has(key)) {
       const message = `line ${lines.get(key)} also gives ${key}; keep one, or add them together`;
-      findings.fault(placeOf(read, 'period'), 'duplicate-row', message);
+      diagnostics.fault(placeOf(read, 'period'), 'duplicate-row', message);
     } else lines.set(key, read.line);
-    if (findings.errorCount === 0) rows.push(row);
+    if (diagnostics.errorCount === 0) rows.push(row);
   }
 
   const checkUsual = (row: Disconnection, line: number): void => check({ row, file: source.name, line, faulty: [] });
-  readRunTable(source, shape, references.run, findings, check, {
+  readRunTable(source, shape, references.run, diagnostics, check, {
     fastPath: (layout) =>
       withFastPath && isUsual(layout) ? { takeRows: (window) => takeUsualRows(window, checkUsual) } : undefined,
     shouldStop() {
       if (rowCount <= LIMITS.disconnectionRows) return false;
       const message = `the file is past the limit of ${withCommas(LIMITS.disconnectionRows)} disconnection rows for one run`;
-      findings.fault(wholeFile(source.name), 'limit-exceeded', message);
+      diagnostics.fault(wholeFile(source.name), 'limit-exceeded', message);
       return true;
     },
   });
@@ -95,18 +95,18 @@ function periodsTouched(event: DemandControlEvent, date: string): Set<number> {
   return new Set(touched.map(({ id }) => id));
 }
 
-export function warnOfEvents(details: RunDetails, rows: readonly Disconnection[], findings: Findings): void {
+export function warnOfEvents(details: RunDetails, rows: readonly Disconnection[], diagnostics: Diagnostics): void {
   const byEvent = groupBy(rows, (row) => row.eventId);
   for (const event of details.demandControlEvents) {
     if (!byEvent.has(event.id)) {
       const place = { file: 'run.json', line: null, column: 'demandControlEvents' };
-      findings.warn(place, 'event-without-rows', `event ${event.id} has no disconnection row, so it has no D0401`);
+      diagnostics.warn(place, 'event-without-rows', `event ${event.id} has no disconnection row, so it has no D0401`);
     }
     const touched = periodsTouched(event, details.settlementDate);
     const outside = (byEvent.get(event.id) ?? []).filter((row) => !touched.has(row.period));
     for (const [groupId, stray] of groupBy(outside, (row) => row.gspGroupId)) {
       const message = `GSP Group ${groupId} has rows in ${namePeriods(stray.map((row) => row.period))}, which event ${event.id} does not touch`;
-      findings.warn({ file: 'disconnections.csv', line: null, column: 'period' }, 'row-outside-event', message);
+      diagnostics.warn({ file: 'disconnections.csv', line: null, column: 'period' }, 'row-outside-event', message);
     }
   }
 }

@@ -5,10 +5,10 @@ import type { Factors } from '../../domain/correction.js';
 import { getOrAdd, groupBy } from '../../support/collections.js';
 import { hasHeadings } from '../csv/headings.js';
 import { readCsvTable } from '../csv/table.js';
+import type { Diagnostics } from '../diagnostics.js';
+import { wholeFile } from '../diagnostics.js';
 import type { RawRow } from '../exports.js';
 import { codeIn, parseRaw, rawShape } from '../exports.js';
-import type { Findings } from '../findings.js';
-import { wholeFile } from '../findings.js';
 import type { Cell, OnRow, ReadRow, RowShape } from '../rows.js';
 import { columnsOf, placeOf } from '../rows.js';
 import { DATE } from '../rules/dates.js';
@@ -30,10 +30,10 @@ export function signedTake(
   column: string,
   wattHours: number,
   indicator: 'I' | 'E' | null,
-  findings: Findings,
+  diagnostics: Diagnostics,
 ): bigint {
   if (indicator && wattHours < 0)
-    findings.fault(
+    diagnostics.fault(
       placeOf(read, column),
       'negative-volume',
       'the take has both a sign and an import/export indicator; keep one of them',
@@ -71,22 +71,22 @@ function rowsOfRun<Row>(
   source: Source,
   shape: RowShape<Row>,
   run: RunIdentity,
-  findings: Findings,
+  diagnostics: Diagnostics,
   isOurs = (_: RawRow) => true,
 ): ReadRow<Row>[] | undefined {
   const { settlementDate, settlementCode } = run;
   const rows: ReadRow<Row>[] = [];
   const dates = new Map<string, IsoDate>();
-  const before = findings.errorCount;
+  const before = diagnostics.errorCount;
   const take = (raw: RawRow): void => {
     const date = getOrAdd(
       dates,
       codeIn(raw, TAKE_DATE),
-      () => parseRaw(raw, (cell) => cell(TAKE_DATE, DATE), findings).row,
+      () => parseRaw(raw, (cell) => cell(TAKE_DATE, DATE), diagnostics).row,
     );
     if (date !== settlementDate || !isOurs(raw)) return;
-    if (parseRaw(raw, (cell) => cell(TAKE_CODE, SETTLEMENT_RUN_TYPE), findings).row === settlementCode)
-      rows.push(parseRaw(raw, shape, findings));
+    if (parseRaw(raw, (cell) => cell(TAKE_CODE, SETTLEMENT_RUN_TYPE), diagnostics).row === settlementCode)
+      rows.push(parseRaw(raw, shape, diagnostics));
   };
   const options = { expectsOtherColumns: true, doubtAboutTitle: (title: string) => doubtAboutTitle(title, {}) };
   const numberColumns = [...columnsOf(shape)].flatMap(([name, rule]) => (rule.isNumber ? name : []));
@@ -95,10 +95,10 @@ function rowsOfRun<Row>(
     if (numberColumns.includes(TAKE_VOLUME)) cell('unit', IN_MWH);
     return texts(cell);
   };
-  const whole = readCsvTable(source, withUnit, findings, take, options);
+  const whole = readCsvTable(source, withUnit, diagnostics, take, options);
   if (!settlementDate || !settlementCode) return undefined;
-  if (rows.length === 0 && findings.errorCount === before)
-    findings.fault(
+  if (rows.length === 0 && diagnostics.errorCount === before)
+    diagnostics.fault(
       wholeFile(source.name),
       'wrong-run',
       `the file has no usable row for ${settlementDate} ${settlementCode}; use the export that covers this run`,
@@ -111,10 +111,10 @@ const SETTLEMENT_RUN_TYPE = identifier(1, 10);
 export function readTakesExport(
   source: Source,
   run: RunIdentity,
-  findings: Findings,
+  diagnostics: Diagnostics,
   onRow: OnRow<GroupRow<bigint>>,
 ): boolean {
-  const rows = rowsOfRun(source, takeShape, run, findings);
+  const rows = rowsOfRun(source, takeShape, run, diagnostics);
   // The highest CDCA run number of each GSP Group counts, and only that, even where it lacks a period.
   for (const own of groupBy(rows ?? [], ({ row }) => row.groupId).values()) {
     const highest = Math.max(...own.map(({ row }) => row.cdcaRun));
@@ -122,7 +122,7 @@ export function readTakesExport(
       const { wattHours, indicator } = read.row;
       onRow({
         ...read,
-        row: { ...read.row, value: signedTake(read, TAKE_VOLUME, wattHours, indicator, findings) },
+        row: { ...read.row, value: signedTake(read, TAKE_VOLUME, wattHours, indicator, diagnostics) },
       });
     }
   }
@@ -132,24 +132,24 @@ export function readTakesExport(
 export function readFactorsExport(
   source: Source,
   run: RunIdentity,
-  findings: Findings,
+  diagnostics: Diagnostics,
   onRow: OnRow<GroupRow<Factors>>,
 ): boolean {
-  const rows = rowsOfRun(source, factorShape, run, findings, (raw) => codeIn(raw, 'gcf_type') !== 'LEGACY_GCF');
+  const rows = rowsOfRun(source, factorShape, run, diagnostics, (raw) => codeIn(raw, 'gcf_type') !== 'LEGACY_GCF');
   const sound = rows?.filter(({ faulty }) => faulty.length === 0) ?? [];
   let whole = sound.length === rows?.length;
   for (const own of groupBy(sound, ({ row }) => `${row.groupId} ${row.period}`).values()) {
     const [imports = [], exports = []] = FACTOR_TYPES.map((type) => own.filter(({ row }) => row.type === type));
     const [again, alone] = [imports[1] ?? exports[1], imports[0] ?? exports[0]];
     if (again)
-      findings.fault(placeOf(again, 'gcf_type'), 'duplicate-row', 'an earlier row gives the same factor; keep one');
+      diagnostics.fault(placeOf(again, 'gcf_type'), 'duplicate-row', 'an earlier row gives the same factor; keep one');
     if (imports[0] && exports[0])
       onRow({
         ...imports[0],
         row: { ...imports[0].row, value: { importFactor: imports[0].row.factor, exportFactor: exports[0].row.factor } },
       });
     else if (alone && whole) {
-      findings.fault(
+      diagnostics.fault(
         placeOf(alone, 'gcf_type'),
         'missing-value',
         `no row gives this period's ${FACTOR_TYPES[imports[0] ? 1 : 0]}; add it`,

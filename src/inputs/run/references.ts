@@ -11,7 +11,7 @@ import {
   withBuiltInGroups,
 } from '../../domain/standing-data.js';
 import { byId, sortedBy } from '../../support/collections.js';
-import type { Findings } from '../findings.js';
+import type { Diagnostics } from '../diagnostics.js';
 import { placeOf, type ReadRow } from '../rows.js';
 import { dataOf, type StandingTables, type Table } from '../standing/tables.js';
 import type { RunIdentity } from './row-context.js';
@@ -28,7 +28,7 @@ export class Known<Item extends { readonly id: string | number }> {
     private readonly noun: string,
     effective: readonly Item[],
     table: Table<Item>,
-    private readonly findings: Findings,
+    private readonly diagnostics: Diagnostics,
     private readonly whyNotEffective: (id: Item['id']) => string | undefined,
   ) {
     this.effective = byId(effective);
@@ -43,10 +43,10 @@ export class Known<Item extends { readonly id: string | number }> {
     if (item || !this.#whole || this.#doubtful.has(id)) return item;
     if (!this.#everKnown.has(id)) {
       const message = `${id} is not a known ${this.noun}; correct it, or add it to the standing data`;
-      this.findings.fault(placeOf(read, column), 'unknown-reference', message);
+      this.diagnostics.fault(placeOf(read, column), 'unknown-reference', message);
     } else {
       const reason = this.whyNotEffective(id);
-      if (reason) this.findings.fault(placeOf(read, column), 'not-effective', `${this.noun} ${id} ${reason}`);
+      if (reason) this.diagnostics.fault(placeOf(read, column), 'not-effective', `${this.noun} ${id} ${reason}`);
     }
     return undefined;
   }
@@ -67,7 +67,7 @@ export class References {
   constructor(
     tables: StandingTables,
     readonly run: RunIdentity,
-    private readonly findings: Findings,
+    private readonly diagnostics: Diagnostics,
   ) {
     const date = run.settlementDate;
     this.date = date;
@@ -82,19 +82,19 @@ export class References {
       'GSP Group',
       withBuiltInGroups(data['gsp-groups']),
       tables['gsp-groups'],
-      findings,
+      diagnostics,
       notOnTheDay,
     );
-    this.suppliers = new Known<Supplier>('supplier', data.suppliers, tables.suppliers, findings, notOnTheDay);
+    this.suppliers = new Known<Supplier>('supplier', data.suppliers, tables.suppliers, diagnostics, notOnTheDay);
     this.distributors = new Known<Distributor>(
       'distributor',
       data.distributors,
       tables.distributors,
-      findings,
+      diagnostics,
       notOnTheDay,
     );
-    this.cccs = new Known<Ccc>('class', data.cccs, tables.cccs, findings, notOnTheDay);
-    this.bmUnits = new Known<BmUnit>('BM Unit', data['bm-units'], tables['bm-units'], findings, (id) => {
+    this.cccs = new Known<Ccc>('class', data.cccs, tables.cccs, diagnostics, notOnTheDay);
+    this.bmUnits = new Known<BmUnit>('BM Unit', data['bm-units'], tables['bm-units'], diagnostics, (id) => {
       const supplierId = unitsOnTheDay.get(id)?.supplierId;
       if (supplierId === undefined) return notOnTheDay();
       return soundSuppliers && supplierIds.has(supplierId)
@@ -125,7 +125,7 @@ export class References {
       period < 1
         ? `${period} is before the first period; number them from 1`
         : `${period} is past the end of ${day} ${this.periodCount} periods`;
-    this.findings.fault(placeOf(read, 'period'), 'period-out-of-range', message);
+    this.diagnostics.fault(placeOf(read, 'period'), 'period-out-of-range', message);
     return false;
   }
 
@@ -134,7 +134,7 @@ export class References {
     if (this.runGroupIds?.has(groupId) ?? true) return true;
     if (!this.gspGroups.effective.has(groupId)) return false;
     const message = `${subject} has neither takes nor factors in this run; add them, or remove the row`;
-    this.findings.fault(placeOf(read, column), 'group-not-in-run', message);
+    this.diagnostics.fault(placeOf(read, column), 'group-not-in-run', message);
     return false;
   }
 }

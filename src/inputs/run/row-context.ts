@@ -4,7 +4,7 @@ import { quoted } from '../../support/wording.js';
 import { isMwh } from '../csv/columns.js';
 import type { TableOptions } from '../csv/table.js';
 import { readCsvTable } from '../csv/table.js';
-import type { Findings } from '../findings.js';
+import type { Diagnostics } from '../diagnostics.js';
 import type { Cell, OnRow, RowShape, Rule } from '../rows.js';
 import { columnsOf, Wrong } from '../rows.js';
 import { parseDate } from '../rules/dates.js';
@@ -79,7 +79,7 @@ export function readRunTable<Row>(
   source: Source,
   shape: RowShape<Row>,
   run: RunIdentity,
-  findings: Findings,
+  diagnostics: Diagnostics,
   onRow: OnRow<Row>,
   options: TableOptions = {},
 ): boolean {
@@ -91,7 +91,7 @@ export function readRunTable<Row>(
     context(cell);
     return shape(cell);
   };
-  return readCsvTable(source, withContext, findings, onRow, {
+  return readCsvTable(source, withContext, diagnostics, onRow, {
     ...options,
     doubtAboutTitle: (title) => doubtAboutTitle(title, run),
   });

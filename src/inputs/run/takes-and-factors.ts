@@ -1,7 +1,7 @@
 import type { Factors } from '../../domain/correction.js';
 import { namePeriods } from '../../domain/settlement-day.js';
 import { getOrAdd } from '../../support/collections.js';
-import type { Findings } from '../findings.js';
+import type { Diagnostics } from '../diagnostics.js';
 import type { OnRow } from '../rows.js';
 import { type Cell, ifGiven, placeOf } from '../rows.js';
 import { FACTOR, PERIOD, VOLUME } from '../rules/numbers.js';
@@ -23,13 +23,13 @@ export function checkEveryPeriod(
   what: string,
   has: (period: number) => boolean,
   references: References,
-  findings: Findings,
+  diagnostics: Diagnostics,
 ): void {
   const { date, periodCount } = references;
   const missing = Array.from({ length: periodCount }, (_, i) => i + 1).filter((period) => !has(period));
   if (!date || missing.length === 0) return;
   const message = `${what} for ${namePeriods(missing)}; ${date} has ${periodCount} periods, so add the rows`;
-  findings.fault({ file, line: null, column: 'period' }, 'missing-period', message);
+  diagnostics.fault({ file, line: null, column: 'period' }, 'missing-period', message);
 }
 
 export interface GroupRow<Value> {
@@ -43,7 +43,7 @@ function readGroupTable<Value>(
   noun: string,
   readRows: (onRow: OnRow<GroupRow<Value>>) => boolean,
   references: References,
-  findings: Findings,
+  diagnostics: Diagnostics,
 ): GroupTable<Value> {
   const groups: GroupTable<Value>['groups'] = new Map();
   let keysAreSound = true;
@@ -60,7 +60,7 @@ function readGroupTable<Value>(
     const earlier = periods.get(period);
     if (!earlier) periods.set(period, { value, line: read.line });
     else
-      findings.fault(
+      diagnostics.fault(
         placeOf(read, 'period'),
         'duplicate-row',
         `line ${earlier.line} also gives ${groupId} in period ${period}; keep one`,
@@ -72,7 +72,7 @@ function readGroupTable<Value>(
       `GSP Group ${id} has no ${noun}`,
       (period) => periods.has(period),
       references,
-      findings,
+      diagnostics,
     );
   }
   return { file: source.name, groups, whole };
@@ -81,7 +81,7 @@ function readGroupTable<Value>(
 const keyShape = (cell: Cell) => ({ groupId: cell('gsp_group_id', GSP_GROUP_ID), period: cell('period', PERIOD) });
 const INDICATOR = ifGiven(IMPORT_OR_EXPORT);
 
-export function readTakes(source: Source, references: References, findings: Findings): GroupTable<bigint> {
+export function readTakes(source: Source, references: References, diagnostics: Diagnostics): GroupTable<bigint> {
   // The indicator is there in Elexon's takes whose columns have been renamed.
   const shape = (cell: Cell) => ({
     ...keyShape(cell),
@@ -90,24 +90,27 @@ export function readTakes(source: Source, references: References, findings: Find
   });
   const readRows = (onRow: OnRow<GroupRow<bigint>>): boolean =>
     runExportOf(source) === 'takes'
-      ? readTakesExport(source, references.run, findings, onRow)
-      : readRunTable(source, shape, references.run, findings, (read) =>
+      ? readTakesExport(source, references.run, diagnostics, onRow)
+      : readRunTable(source, shape, references.run, diagnostics, (read) =>
           onRow({
             ...read,
-            row: { ...read.row, value: signedTake(read, 'take_mwh', read.row.wattHours, read.row.indicator, findings) },
+            row: {
+              ...read.row,
+              value: signedTake(read, 'take_mwh', read.row.wattHours, read.row.indicator, diagnostics),
+            },
           }),
         );
-  return readGroupTable(source, 'take', readRows, references, findings);
+  return readGroupTable(source, 'take', readRows, references, diagnostics);
 }
 
-export function readFactors(source: Source, references: References, findings: Findings): GroupTable<Factors> {
+export function readFactors(source: Source, references: References, diagnostics: Diagnostics): GroupTable<Factors> {
   const shape = (cell: Cell) => ({
     ...keyShape(cell),
     value: { importFactor: cell('import_factor', FACTOR), exportFactor: cell('export_factor', FACTOR) },
   });
   const readRows = (onRow: OnRow<GroupRow<Factors>>): boolean =>
     runExportOf(source) === 'factors'
-      ? readFactorsExport(source, references.run, findings, onRow)
-      : readRunTable(source, shape, references.run, findings, onRow);
-  return readGroupTable(source, 'factors', readRows, references, findings);
+      ? readFactorsExport(source, references.run, diagnostics, onRow)
+      : readRunTable(source, shape, references.run, diagnostics, onRow);
+  return readGroupTable(source, 'factors', readRows, references, diagnostics);
 }

@@ -34,7 +34,6 @@ export class VolumeGrid {
   /** Where the series of the latest row that was added starts. */
   #latestCells: Int32Array = new Int32Array(0);
   #latestStart = 0;
-  readonly #scratch: Pick<ClassTotal, 'volumes' | 'msidCounts'>[];
 
   constructor(
     readonly units: readonly BmUnit[],
@@ -42,7 +41,6 @@ export class VolumeGrid {
     readonly periodCount: number,
   ) {
     this.#slots = new Int32Array(units.length * cccs.length);
-    this.#scratch = cccs.map(() => ({ volumes: zeros(periodCount), msidCounts: zeros(periodCount) }));
   }
 
   /** False if the row repeats another, or if the grid is full. */
@@ -110,12 +108,12 @@ export class VolumeGrid {
     return counts;
   }
 
-  /** A unit at a time, each good until the next is asked for. */
+  /** Each unit's series. They are copied out a unit at a time, since they take far more room than the grid does. */
   *series(): Generator<readonly Series[]> {
     for (const [index, unit] of this.units.entries()) {
       const own: Series[] = [];
       this.#eachSeries(index, (ccc, page, start) => {
-        const { volumes, msidCounts } = present(this.#scratch[own.length], 'room for a series');
+        const [volumes, msidCounts] = [zeros(this.periodCount), zeros(this.periodCount)];
         copyOut(page, start, volumes, msidCounts);
         own.push({ ownerId: unit.id, cccId: ccc.id, volumes, msidCounts });
       });

@@ -3,7 +3,7 @@ import { LIMITS } from '../../resources/limits.js';
 import { withCommas } from '../../support/wording.js';
 import { CR, LF } from '../csv/records.js';
 import type { TableOptions } from '../csv/table.js';
-import { type Findings, wholeFile } from '../findings.js';
+import { type Diagnostics, wholeFile } from '../diagnostics.js';
 import { type Cell, placeOf, type ReadRow } from '../rows.js';
 import { CCC_ID, COUNT, PERIOD, VOLUME } from '../rules/numbers.js';
 import { BM_UNIT_ID } from '../rules/text.js';
@@ -51,7 +51,7 @@ export interface ReadVolumes {
 export function readVolumes(
   source: Source,
   references: References,
-  findings: Findings,
+  diagnostics: Diagnostics,
   withFastPath = true,
 ): ReadVolumes {
   const [units, cccs] = [references.unitsOfRun(), references.classesInOrder()];
@@ -69,14 +69,14 @@ export function readVolumes(
     const hasPeriod = references.hasPeriod(read);
     if (wattHours < 0 && ccc?.componentIndicator === 'C') {
       const message = `${formatScaled(wattHours, VOLUME_PLACES)} is negative, but class ${cccId} is not losses; put export in an AE class, as a positive volume`;
-      findings.fault(placeOf(read, 'volume_mwh'), 'negative-volume', message);
+      diagnostics.fault(placeOf(read, 'volume_mwh'), 'negative-volume', message);
     }
     gapsAreReal &&= Boolean(unit && ccc) && !read.faulty.includes('period');
     if (!inRun || !ccc || !hasPeriod) return false;
     if (grid.add(places.get(unit) ?? 0, places.get(ccc) ?? 0, period, wattHours, msidCount)) return true;
     if (grid.isOverfull) return false;
     const message = `an earlier row also gives ${unitId}, class ${cccId}, period ${period}; keep one, or add them together`;
-    findings.fault(placeOf(read, 'period'), 'duplicate-row', message);
+    diagnostics.fault(placeOf(read, 'period'), 'duplicate-row', message);
     return false;
   }
 
@@ -90,7 +90,7 @@ export function readVolumes(
       const limit = tooMany
         ? `${withCommas(LIMITS.volumeRows)} volume rows`
         : `${withCommas(LIMITS.series)} pairs of BM Unit and class`;
-      findings.fault(wholeFile(source.name), 'limit-exceeded', `the file is past the limit of ${limit} for one run`);
+      diagnostics.fault(wholeFile(source.name), 'limit-exceeded', `the file is past the limit of ${limit} for one run`);
       return true;
     },
   };
@@ -98,7 +98,7 @@ export function readVolumes(
     source,
     shape,
     references.run,
-    findings,
+    diagnostics,
     (read) => void (take(read) || leftOut++),
     options,
   );

@@ -8,7 +8,7 @@ import {
   type StandingRows,
   withBuiltInGroups,
 } from '../../domain/standing-data.js';
-import { type Findings, wholeFile } from '../findings.js';
+import { type Diagnostics, wholeFile } from '../diagnostics.js';
 import type { Source } from '../source.js';
 import { checkConsistency } from './consistency.js';
 import { readGroupExport, readParticipants, readRegister } from './elexon.js';
@@ -49,10 +49,14 @@ const PAIRED_EXPORTS = [
   { files: ['isd-1', 'isd-45'], names: ['ISD entity 1', 'ISD entity 45'], read: readIsdParticipants },
 ] as const;
 
-function sortFiles(sources: readonly Source[], findings: Findings): Map<Given, Source> {
+function sortFiles(sources: readonly Source[], diagnostics: Diagnostics): Map<Given, Source> {
   const files = new Map<Given, Source>();
   const conflict = (source: Source, other: Source): void =>
-    findings.fault(wholeFile(source.name), 'conflicting-files', `${other.name} gives the same table; keep one of them`);
+    diagnostics.fault(
+      wholeFile(source.name),
+      'conflicting-files',
+      `${other.name} gives the same table; keep one of them`,
+    );
   for (const source of sources) {
     const file = isdFileOf(source) ?? standingFileOf(source.name);
     const earlier = file && files.get(file);
@@ -60,7 +64,7 @@ function sortFiles(sources: readonly Source[], findings: Findings): Map<Given, S
     else if (file) files.set(file, source);
     else {
       const message = `this is not the name of a table; use ${STANDING_KINDS.map(tableFileName).join(', ')} or the name of an Elexon export`;
-      findings.fault(wholeFile(source.name), 'unexpected-file', message);
+      diagnostics.fault(wholeFile(source.name), 'unexpected-file', message);
     }
   }
   const rivals = STANDING_KINDS.map((kind) =>
@@ -71,16 +75,16 @@ function sortFiles(sources: readonly Source[], findings: Findings): Map<Given, S
   return files;
 }
 
-function readExports(files: Map<Given, Source>, findings: Findings): Partial<StandingTables> {
+function readExports(files: Map<Given, Source>, diagnostics: Diagnostics): Partial<StandingTables> {
   const tables: Partial<StandingTables> = {};
   const whole = <Row>(table: Table<Row>): Table<Row> => ({ ...table, isExport: true });
   for (const { files: pair, names, read } of PAIRED_EXPORTS) {
     const [first, second] = pair.map((file) => files.get(file));
     const given = first ?? second;
     if (!given) continue;
-    const both = first && second && read(first, second, findings);
+    const both = first && second && read(first, second, diagnostics);
     if (!both)
-      findings.fault(
+      diagnostics.fault(
         wholeFile(names[first ? 1 : 0]),
         'missing-file',
         `the file is missing; ${given.name} can only be read with it`,
@@ -93,19 +97,19 @@ function readExports(files: Map<Given, Source>, findings: Findings): Partial<Sta
     files.get('register'),
     files.get('isd-61'),
   ];
-  if (groups) tables['gsp-groups'] = whole(readGroupExport(groups, findings));
-  if (register) tables['bm-units'] = whole(readRegister(register, findings));
-  if (isdUnits) tables['bm-units'] = whole(readIsdUnits(isdUnits, findings));
+  if (groups) tables['gsp-groups'] = whole(readGroupExport(groups, diagnostics));
+  if (register) tables['bm-units'] = whole(readRegister(register, diagnostics));
+  if (isdUnits) tables['bm-units'] = whole(readIsdUnits(isdUnits, diagnostics));
   return tables;
 }
 
 /** The tables that the files give, told apart by their names, or for Industry Standing Data by their first lines. */
-export function readStandingFiles(sources: readonly Source[], findings: Findings): Partial<StandingTables> {
-  const files = sortFiles(sources, findings);
-  const tables = readExports(files, findings);
+export function readStandingFiles(sources: readonly Source[], diagnostics: Diagnostics): Partial<StandingTables> {
+  const files = sortFiles(sources, diagnostics);
+  const tables = readExports(files, diagnostics);
   const read = <Kind extends StandingKind>(kind: Kind, into: { [Each in Kind]?: Table<StandingRows[Each]> }): void => {
     const source = files.get(kind);
-    if (source) into[kind] = readTable(source, STANDING_SHAPES[kind], findings);
+    if (source) into[kind] = readTable(source, STANDING_SHAPES[kind], diagnostics);
   };
   for (const kind of STANDING_KINDS) read(kind, tables);
   return tables;
@@ -116,7 +120,7 @@ export function applyChange(
   stored: StandingData,
   sent: Partial<StandingTables>,
   mode: StandingMode,
-  findings: Findings,
+  diagnostics: Diagnostics,
 ): StandingTables {
   const before = storedTables(stored);
   const after = tablesFrom(<Kind extends StandingKind>(kind: Kind) => {
@@ -126,7 +130,7 @@ export function applyChange(
     const changed = new Set(soundRows(table).map(({ row }) => rowKey(row)));
     return { ...table, rows: [...old.rows.filter(({ row }) => !changed.has(rowKey(row))), ...table.rows] };
   });
-  checkConsistency(after, findings);
+  checkConsistency(after, diagnostics);
   return after;
 }
 
@@ -135,9 +139,9 @@ export function changesFrom(
   stored: StandingData,
   sent: Partial<StandingTables>,
   mode: StandingMode,
-  findings: Findings,
+  diagnostics: Diagnostics,
 ): TableChange[] {
-  const data = dataOf(applyChange(stored, sent, mode, findings));
+  const data = dataOf(applyChange(stored, sent, mode, diagnostics));
   const changes = changesBetween(stored, { ...data, 'gsp-groups': withBuiltInGroups(data['gsp-groups']) });
   return changes.filter(({ kind }) => sent[kind]);
 }

@@ -6,7 +6,7 @@ import {
   withBuiltInGroups,
 } from '../../domain/standing-data.js';
 import { groupBy, sortedBy } from '../../support/collections.js';
-import type { Findings } from '../findings.js';
+import type { Diagnostics } from '../diagnostics.js';
 import { placeOf, type ReadRow } from '../rows.js';
 import { columnNames } from './shapes.js';
 import { type StandingTables, soundRows, type Table } from './tables.js';
@@ -35,26 +35,26 @@ function* overlaps(rows: readonly Row[]): Generator<[Row, Row, string]> {
   }
 }
 
-function checkDates(kind: StandingKind, table: Table<StandingRow>, findings: Findings): void {
+function checkDates(kind: StandingKind, table: Table<StandingRow>, diagnostics: Diagnostics): void {
   const idColumn = columnNames(kind)[0] ?? null;
   for (const each of soundRows(table).filter(isReversed)) {
     const message = `${each.row.effectiveTo} is before effective_from, ${each.row.effectiveFrom}; correct one of them`;
-    findings.fault(placeOf(each, 'effective_to'), 'dates-reversed', message);
+    diagnostics.fault(placeOf(each, 'effective_to'), 'dates-reversed', message);
   }
   for (const [id, rows] of groupBy(soundRows(table), ({ row }) => row.id)) {
     for (const [blamed, other, day] of overlaps(rows)) {
       if (blamed.row.effectiveFrom === other.row.effectiveFrom) {
         const message = `${where(other)} also gives ${id}${day && ` from ${day}`}; keep one`;
-        findings.fault(placeOf(blamed, idColumn), 'duplicate-row', message);
+        diagnostics.fault(placeOf(blamed, idColumn), 'duplicate-row', message);
       } else {
         const message = `${where(other)} also gives ${id} on ${day}; end the earlier row before that day`;
-        findings.fault(placeOf(blamed, 'effective_from'), 'overlapping-dates', message);
+        diagnostics.fault(placeOf(blamed, 'effective_from'), 'overlapping-dates', message);
       }
     }
   }
 }
 
-function checkUnits(tables: StandingTables, findings: Findings): void {
+function checkUnits(tables: StandingTables, diagnostics: Diagnostics): void {
   const units = soundRows(tables['bm-units']);
   const supplierIds = new Set(tables.suppliers.rows.map(({ row }) => row.id));
   const groupIds = new Set(withBuiltInGroups(tables['gsp-groups'].rows.map(({ row }) => row)).map(({ id }) => id));
@@ -62,11 +62,11 @@ function checkUnits(tables: StandingTables, findings: Findings): void {
     const { id, supplierId, gspGroupId } = unit.row;
     if (tables.suppliers.whole && !supplierIds.has(supplierId)) {
       const message = `${id} belongs to ${supplierId}, which is not among the suppliers; add the supplier or correct the unit`;
-      findings.fault(placeOf(unit, 'supplier_id'), 'unknown-reference', message);
+      diagnostics.fault(placeOf(unit, 'supplier_id'), 'unknown-reference', message);
     }
     if (tables['gsp-groups'].whole && !groupIds.has(gspGroupId)) {
       const message = `${id} is in ${gspGroupId}, which is not a GSP Group; add the group or correct the unit`;
-      findings.fault(placeOf(unit, 'gsp_group_id'), 'unknown-reference', message);
+      diagnostics.fault(placeOf(unit, 'gsp_group_id'), 'unknown-reference', message);
     }
   }
   const defaults = units.filter(({ row }) => row.isDefault);
@@ -74,13 +74,13 @@ function checkUnits(tables: StandingTables, findings: Findings): void {
     for (const [blamed, other, day] of overlaps(rows)) {
       if (blamed.row.id === other.row.id) continue;
       const message = `${other.row.id} (${where(other)}) is also the default unit of ${owner} on ${day}; clear one flag`;
-      findings.fault(placeOf(blamed, 'default_flag'), 'two-default-units', message);
+      diagnostics.fault(placeOf(blamed, 'default_flag'), 'two-default-units', message);
     }
   }
 }
 
 /** The rules that hold between rows and between tables. */
-export function checkConsistency(tables: StandingTables, findings: Findings): void {
-  for (const kind of STANDING_KINDS) checkDates(kind, tables[kind], findings);
-  checkUnits(tables, findings);
+export function checkConsistency(tables: StandingTables, diagnostics: Diagnostics): void {
+  for (const kind of STANDING_KINDS) checkDates(kind, tables[kind], diagnostics);
+  checkUnits(tables, diagnostics);
 }

@@ -1,7 +1,7 @@
 import type { StandingRows } from '../../domain/standing-data.js';
+import type { Diagnostics } from '../diagnostics.js';
 import type { RawRow } from '../exports.js';
 import { codeIn, parseRaw, rawShape } from '../exports.js';
-import type { Findings } from '../findings.js';
 import { type Cell, columnsOf, optional, placeOf } from '../rows.js';
 import { DATE, END_DATE } from '../rules/dates.js';
 import * as text from '../rules/text.js';
@@ -20,18 +20,18 @@ const PARTY_ID = optional(text.BSC_PARTY_ID);
 export const readExport = (
   source: Source,
   columns: readonly string[],
-  findings: Findings,
-): Table<Map<string, string>> => readTable(source, rawShape(columns), findings, { expectsOtherColumns: true });
+  diagnostics: Diagnostics,
+): Table<Map<string, string>> => readTable(source, rawShape(columns), diagnostics, { expectsOtherColumns: true });
 
-export function readGroupExport(source: Source, findings: Findings): Table<StandingRows['gsp-groups']> {
+export function readGroupExport(source: Source, diagnostics: Diagnostics): Table<StandingRows['gsp-groups']> {
   const shape = (cell: Cell) => ({
     id: cell('Gsp Group ID', text.GSP_GROUP_ID),
     name: cell('GSP Group Name', text.GSP_GROUP_NAME),
   });
-  return readTable(source, shape, findings, { expectsOtherColumns: true });
+  return readTable(source, shape, diagnostics, { expectsOtherColumns: true });
 }
 
-export function readRegister(source: Source, findings: Findings): Table<StandingRows['bm-units']> {
+export function readRegister(source: Source, diagnostics: Diagnostics): Table<StandingRows['bm-units']> {
   const shape = (cell: Cell): StandingRows['bm-units'] => {
     const id = cell(UNIT_ID, text.BM_UNIT_ID);
     return {
@@ -43,15 +43,15 @@ export function readRegister(source: Source, findings: Findings): Table<Standing
       effectiveTo: null,
     };
   };
-  const { rows, whole } = readExport(source, [...columnsOf(shape).keys()], findings);
+  const { rows, whole } = readExport(source, [...columnsOf(shape).keys()], diagnostics);
   for (const raw of rows.filter((each) => codeIn(each, UNIT_TYPE) === ''))
-    findings.fault(
+    diagnostics.fault(
       placeOf(raw, UNIT_TYPE),
       'missing-value',
       "the value is missing, so the unit may be a supplier's; fill it in",
     );
   const supplierUnits = rows.filter((raw) => ['G', 'S'].includes(codeIn(raw, UNIT_TYPE)));
-  return { whole, rows: supplierUnits.map((raw) => parseRaw(raw, shape, findings)) };
+  return { whole, rows: supplierUnits.map((raw) => parseRaw(raw, shape, diagnostics)) };
 }
 
 const roleShape = (cell: Cell) => ({
@@ -63,38 +63,38 @@ const roleShape = (cell: Cell) => ({
 export function readParticipants(
   participantFile: Source,
   roleFile: Source,
-  findings: Findings,
+  diagnostics: Diagnostics,
 ): Pick<StandingTables, 'suppliers' | 'distributors'> {
-  const participants = readExport(participantFile, [ID, NAME, POOL_MEMBER], findings);
-  const roles = readExport(roleFile, [...columnsOf(roleShape).keys(), ROLE, ADDRESS], findings);
+  const participants = readExport(participantFile, [ID, NAME, POOL_MEMBER], diagnostics);
+  const roles = readExport(roleFile, [...columnsOf(roleShape).keys(), ROLE, ADDRESS], diagnostics);
   if (!participants.whole) return { suppliers: UNREADABLE, distributors: UNREADABLE };
   const byId = new Map<string, RawRow>();
   for (const raw of participants.rows) {
     const earlier = byId.get(codeIn(raw, ID));
-    if (earlier) findings.fault(placeOf(raw, ID), 'duplicate-row', `line ${earlier.line} has the same id; keep one`);
+    if (earlier) diagnostics.fault(placeOf(raw, ID), 'duplicate-row', `line ${earlier.line} has the same id; keep one`);
     byId.set(codeIn(raw, ID), raw);
   }
   const inRole = (role: string): RawRow[] => roles.rows.filter((raw) => codeIn(raw, ROLE) === role);
   const networkIds = new Set(inRole('R').map((raw) => codeIn(raw, ID)));
   const nameIn = (raw: RawRow, column: string) =>
-    parseRaw(raw, (cell) => cell(column, text.PARTICIPANT_NAME), findings).row;
+    parseRaw(raw, (cell) => cell(column, text.PARTICIPANT_NAME), diagnostics).row;
 
   const suppliers = inRole('X').map((raw) => {
-    const role = parseRaw(raw, roleShape, findings);
+    const role = parseRaw(raw, roleShape, diagnostics);
     const { id } = role.row;
     const participant = byId.get(id);
     if (!participant) {
       if (id)
-        findings.fault(
+        diagnostics.fault(
           placeOf(raw, ID),
           'unknown-reference',
           `${id} is not in ${participantFile.name}; use exports of one version`,
         );
       return { ...role, faulty: [ID], row: { ...role.row, name: '', bscPartyId: '' } };
     }
-    const partyId = parseRaw(participant, (cell) => cell(POOL_MEMBER, PARTY_ID), findings).row;
+    const partyId = parseRaw(participant, (cell) => cell(POOL_MEMBER, PARTY_ID), diagnostics).row;
     if (partyId === null) {
-      findings.warn(
+      diagnostics.warn(
         placeOf(participant, POOL_MEMBER),
         'party-id-assumed',
         `${id} has none, so its BSC party id is ${id}`,
@@ -105,7 +105,7 @@ export function readParticipants(
     return { ...role, row: { ...role.row, name, bscPartyId: partyId ?? id } };
   });
   const distributors = inRole('R').map((raw) => {
-    const role = parseRaw(raw, roleShape, findings);
+    const role = parseRaw(raw, roleShape, diagnostics);
     return { ...role, row: { ...role.row, name: nameIn(raw, ADDRESS) } };
   });
   return {

@@ -5,10 +5,10 @@ import type { StandingRows } from '../../domain/standing-data.js';
 import { getOrAdd, groupBy } from '../../support/collections.js';
 import { quoted } from '../../support/wording.js';
 import { ISD_TITLE } from '../csv/table.js';
+import { Diagnostics } from '../diagnostics.js';
 import { asText } from '../encoding.js';
 import type { RawRow } from '../exports.js';
 import { codeIn, parseRaw } from '../exports.js';
-import { Findings } from '../findings.js';
 import type { Cell, ReadRow } from '../rows.js';
 import { columnsOf, optional, placeOf } from '../rows.js';
 import { DATE, END_DATE } from '../rules/dates.js';
@@ -31,12 +31,12 @@ const ANY_NAME = plainName(Number.POSITIVE_INFINITY);
 
 /** By its first line, which is like `ISDEntity61,BMUnitforSupplierinGSPGroup,1,F`. */
 export function isdFileOf(source: Source): IsdFile | undefined {
-  const text = asText(source, new Findings());
+  const text = asText(source, new Diagnostics());
   const entity = text && ISD_TITLE.exec(headOf(text, 40).toString('latin1'))?.[1];
   return ENTITIES.find((each) => each === `isd-${entity}`);
 }
 
-export function readIsdUnits(source: Source, findings: Findings): Table<StandingRows['bm-units']> {
+export function readIsdUnits(source: Source, diagnostics: Diagnostics): Table<StandingRows['bm-units']> {
   const shape = (cell: Cell): StandingRows['bm-units'] => {
     const id = cell('BM Unit ID', BM_UNIT_ID);
     return {
@@ -48,14 +48,18 @@ export function readIsdUnits(source: Source, findings: Findings): Table<Standing
       effectiveTo: cell('Effective To Settlement Date {BMU ID}', END_DATE),
     };
   };
-  return readTable(source, shape, findings, { expectsOtherColumns: true });
+  return readTable(source, shape, diagnostics, { expectsOtherColumns: true });
 }
 
-function shortName(company: RawRow, findings: Findings): string {
-  const name = parseRaw(company, (cell) => cell(COMPANY_NAME, ANY_NAME), findings).row;
+function shortName(company: RawRow, diagnostics: Diagnostics): string {
+  const name = parseRaw(company, (cell) => cell(COMPANY_NAME, ANY_NAME), diagnostics).row;
   const short = name.slice(0, LONGEST_NAME).trimEnd();
   if (short !== name)
-    findings.warn(placeOf(company, COMPANY_NAME), 'name-shortened', `${quoted(name)} is shortened to ${quoted(short)}`);
+    diagnostics.warn(
+      placeOf(company, COMPANY_NAME),
+      'name-shortened',
+      `${quoted(name)} is shortened to ${quoted(short)}`,
+    );
   return short;
 }
 
@@ -69,10 +73,10 @@ const roleShape = (cell: Cell) => ({
 export function readIsdParticipants(
   companyFile: Source,
   roleFile: Source,
-  findings: Findings,
+  diagnostics: Diagnostics,
 ): Pick<StandingTables, 'suppliers' | 'distributors'> {
-  const companies = readExport(companyFile, [COMPANY, COMPANY_NAME], findings);
-  const { rows, whole } = readExport(roleFile, [...columnsOf(roleShape).keys(), COMPANY, ROLE, PARTY], findings);
+  const companies = readExport(companyFile, [COMPANY, COMPANY_NAME], diagnostics);
+  const { rows, whole } = readExport(roleFile, [...columnsOf(roleShape).keys(), COMPANY, ROLE, PARTY], diagnostics);
   if (!companies.whole) return { suppliers: UNREADABLE, distributors: UNREADABLE };
   // A spreadsheet strips the zeros from a registration number.
   const numberIn = (raw: RawRow): string => codeIn(raw, COMPANY).replace(/^0+/, '');
@@ -80,18 +84,18 @@ export function readIsdParticipants(
   const names = new Map<RawRow, string>();
 
   function named(raw: RawRow): ReadRow<StandingRows['distributors']> {
-    const role = parseRaw(raw, roleShape, findings);
+    const role = parseRaw(raw, roleShape, diagnostics);
     const [company, ...others] = byNumber.get(numberIn(raw)) ?? [];
     const rival = company && others.find((other) => codeIn(other, COMPANY_NAME) !== codeIn(company, COMPANY_NAME));
     if (rival)
-      findings.fault(
+      diagnostics.fault(
         placeOf(rival, COMPANY),
         'duplicate-row',
         `line ${company.line} gives this company another name; keep one`,
       );
     if (company)
-      return { ...role, row: { ...role.row, name: getOrAdd(names, company, () => shortName(company, findings)) } };
-    findings.fault(
+      return { ...role, row: { ...role.row, name: getOrAdd(names, company, () => shortName(company, diagnostics)) } };
+    diagnostics.fault(
       placeOf(raw, COMPANY),
       'unknown-reference',
       `${quoted(codeIn(raw, COMPANY))} is not in ${companyFile.name}; use files of one version`,
@@ -103,9 +107,9 @@ export function readIsdParticipants(
   const suppliers = inRole('X').map((raw) => {
     const supplier = named(raw);
     const { id } = supplier.row;
-    const partyId = parseRaw(raw, (cell) => cell(PARTY, optional(BSC_PARTY_ID)), findings).row;
+    const partyId = parseRaw(raw, (cell) => cell(PARTY, optional(BSC_PARTY_ID)), diagnostics).row;
     if (partyId === null)
-      findings.warn(placeOf(raw, PARTY), 'party-id-assumed', `${id} has none, so its BSC party id is ${id}`);
+      diagnostics.warn(placeOf(raw, PARTY), 'party-id-assumed', `${id} has none, so its BSC party id is ${id}`);
     return { ...supplier, row: { ...supplier.row, bscPartyId: partyId ?? id } };
   });
   return { suppliers: { whole, rows: suppliers }, distributors: { whole, rows: inRole('R').map(named) } };

@@ -3,7 +3,7 @@ import { LIMITS } from '../../resources/limits.js';
 import { messageOf } from '../../support/errors.js';
 import { quoted } from '../../support/wording.js';
 import { BRITISH_MARKS } from '../csv/number-marks.js';
-import { type Findings, wholeFile } from '../findings.js';
+import { type Diagnostics, wholeFile } from '../diagnostics.js';
 import { jsonText, refuseRepeatedKeys } from '../json.js';
 import { columnsOf, type OnRow, RowReader, type RowShape, Wrong } from '../rows.js';
 import type { Source } from '../source.js';
@@ -23,28 +23,28 @@ function asCellText(value: unknown): string | Wrong {
 export function readJsonTable<Row>(
   source: Source,
   shape: RowShape<Row>,
-  findings: Findings,
+  diagnostics: Diagnostics,
   onRow: OnRow<Row>,
 ): boolean {
   const file = source.name;
-  const text = jsonText(source, LIMITS.standingUploadBytes, findings);
+  const text = jsonText(source, LIMITS.standingUploadBytes, diagnostics);
   if (text === undefined) return false;
   let rows: z.infer<typeof body>;
   try {
     rows = body.parse(JSON.parse(text));
   } catch (error) {
     const message = error instanceof SyntaxError ? messageOf(error) : 'send an array with an object for each row';
-    findings.fault(wholeFile(file), 'invalid-json', message);
+    diagnostics.fault(wholeFile(file), 'invalid-json', message);
     return false;
   }
-  refuseRepeatedKeys(file, text, findings);
-  const reader = new RowReader(file, shape, findings, BRITISH_MARKS);
+  refuseRepeatedKeys(file, text, diagnostics);
+  const reader = new RowReader(file, shape, diagnostics, BRITISH_MARKS);
   const columns = columnsOf(shape);
   for (const [index, row] of rows.entries()) {
     for (const key of Object.keys(row).filter((each) => !columns.has(each))) {
       // Refused, unlike a CSV column: a misspelt effective_to would otherwise leave the row open-ended.
       const message = `${quoted(key)} is not a key of this table; its keys are ${[...columns.keys()].join(', ')}`;
-      findings.fault({ file, line: index + 1, column: null }, 'unknown-key', message);
+      diagnostics.fault({ file, line: index + 1, column: null }, 'unknown-key', message);
     }
     onRow(reader.read(index + 1, (column) => [asCellText(row[column])]));
   }

@@ -2,7 +2,7 @@ import type { IsoDate } from '../../domain/calendar.js';
 import type { StandingData, StandingKind, StandingRow, StandingRows, TableChange } from '../../domain/standing-data.js';
 import { isEffectiveOn, rowKey, withBuiltInGroups } from '../../domain/standing-data.js';
 import { counted } from '../../support/wording.js';
-import { Findings } from '../findings.js';
+import { Diagnostics } from '../diagnostics.js';
 import type { ReadRow } from '../rows.js';
 import { changesFrom } from './check.js';
 import { checkConsistency } from './consistency.js';
@@ -34,7 +34,7 @@ export function seenByRun(
   stored: StandingData,
   own: Partial<StandingTables>,
   date: IsoDate | undefined,
-  findings: Findings,
+  diagnostics: Diagnostics,
 ): StandingTables {
   const before = storedTables(stored);
   if (Object.keys(own).length === 0) return before;
@@ -54,14 +54,18 @@ export function seenByRun(
       : { ...read, row: { ...read.row, isDefault: false } };
   });
   const seen = { ...tables, 'bm-units': { ...tables['bm-units'], rows: units } };
-  checkConsistency(seen, findings);
+  checkConsistency(seen, diagnostics);
   return seen;
 }
 
 /** What a run's standing data changes in the stored data once the run is accepted: nothing, with a warning, if they conflict. */
-export function mergeAfterRun(stored: StandingData, own: Partial<StandingTables>, findings: Findings): TableChange[] {
+export function mergeAfterRun(
+  stored: StandingData,
+  own: Partial<StandingTables>,
+  diagnostics: Diagnostics,
+): TableChange[] {
   if (Object.keys(own).length === 0) return [];
-  const conflicts = new Findings();
+  const conflicts = new Diagnostics();
   const changes = changesFrom(stored, own, 'merge', conflicts);
   const {
     errors: [first],
@@ -69,6 +73,6 @@ export function mergeAfterRun(stored: StandingData, own: Partial<StandingTables>
   } = conflicts.refusal;
   if (!first) return changes.filter(({ added, removed }) => added.length + removed.length > 0);
   const message = `the run uses its own standing data, but the stored data is unchanged, because of ${counted(errorCount, 'conflict')}; the first: ${first.message}`;
-  findings.warn(first, 'standing-data-kept', message);
+  diagnostics.warn(first, 'standing-data-kept', message);
   return [];
 }

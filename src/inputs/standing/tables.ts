@@ -1,6 +1,6 @@
 import type { StandingData, StandingKind, StandingRows } from '../../domain/standing-data.js';
 import { readCsvTable, type TableOptions } from '../csv/table.js';
-import type { Findings } from '../findings.js';
+import type { Diagnostics } from '../diagnostics.js';
 import type { ReadRow, RowShape } from '../rows.js';
 import type { Source } from '../source.js';
 import { readJsonTable } from './json-rows.js';
@@ -23,7 +23,7 @@ export const UNREADABLE: Table<never> = { rows: [], whole: false };
 export function readTable<Row>(
   source: Source,
   shape: RowShape<Row>,
-  findings: Findings,
+  diagnostics: Diagnostics,
   options?: TableOptions,
 ): Table<Row> {
   const rows: ReadRow<Row>[] = [];
@@ -32,7 +32,7 @@ export function readTable<Row>(
   const keep = (row: ReadRow<Row>): void => {
     if (row.faulty.length === 0 || ++faultyRows <= MOST_FAULTY_ROWS_KEPT) rows.push(row);
   };
-  return { rows, whole: read(source, shape, findings, keep, options) && faultyRows <= MOST_FAULTY_ROWS_KEPT };
+  return { rows, whole: read(source, shape, diagnostics, keep, options) && faultyRows <= MOST_FAULTY_ROWS_KEPT };
 }
 
 export const soundRows = <Row>(table: Table<Row>): ReadRow<Row>[] =>

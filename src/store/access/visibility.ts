@@ -1,9 +1,10 @@
+import type { RunOutline } from '../../domain/run.js';
 import type { RunState } from '../../domain/run-states.js';
 import type { Caller } from '../../resources/callers.js';
 import { Problem } from '../../resources/problems.js';
 import { type Session, type Sql, sql } from '../postgres/database.js';
 import { absenceOfRun, noSuchRun } from '../runs/absence.js';
-import { loadFrame, type RunFrame } from '../runs/outline.js';
+import { loadOutline } from '../runs/outline.js';
 
 /** The one place that says which rows of `files` a caller may see. Every query made for a caller includes it. */
 export function visibleFiles({ kind, recipient }: Caller): Sql {
@@ -31,9 +32,9 @@ export async function requireKnownRun(db: Session, caller: Caller, runNumber: nu
 }
 
 /** A recipient sees a run's figures only while it is published. */
-export async function loadVisibleFrame(db: Session, caller: Caller, runNumber: number): Promise<RunFrame> {
+export async function loadVisibleOutline(db: Session, caller: Caller, runNumber: number): Promise<RunOutline> {
   const state = await requireKnownRun(db, caller, runNumber);
   if (caller.kind !== 'admin' && state !== 'published')
     throw new Problem('withdrawn', `Run ${runNumber} was withdrawn.`);
-  return loadFrame(db, runNumber);
+  return loadOutline(db, runNumber);
 }

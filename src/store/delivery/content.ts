@@ -6,15 +6,12 @@ import { Problem } from '../../resources/problems.js';
 import { joinSections, textOfSection } from '../../resources/sections-form.js';
 import { KIB, MIB } from '../../support/bytes.js';
 import { sha256Of } from '../../support/digest.js';
-import { noteGarbage } from '../../support/young-garbage.js';
 import type { Connections } from '../postgres/connections.js';
 import { readSections } from './sections.js';
 
 /** A file up to this size is verified whole before any of it is given. */
 const HELD_BACK_BYTES = 2 * MIB;
 
-/** Roughly, with the copies that are made on the way. */
-const TEXT_OVER_DATA = 6;
 const SECTIONS_KEPT = 24;
 const LEAST_KEPT_BYTES = 64 * KIB;
 
@@ -86,7 +83,6 @@ function contentOf(
     const kept = known.get(digest) ?? cache.get(digest);
     if (kept) return kept.text;
     const data = dataOf(digest);
-    noteGarbage(TEXT_OVER_DATA * data.length);
     const text = textOfSection(data);
     text.then(
       // The data is copied, or it would keep all of the file's in memory.

@@ -2,7 +2,6 @@
 
 import { Socket } from 'node:net';
 import { finished, pipeline } from 'node:stream/promises';
-import pTimeout from 'p-timeout';
 import pg from 'pg';
 import { parse, toClientConfig } from 'pg-connection-string';
 import { from as copyFrom, to as copyTo } from 'pg-copy-streams';
@@ -181,14 +180,7 @@ export async function copyOut(client: pg.ClientBase, query: string): Promise<Buf
 }
 
 /** For statements that remove a run's bulk, which on a slow server may be silent for minutes. */
-export async function patiently<Result>(client: pg.ClientBase, work: () => Promise<Result>): Promise<Result> {
+export async function withLongSilence<Result>(client: pg.ClientBase, work: () => Promise<Result>): Promise<Result> {
   allowSilence(client, 40 * SILENCE_MS);
   return work().finally(() => allowSilence(client, SILENCE_MS));
-}
-
-/** Waits for something else, in a transaction that must not be taken for that of a frozen process. */
-export async function keptOpenFor<Result>(client: pg.ClientBase, work: Promise<Result>): Promise<Result> {
-  const isDone = work.then(() => true);
-  while (!(await pTimeout(isDone, { milliseconds: SILENCE_MS / 3, message: false }))) await client.query('SELECT');
-  return work;
 }

@@ -1,4 +1,4 @@
-import { codeOf, messageOf } from '../../support/errors.js';
+import { codesOf, messageOf } from '../../support/errors.js';
 
 /** Socket errors; Postgres's codes for lost connections, shutdowns, conflicts, time-outs and standbys; and Prisma's for the same. */
 const PASSING =
@@ -6,24 +6,9 @@ const PASSING =
 const PASSING_MESSAGES =
   /Connection terminated|timeout exceeded when trying to connect|timeout expired|Query read timeout|not queryable|terminating connection|the database system is|Server has closed the connection|Can't reach database server|during recovery|read-only transaction|statement timeout|too many connections|remaining connection slots|has encountered a connection error/;
 
-/** Prisma wraps the driver's error in layers that differ with the kind of call. */
-function codesOf(error: unknown, depth = 0): string[] {
-  if (typeof error !== 'object' || error === null || depth > 4) return [];
-  const inner = ['cause', 'meta', 'driverAdapterError'].flatMap((key) => codesOf(Reflect.get(error, key), depth + 1));
-  const own: unknown[] = [codeOf(error), Reflect.get(error, 'originalCode')];
-  return [...own.filter((code) => typeof code === 'string'), ...inner];
-}
-
-/** One that was recognised in a thread. */
-export class Outage extends Error {}
-
 /** Whether Postgres was out of reach, so that the same work may well succeed later. */
 export function isOutage(error: unknown): boolean {
-  return (
-    error instanceof Outage ||
-    codesOf(error).some((code) => PASSING.test(code)) ||
-    PASSING_MESSAGES.test(messageOf(error))
-  );
+  return codesOf(error).some((code) => PASSING.test(code)) || PASSING_MESSAGES.test(messageOf(error));
 }
 
 /** For a caller, and so without the server's own words. */

@@ -2,11 +2,12 @@ import { randomInt } from 'node:crypto';
 import { codeOf } from '../../support/errors.js';
 import type { Database } from './database.js';
 import { sql } from './database.js';
-import { Outage } from './failures.js';
 
 const PROBED_EVERY_MS = 30_000;
 /** More than any free space that is left inside the files. */
 const PROBE_ROWS = 10_000;
+
+const READ_ONLY_TRANSACTION = '25006';
 
 class RolledBack extends Error {}
 
@@ -26,7 +27,8 @@ export class WriteProbe {
     const [state] = await this.db.rows<{ readOnly: string }>(
       sql`SELECT current_setting('transaction_read_only') AS "readOnly"`,
     );
-    if (state?.readOnly === 'on') throw new Outage('read-only transaction');
+    if (state?.readOnly === 'on')
+      throw Object.assign(new Error('Postgres is read-only'), { code: READ_ONLY_TRANSACTION });
     if (Date.now() - this.#passedAt < PROBED_EVERY_MS) return;
     await this.db
       .plainTransaction(async (client) => {

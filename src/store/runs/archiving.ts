@@ -10,7 +10,7 @@ import { Problem } from '../../resources/problems.js';
 import { present } from '../../support/collections.js';
 import { audit } from '../access/audit.js';
 import { copySections } from '../delivery/sections.js';
-import { copyIn, patiently } from '../postgres/connections.js';
+import { copyIn, withLongSilence } from '../postgres/connections.js';
 import type { Database, Session, Transaction } from '../postgres/database.js';
 import { installationId } from '../postgres/installation.js';
 import { BULK_TABLES, readTablePiece } from './bulk.js';
@@ -104,7 +104,7 @@ export function recordArchived(
     if (!(await lockRun(tx, chore.runNumber))) return 'called off';
     if ((await prisma.file.count({ where })) !== fileCount) return 'changed';
     if (!(await endChore(tx, chore))) return 'called off';
-    await patiently(tx.client, async () => {
+    await withLongSilence(tx.client, async () => {
       await prisma.section.deleteMany({ where });
       await prisma.unitSeries.deleteMany({ where });
       await prisma.classTotal.deleteMany({ where });

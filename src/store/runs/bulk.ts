@@ -7,7 +7,7 @@ import pg from 'pg';
 import type { ArchivePlace } from '../../archive/format.js';
 import { ArchiveReader } from '../../archive/format.js';
 import type { RunOutline, RunTable } from '../../domain/run.js';
-import { Settlement } from '../../domain/settlement.js';
+import { RunVolumes } from '../../domain/run-volumes.js';
 import type { BmUnit } from '../../domain/standing-data.js';
 import { Problem } from '../../resources/problems.js';
 import { MIB } from '../../support/bytes.js';
@@ -64,15 +64,16 @@ export async function readBulk(
   return pLimit(4).map(suppliers, (supplierId) => readTablePiece(archive, tablePiece(table, supplierId)));
 }
 
-/** Reads the tables that are named; of the series, those of the outline's BM Units. */
-export async function loadSettlement(
+/** Reads the tables that are named. Of the series, it reads only those of these BM Units. */
+export async function loadVolumes(
   db: Connections,
   outline: RunOutline,
+  bmUnits: readonly BmUnit[],
   tables: readonly RunTable[],
-): Promise<Settlement> {
+): Promise<RunVolumes> {
   const read = async (table: RunTable): Promise<Buffer[]> =>
-    tables.includes(table) ? readBulk(db, outline.details.runNumber, table, outline.bmUnits) : [];
-  return new Settlement(outline, {
+    tables.includes(table) ? readBulk(db, outline.details.runNumber, table, bmUnits) : [];
+  return new RunVolumes(outline, bmUnits, {
     unitSeries: (await read('unitSeries')).flatMap(decodeSeries),
     classTotals: (await read('classTotals')).flatMap(decodeSeries),
     disconnections: (await read('disconnections')).flatMap(decodeDisconnections),

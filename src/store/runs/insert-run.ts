@@ -1,63 +1,36 @@
 import type { Addressee } from '../../domain/addressee.js';
-import type { BareOutline, RunDetails, RunOutline, RunTable } from '../../domain/run.js';
+import { RUN_TABLES, type RunOutline, type RunTable } from '../../domain/run.js';
 import { allows, type Hold } from '../../domain/run-states.js';
 import { settlementDay } from '../../domain/settlement-day.js';
-import type { TableChange } from '../../domain/standing-data.js';
+import type { BmUnit, TableChange } from '../../domain/standing-data.js';
 import type { Caller } from '../../resources/callers.js';
-import type { Checked, Passed } from '../../resources/faults.js';
-import { Problem, passed } from '../../resources/problems.js';
-import { within } from '../../support/deadline.js';
+import type { Warning } from '../../resources/faults.js';
+import { Problem } from '../../resources/problems.js';
 import { audit } from '../access/audit.js';
-import { copyIn, keptOpenFor } from '../postgres/connections.js';
+import { copyIn } from '../postgres/connections.js';
 import type { CopyChunks } from '../postgres/copy-format.js';
 import type { Database, Session, Transaction } from '../postgres/database.js';
 import type { Prisma } from '../prisma/client.js';
 import { storeStandingChanges } from '../standing/standing-data.js';
+import { purgeOf } from './absence.js';
 import { BULK_TABLES } from './bulk.js';
 import { insertJobs } from './insert-jobs.js';
-import { loadOutline } from './outline.js';
-import { insertBareOutline, insertCorrections, standingCopyOf } from './outline-rows.js';
+import { loadOutline, loadUnits } from './outline.js';
+import { insertOutline, standingCopyOf } from './outline-rows.js';
 import type { EncodedSummary } from './summaries.js';
 import { insertSummary } from './summaries.js';
 
-/** The longest that a run holds its number and a connection before it has passed its check. */
-const MOST_AHEAD_MS = 2000;
-
-/** Some of one table's rows. */
-export interface Batch {
-  readonly table: RunTable;
-  readonly rows: CopyChunks;
-}
-
-interface PassedRun {
+/** A run that has passed its check, in the form that Postgres takes. */
+export interface PreparedRun {
   readonly outline: RunOutline;
+  readonly bmUnits: readonly BmUnit[];
   readonly volumeRows: number;
-  readonly standingChanges: readonly TableChange[];
-}
-
-export interface RunEnd {
+  readonly bulk: Record<RunTable, CopyChunks>;
   readonly summary: EncodedSummary;
   /** The files that each job is to make. */
   readonly jobs: readonly (readonly Addressee[])[];
-}
-
-/** In the order in which they are made. Postgres takes each while the next is being made. */
-export interface RunParts {
-  readonly outline: BareOutline;
-  readonly disconnections: Batch;
-  readonly checked: Checked<PassedRun>;
-  readonly batch: Batch;
-  readonly end: RunEnd;
-}
-
-/** A run that is still being checked. The first two parts are undefined if a fault comes before them. */
-export interface IncomingRun {
-  readonly outline: Promise<BareOutline | undefined>;
-  readonly disconnections: Promise<Batch | undefined>;
-  readonly checked: Promise<Checked<PassedRun>>;
-  /** Undefined after the last. */
-  nextBatch(): Promise<Batch | undefined>;
-  readonly end: Promise<RunEnd>;
+  /** What the run's own standing data changes in the stored data. */
+  readonly standingChanges: readonly TableChange[];
 }
 
 export interface Fingerprints {
@@ -69,14 +42,15 @@ export interface Fingerprints {
 
 export interface Submission extends Fingerprints {
   readonly caller: Caller;
-  /** Of the stored standing data that the run's changes were worked out against. */
+  /** The revision of the stored standing data that the run was checked against. */
   readonly revision: bigint;
   readonly hold: Hold;
+  readonly warnings: readonly Warning[];
   readonly submittedAt: Date;
 }
 
-/** What only the check can tell is filled in by `completeRun`. */
-function runRow(details: RunDetails, submission: Submission): Prisma.RunCreateManyInput {
+function runRow({ outline: { details }, volumeRows }: PreparedRun, submission: Submission): Prisma.RunCreateManyInput {
+  const { hold, warnings } = submission;
   const { mds, saa, demandControlEvents: _, ...plain } = details;
   return {
     ...plain,
@@ -90,11 +64,11 @@ function runRow(details: RunDetails, submission: Submission): Prisma.RunCreateMa
     saaRunTypeId: saa.runTypeId,
     cdcsExtractNumber: saa.cdcsExtractNumber,
     systemParticipants: [...details.systemParticipants],
-    volumeRows: 0,
+    volumeRows,
     fingerprint: submission.fingerprint,
-    warnings: [],
-    hold: true,
-    holdIfSuspect: submission.hold !== 'false',
+    warnings: [...warnings],
+    hold: hold === 'true' || (hold === 'warnings' && warnings.length > 0),
+    holdIfSuspect: hold !== 'false',
     standingFingerprint: submission.standingFingerprint,
     state: 'queued',
     submittedAt: submission.submittedAt,
@@ -110,91 +84,63 @@ export async function runSentBefore(
   return (await prisma.run.findUnique({ where, select: { runNumber: true } }))?.runNumber;
 }
 
-/** A run that is sent again is the stored one only if it would give the same files. */
-export async function requireSameStandingData(db: Session, outline: RunOutline): Promise<void> {
-  const { runNumber } = outline.details;
-  const stored = await loadOutline(db, runNumber);
-  const inOrder = (run: RunOutline): string =>
-    Object.values(standingCopyOf(run))
-      .map((rows) => rows.map((row) => JSON.stringify(row)).sort())
-      .join('\n');
-  if (inOrder(stored) !== inOrder(outline))
-    throw new Problem(
-      'run-conflict',
-      `Run ${runNumber} is already stored, with other standing data. A corrected run needs a new number.`,
-    );
+/** The run's number belongs to another run. */
+export class RunConflict extends Problem {
+  constructor(
+    readonly runNumber: number,
+    reason: string,
+  ) {
+    super('run-conflict', `Run ${runNumber} ${reason}`);
+  }
 }
 
 /** The stored standing data changed while the run was being checked. Nothing was stored. */
 export class StandingDataMoved extends Error {}
 
-/** False if the run's parts are stored already. */
-async function claimNumber(tx: Transaction, details: RunDetails, submission: Submission): Promise<boolean> {
-  const { runNumber } = details;
-  // If the same number is going in elsewhere, this waits to see whether it does.
-  const { count } = await tx.prisma.run.createMany({ data: runRow(details, submission), skipDuplicates: true });
-  if (count === 0) {
-    const taken = await tx.prisma.run.findUnique({ where: { runNumber }, select: { state: true, fingerprint: true } });
-    if (taken?.fingerprint === submission.fingerprint) return false;
-    const advice =
-      !taken || allows(taken.state, 'delete')
-        ? `To use the number again, first DELETE /v1/runs/${runNumber}.`
-        : 'A corrected run needs a new number.';
-    throw new Problem('run-conflict', `Run ${runNumber} is already stored, with other content. ${advice}`);
+const NEEDS_NEW_NUMBER = 'A corrected run needs a new number.';
+
+function standingDataAsText(outline: RunOutline, bmUnits: readonly BmUnit[]): string {
+  return Object.values(standingCopyOf(outline, bmUnits))
+    .map((rows) => rows.map((row) => JSON.stringify(row)).sort())
+    .join('\n');
+}
+
+/** A run that is sent again is the stored one only if it would give the same files. */
+async function requireSameAsStored(tx: Transaction, run: PreparedRun, { fingerprint }: Submission): Promise<void> {
+  const { runNumber } = run.outline.details;
+  const stored = await tx.prisma.run.findUnique({ where: { runNumber }, select: { state: true, fingerprint: true } });
+  if (stored?.fingerprint !== fingerprint) {
+    const canBeFreed = !stored || allows(stored.state, 'delete');
+    const advice = canBeFreed ? `To use the number again, first DELETE /v1/runs/${runNumber}.` : NEEDS_NEW_NUMBER;
+    throw new RunConflict(runNumber, `is already stored, with other content. ${advice}`);
   }
-  if (await tx.prisma.purgedRun.count({ where: { runNumber } }))
-    throw new Problem('run-conflict', `Run ${runNumber} was purged, and its number cannot be used again.`);
-  return true;
+  const storedData = standingDataAsText(await loadOutline(tx, runNumber), await loadUnits(tx, runNumber));
+  if (storedData !== standingDataAsText(run.outline, run.bmUnits))
+    throw new RunConflict(runNumber, `is already stored, with other standing data. ${NEEDS_NEW_NUMBER}`);
 }
 
-const insertBatch = (tx: Transaction, { table, rows }: Batch): Promise<void> =>
-  copyIn(tx.client, BULK_TABLES[table], rows);
-
-async function completeRun(
-  tx: Transaction,
-  run: IncomingRun,
-  { value: { outline, volumeRows, standingChanges }, warnings }: Passed<PassedRun>,
-  { caller, revision, hold }: Submission,
-): Promise<void> {
+/** Stores a run, its jobs and its changes to the standing data in one transaction. It is false if the run is there already. */
+export function insertRun(db: Database, run: PreparedRun, submission: Submission): Promise<boolean> {
+  const { outline, standingChanges } = run;
+  const { caller, revision } = submission;
   const { runNumber } = outline.details;
-  await tx.prisma.run.updateMany({
-    where: { runNumber },
-    data: { volumeRows, warnings, hold: hold === 'true' || (hold === 'warnings' && warnings.length > 0) },
+  return db.transaction(async (tx) => {
+    // If the same number is going in elsewhere, this waits to see whether it does.
+    const { count } = await tx.prisma.run.createMany({ data: runRow(run, submission), skipDuplicates: true });
+    if (count === 0) {
+      await requireSameAsStored(tx, run, submission);
+      return false;
+    }
+    if (await purgeOf(tx, runNumber))
+      throw new RunConflict(runNumber, 'was purged, and its number cannot be used again.');
+    await insertOutline(tx, outline, run.bmUnits);
+    for (const table of RUN_TABLES) await copyIn(tx.client, BULK_TABLES[table], run.bulk[table]);
+    await insertSummary(tx, runNumber, run.summary);
+    await audit(tx, caller, 'run.submitted', `run ${runNumber}`, runNumber);
+    const firstVersions = run.jobs.map((files) => files.map((to) => ({ to, version: 1, supersedes: null })));
+    await insertJobs(tx, outline.details, firstVersions, null);
+    if (standingChanges.length > 0 && !(await storeStandingChanges(tx, caller, 'merge', revision, standingChanges)))
+      throw new StandingDataMoved();
+    return true;
   });
-  await insertCorrections(tx, outline);
-  const nextBatch = (): Promise<Batch | undefined> => keptOpenFor(tx.client, run.nextBatch());
-  for (let batch = await nextBatch(); batch; batch = await nextBatch()) await insertBatch(tx, batch);
-  const { summary, jobs } = await keptOpenFor(tx.client, run.end);
-  await insertSummary(tx, runNumber, summary);
-  await audit(tx, caller, 'run.submitted', `run ${runNumber}`, runNumber);
-  const firstVersions = jobs.map((files) => files.map((to) => ({ to, version: 1, supersedes: null })));
-  await insertJobs(tx, outline.details, firstVersions, null);
-  if (standingChanges.length > 0 && !(await storeStandingChanges(tx, caller, 'merge', revision, standingChanges)))
-    throw new StandingDataMoved();
-}
-
-/**
- * Stores a run, its jobs and its changes to the standing data in one transaction. False if its parts are stored already.
- * It starts ahead of the check, only to save time. If that comes to nothing, or the check is slow, it is rolled back,
- * and starts again once the run has passed.
- */
-export async function insertRun(db: Database, run: IncomingRun, submission: Submission): Promise<boolean> {
-  let isPastTheCheck = false;
-  const store = (outline: BareOutline): Promise<boolean> =>
-    db.transaction(async (tx) => {
-      const deadline = Date.now() + MOST_AHEAD_MS;
-      const inTime = <Part>(part: Promise<Part>): Promise<Part> =>
-        within(Math.max(1, deadline - Date.now()), 'The check', part);
-      if (!(await claimNumber(tx, outline.details, submission))) return false;
-      await insertBareOutline(tx, outline);
-      const disconnections = await inTime(run.disconnections);
-      if (disconnections) await insertBatch(tx, disconnections);
-      const checked = passed(await inTime(run.checked));
-      isPastTheCheck = true;
-      await completeRun(tx, run, checked, submission);
-      return true;
-    });
-  const early = await run.outline;
-  const isStored = early && (await store(early).catch((error) => isPastTheCheck && Promise.reject(error)));
-  return isStored || store(passed(await run.checked).value.outline);
 }

@@ -1,7 +1,8 @@
 import { WEIGHTED_PLACES } from '../../domain/correction.js';
 import { FACTOR_PLACES, formatScaled, VOLUME_PLACES } from '../../domain/numbers/whole.js';
-import type { BareOutline, RunOutline } from '../../domain/run.js';
+import type { RunOutline } from '../../domain/run.js';
 import {
+  type BmUnit,
   bmUnitColumns,
   type Columns,
   cccColumns,
@@ -12,13 +13,13 @@ import {
 import { insertRows, type Transaction } from '../postgres/database.js';
 
 /** The run's own copy of the standing data, by table. */
-export function standingCopyOf(outline: BareOutline): Record<string, Columns[]> {
+export function standingCopyOf(outline: RunOutline, bmUnits: readonly BmUnit[]): Record<string, Columns[]> {
   return {
     run_gsp_groups: outline.gspGroups.map(gspGroupColumns),
     run_suppliers: outline.suppliers.map(supplierColumns),
     run_distributors: outline.distributors.map(distributorColumns),
     run_cccs: outline.cccs.map(cccColumns),
-    run_bm_units: outline.bmUnits.map(bmUnitColumns),
+    run_bm_units: bmUnits.map(bmUnitColumns),
   };
 }
 
@@ -36,17 +37,16 @@ export function correctionRowsOf({ gspGroups }: RunOutline): Columns[] {
   );
 }
 
-const ofRun = (runNumber: number, rows: readonly Columns[]): Columns[] =>
-  rows.map((row) => ({ run_number: runNumber, ...row }));
-
-export async function insertBareOutline(tx: Transaction, outline: BareOutline): Promise<void> {
+export async function insertOutline(tx: Transaction, outline: RunOutline, bmUnits: readonly BmUnit[]): Promise<void> {
   const { runNumber, demandControlEvents } = outline.details;
-  for (const [table, rows] of Object.entries(standingCopyOf(outline)))
-    await insertRows(tx, table, ofRun(runNumber, rows));
+  const tables = { ...standingCopyOf(outline, bmUnits), corrections: correctionRowsOf(outline) };
+  for (const [table, rows] of Object.entries(tables))
+    await insertRows(
+      tx,
+      table,
+      rows.map((row) => ({ run_number: runNumber, ...row })),
+    );
   await tx.prisma.demandControlEvent.createMany({
     data: demandControlEvents.map(({ id, start, end }) => ({ runNumber, eventId: id, startsAt: start, endsAt: end })),
   });
 }
-
-export const insertCorrections = (tx: Transaction, outline: RunOutline): Promise<void> =>
-  insertRows(tx, 'corrections', ofRun(outline.details.runNumber, correctionRowsOf(outline)));

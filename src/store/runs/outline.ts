@@ -68,10 +68,7 @@ export async function loadCorrections(db: Session, runNumber: number): Promise<M
   return new Map([...groupBy(rows, (row) => row.groupId)].map(([id, own]) => [id, own.map(asCorrection)]));
 }
 
-/** A run's outline without its BM Units, of which a piece of work seldom needs all. */
-export type RunFrame = Omit<RunOutline, 'bmUnits'>;
-
-export async function loadFrame(db: Session, runNumber: number): Promise<RunFrame> {
+export async function loadOutline(db: Session, runNumber: number): Promise<RunOutline> {
   const run = await db.prisma.run.findUnique({
     where: { runNumber },
     include: {
@@ -106,7 +103,7 @@ export interface UnitFilter {
 export function loadUnits(
   db: Session,
   runNumber: number,
-  { supplierIds, gspGroupId, bmUnitId }: UnitFilter,
+  { supplierIds, gspGroupId, bmUnitId }: UnitFilter = {},
 ): Promise<BmUnit[]> {
   return db.rows<BmUnit>(sql`
     SELECT ${BM_UNIT_FIELDS}
@@ -115,10 +112,6 @@ export function loadUnits(
       AND coalesce(supplier_id = ANY(${supplierIds ?? null}::text[]), true)
       AND coalesce(gsp_group_id = ${gspGroupId ?? null}::text, true)
       AND coalesce(bm_unit_id = ${bmUnitId ?? null}::text, true)`);
-}
-
-export async function loadOutline(db: Session, runNumber: number): Promise<RunOutline> {
-  return { ...(await loadFrame(db, runNumber)), bmUnits: await loadUnits(db, runNumber, {}) };
 }
 
 /** The noun of the first filter that names something which none of the runs has for these suppliers. */

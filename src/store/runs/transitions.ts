@@ -3,7 +3,7 @@ import type { Caller } from '../../resources/callers.js';
 import { Problem } from '../../resources/problems.js';
 import type { Verdict } from '../../resources/screening.js';
 import { audit } from '../access/audit.js';
-import { patiently } from '../postgres/connections.js';
+import { withLongSilence } from '../postgres/connections.js';
 import { addToCounter } from '../postgres/counters.js';
 import type { Transaction } from '../postgres/database.js';
 import { sql } from '../postgres/database.js';
@@ -42,7 +42,7 @@ export async function changeState(
   if (!allows(run.state, action)) throw new Problem('wrong-state', whyNot(runNumber, run.state, action));
   const { to, participle } = TRANSITIONS[action];
   const where = { runNumber };
-  if (to === null) await patiently(tx.client, () => tx.prisma.run.deleteMany({ where }));
+  if (to === null) await withLongSilence(tx.client, () => tx.prisma.run.deleteMany({ where }));
   else await tx.prisma.run.updateMany({ where, data: { ...data, state: to } });
   if (to === 'failed') await addToCounter(tx, 'runs_failed', 1);
   if (participle !== 'started')

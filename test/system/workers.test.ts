@@ -1,5 +1,0 @@
-import { test } from 'vitest';
-import { expectEachFileOnce } from '../support/two-workers.js';
-
-test('with two workers publishing 24 runs at once on Postgres, a poller sees each file exactly once', () =>
-  expectEachFileOnce({}));
