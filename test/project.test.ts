@@ -91,3 +91,25 @@ test('the version is that of package.json', () => {
 test.each(Object.keys(GENERATED_PAGES))('%s is what `npm run docs` makes', (file) => {
   expect(readFileSync(file, 'utf8')).toBe(GENERATED_PAGES[file]());
 });
+
+test('no files import each other in a circle', () => {
+  const files = readdirSync('src', { recursive: true }).filter(
+    (name) => /\.tsx?$/.test(name) && !name.startsWith('store/prisma'),
+  );
+  const imports = new Map(
+    files.map((file) => [
+      file.replace(/\.tsx?$/, ''),
+      [...readFileSync(path.join('src', file), 'utf8').matchAll(/from '(\.[^']+)\.js'/g)].map(([, target]) =>
+        path.join(path.dirname(file), target),
+      ),
+    ]),
+  );
+  const [circles, done] = [[], new Set()];
+  function visit(file, trail) {
+    if (trail.includes(file)) circles.push([...trail.slice(trail.indexOf(file)), file].join(' > '));
+    else if (!done.has(file)) for (const next of imports.get(file) ?? []) visit(next, [...trail, file]);
+    done.add(file);
+  }
+  for (const file of imports.keys()) visit(file, []);
+  expect(circles).toEqual([]);
+});

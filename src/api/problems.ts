@@ -62,6 +62,7 @@ export function replyWithProblem(error: FastifyError | Problem, request: Fastify
     ...problemDetails(code, message, request.id),
     errors: refusal?.errors,
     errorCount: refusal?.errorCount,
+    isUnknownRoute: (code === 'not-found' && request.is404) || undefined,
   };
   const { status } = details;
   if (status >= 500) request.log[status === 503 ? 'warn' : 'error']({ err: error }, details.title);

@@ -10,8 +10,6 @@ const REFUSED = 1;
 const WRONG_USAGE = 2;
 const OTHER = 3;
 
-const SETTING_BEHIND: Record<number, string> = { 401: 'SVAA_KEY', 403: 'SVAA_KEY', 404: 'SVAA_URL' };
-
 /** A check has failed, and has said why. */
 export class CheckFailed extends Error {}
 
@@ -29,17 +27,19 @@ function statusOf(error: unknown): number {
   return [400, 401, 403, 404].includes(http) ? WRONG_USAGE : OTHER;
 }
 
+function settingBehind({ status, code, isUnknownRoute }: ServiceError): string | undefined {
+  if (status === 401 || status === 403) return 'SVAA_KEY';
+  // A 404 without a code is from some other server.
+  return status === 404 && (isUnknownRoute || code === undefined) ? 'SVAA_URL' : undefined;
+}
+
 /** Reports why a command ended, and gives its exit status. A stack trace is shown only with LOG_LEVEL=debug. */
 export function exitStatusOf(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : WRONG_USAGE;
   const refusal = error instanceof Problem || error instanceof ServiceError ? error.refusal : undefined;
   for (const line of refusal ? describeRefusal(refusal) : []) note(line);
-  if (
-    error instanceof ServiceError &&
-    SETTING_BEHIND[error.status] &&
-    !/^There is no (run|such \w[\w ]+ in the)/.test(error.message)
-  )
-    note(`Check ${SETTING_BEHIND[error.status]}. The service answered:`);
+  const setting = error instanceof ServiceError && settingBehind(error);
+  if (setting) note(`Check ${setting}. The service answered:`);
   const status = statusOf(error);
   note(
     status === OTHER && process.env.LOG_LEVEL === 'debug' && error instanceof Error

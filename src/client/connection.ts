@@ -30,7 +30,14 @@ async function failureOf(response: Response): Promise<ServiceError> {
   const hint =
     response.status === 413 ? " That is a proxy's limit: raise it, as with nginx's client_max_body_size." : '';
   const message = details?.detail ?? `The service answered ${response.status}.${hint}`;
-  return new ServiceError(message, response.status, details?.code, refusal, seconds > 0 ? seconds * 1000 : undefined);
+  return new ServiceError(
+    message,
+    response.status,
+    details?.code,
+    refusal,
+    seconds > 0 ? seconds * 1000 : undefined,
+    details?.isUnknownRoute,
+  );
 }
 
 export async function bodyOf<Schema extends z.ZodType>(response: Response, schema: Schema): Promise<z.infer<Schema>> {

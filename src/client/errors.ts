@@ -8,6 +8,8 @@ export class ServiceError extends Error {
     readonly code: string | undefined,
     readonly refusal: Refusal | undefined,
     readonly retryAfterMs: number | undefined,
+    /** The 404 is for the route itself, so the address is probably wrong. */
+    readonly isUnknownRoute = false,
   ) {
     super(message);
   }

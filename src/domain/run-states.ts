@@ -12,7 +12,7 @@ interface Transition {
   readonly participle: string;
 }
 
-/** Every change of state that a run may make, whether a job or an operator asks for it. */
+/** Every change of a run's `state`, whether a job or an operator asks for it. Archiving leaves the state alone. */
 export const TRANSITIONS = {
   start: { from: ['queued'], to: 'generating', participle: 'started' },
   publish: { from: ['generating'], to: 'published', participle: 'published' },

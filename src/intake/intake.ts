@@ -132,7 +132,11 @@ export class Intake {
     this.log.warn({ runNumber, code, cause, keyId: caller.keyId }, 'run refused');
     await this.db
       .transaction((tx) =>
-        audit(tx, caller, 'run.refused', `${runNumber ? `run ${runNumber}` : 'a run'}: ${cause}`, runNumber),
+        audit(tx, caller, {
+          action: 'run.refused',
+          subject: `${runNumber ? `run ${runNumber}` : 'a run'}: ${cause}`,
+          runNumber,
+        }),
       )
       .catch((error) => this.log.warn(`the refusal is not in the audit trail: ${messageOf(error)}`));
   }

@@ -1,12 +1,13 @@
 import { objectStoreOf } from '../archive/objects.js';
 import type { Database } from '../store/postgres/database.js';
-import { causeOf, isOutage } from '../store/postgres/failures.js';
+import { causeOf } from '../store/postgres/failures.js';
 import { purgeOf } from '../store/runs/absence.js';
 import { restoreBulk } from '../store/runs/archiving.js';
 import type { Chore } from '../store/runs/chores.js';
 import { dueChore, endChore, postponeChore } from '../store/runs/chores.js';
 import { archiveRun } from './archive.js';
 import type { JobContext } from './context.js';
+import { backOffMs } from './retry-policy.js';
 import { summariseIfNeeded } from './summarise.js';
 
 /** A purged run's folder is erased again after this long, in case a worker was writing to it and was killed. */
@@ -32,7 +33,7 @@ const CHORES: Record<Chore['kind'], (context: JobContext, chore: Chore) => Promi
   },
 };
 
-/** A chore that fails keeps its cause, and is tried again for as long as it takes. */
+/** A chore that fails keeps its cause, and backs off, so that it holds up no other. */
 export async function doChore(context: JobContext, id: bigint): Promise<void> {
   const { db, log } = context;
   const chore = await dueChore(db, id);
@@ -42,8 +43,7 @@ export async function doChore(context: JobContext, id: bigint): Promise<void> {
     await CHORES[kind](context, chore);
     log.info({ runNumber, kind }, 'chore done');
   } catch (error) {
-    if (isOutage(error)) throw error;
     log.error({ runNumber, kind, cause: causeOf(error) }, 'chore failed');
-    await postponeChore(db, chore, causeOf(error));
+    await postponeChore(db, chore, causeOf(error), backOffMs(chore.failures + 1));
   }
 }

@@ -2,23 +2,20 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Screening } from '../resources/screening.js';
 import { lockPublication } from '../store/delivery/publication.js';
 import type { Transaction } from '../store/postgres/database.js';
-import { isOutage } from '../store/postgres/failures.js';
 import { holdRun, publishRun, withFinishedRun } from '../store/runs/conclusion.js';
 import { publishReissue } from '../store/runs/reissues.js';
 import type { RunToScreen } from '../store/runs/screenings.js';
 import { recordScreening, startScreening } from '../store/runs/screenings.js';
+import { countFailure, forgetFailures } from '../store/runs/task-failures.js';
 import type { LockedRun } from '../store/runs/transitions.js';
 import { counted } from '../support/wording.js';
 import type { JobContext } from './context.js';
+import { afterFailure, MOST_STARTS } from './retry-policy.js';
 import { failedScreening, historyOf, screened } from './screen.js';
-
-/** A screening that kills its worker never gets to report a failure. */
-const MOST_STARTS = 20;
-
-/** The runs whose last screening in this process met an outage, which says nothing against them. */
-const interrupted = new Set<number>();
+import { concludeTask } from './task-names.js';
 
 async function holdOrPublish(tx: Transaction, run: LockedRun, screening: Screening): Promise<void> {
+  await forgetFailures(tx, run);
   await recordScreening(tx, run.runNumber, screening);
   const doubt = screening.error
     ? `screening failed: ${screening.error}`
@@ -60,16 +57,18 @@ const inHand = new Set<string>();
 
 /** The last step of a run that has all its files: it is screened, and then held or published. A reissue is just published. */
 export async function conclude(context: JobContext, runNumber: number): Promise<void> {
-  const { db } = context;
+  const { db, log } = context;
   const key = `${db.address.url} ${runNumber}`;
   if (inHand.has(key)) return;
   inHand.add(key);
   try {
-    const run = await startScreening(db, runNumber, !interrupted.delete(runNumber));
+    const run = await startScreening(db, runNumber);
     await (run ? screenAndConclude(context, run) : withFinishedRun(db, runNumber, publishReissue));
   } catch (error) {
-    if (isOutage(error)) interrupted.add(runNumber);
-    throw error;
+    log.warn({ err: error, runNumber }, 'concluding failed');
+    await withFinishedRun(db, runNumber, (tx, run) =>
+      countFailure(tx, run, concludeTask(runNumber), afterFailure('screening and publishing', error)),
+    );
   } finally {
     inHand.delete(key);
   }

@@ -6,8 +6,11 @@ import { chooseHistory, runNumbersIn } from '../screening/history.js';
 import type { Session } from '../store/postgres/database.js';
 import { causeOf, isOutage } from '../store/postgres/failures.js';
 import { groupsWithOddFactors, runsToCompareWith } from '../store/runs/screenings.js';
+import { failuresOf } from '../store/runs/task-failures.js';
 import type { JobContext } from './context.js';
+import { MOST_FAILURES } from './retry-policy.js';
 import { summariseIfNeeded } from './summarise.js';
+import { concludeTask } from './task-names.js';
 
 /** What was found, and the history that it was found against, unless screening failed. */
 export interface Screened {
@@ -56,7 +59,9 @@ export async function screened(context: JobContext, run: SubmittedRun): Promise<
   try {
     return (await begun) ?? (await screenNow(context, run));
   } catch (error) {
-    if (isOutage(error)) throw error;
+    // The last try concludes the run with a warning, so that a fault in screening itself cannot stop every run.
+    const isLastTry = (await failuresOf(context.db, concludeTask(run.runNumber))) + 1 >= MOST_FAILURES;
+    if (isOutage(error) || !isLastTry) throw error;
     context.log.error({ err: error, runNumber: run.runNumber }, 'screening failed');
     return failedScreening(causeOf(error));
   }

@@ -56,6 +56,7 @@ export const problem = z
     requestId: z.string(),
     errors: z.array(diagnostic).readonly().optional(),
     errorCount: count.optional(),
+    isUnknownRoute: z.boolean().optional().describe('The 404 is for the route, and not for what it names'),
   })
   .meta({
     description: 'Problem details (RFC 9457)',

@@ -15,6 +15,10 @@ export const run = z.object({
   progress,
   warnings: z.array(diagnostic),
   error: z.string().nullable().describe('Why the run failed'),
+  retrying: z
+    .string()
+    .nullish()
+    .describe('While it or its reissue is under way: the latest failure that is being tried again'),
   volumeRows: count,
   submittedAt: instant,
   generatedAt: instant.nullable(),

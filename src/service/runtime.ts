@@ -5,7 +5,7 @@ import type { Config } from '../config/service.js';
 import { Intake } from '../intake/intake.js';
 import { JobQueue } from '../jobs/queue/queue.js';
 import { checkRedis } from '../jobs/queue/redis.js';
-import type { TaskName } from '../jobs/tasks.js';
+import type { TaskName } from '../jobs/task-names.js';
 import { pendingTasks, perform } from '../jobs/tasks.js';
 import type { ConnectionBudget } from '../store/postgres/budget.js';
 import type { Database } from '../store/postgres/database.js';

@@ -48,7 +48,7 @@ async function insertKey(
       sha256: hashOfKey(key),
     },
   });
-  await audit(tx, caller, 'key.created', describe(asResource(row)));
+  await audit(tx, caller, { action: 'key.created', subject: describe(asResource(row)) });
   return { ...asResource(row, names), key };
 }
 
@@ -114,7 +114,7 @@ export function revokeKey(
         'This is the last admin key, and SVAA_ADMIN_KEY is not set. Make another first.',
       );
     await tx.prisma.apiKey.updateMany({ where: { id }, data: { revokedAt: new Date() } });
-    await audit(tx, caller, 'key.revoked', describe(asResource(row)));
+    await audit(tx, caller, { action: 'key.revoked', subject: describe(asResource(row)) });
   });
 }
 

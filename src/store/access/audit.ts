@@ -2,16 +2,22 @@ import type { AuditAction, AuditPage } from '../../resources/access.js';
 import { AUDIT_ACTIONS } from '../../resources/access.js';
 import type { Caller } from '../../resources/callers.js';
 import type { Session, Transaction } from '../postgres/database.js';
+import type { Prisma } from '../prisma/client.js';
 
-/** Called in the transaction that makes the change, so that neither is stored without the other. */
-export async function audit(
-  { prisma }: Transaction,
-  caller: Caller,
-  action: AuditAction,
-  subject: string,
-  runNumber: number | null = null,
-): Promise<void> {
-  await prisma.auditEntry.createMany({ data: { actor: caller.name, keyId: caller.keyId, action, runNumber, subject } });
+export interface NewAuditEntry {
+  readonly action: AuditAction;
+  /** A line for people. No program reads it. */
+  readonly subject: string;
+  readonly runNumber?: number | null;
+  /** The same facts, and more, as data. */
+  readonly details?: Prisma.InputJsonObject;
+  /** The entry is for an upload whose rows were all stored already. */
+  readonly changedNothing?: boolean;
+}
+
+/** It is called in the transaction that makes the change, so that neither is stored without the other. */
+export async function audit({ prisma }: Transaction, caller: Caller, entry: NewAuditEntry): Promise<void> {
+  await prisma.auditEntry.createMany({ data: { actor: caller.name, keyId: caller.keyId, ...entry } });
 }
 
 export interface AuditQuery {
@@ -25,9 +31,9 @@ export interface AuditQuery {
 }
 
 const CHANGED_NOTHING = {
-  OR: [{ action: { startsWith: 'file.' } }, { subject: { endsWith: ': 0 added, 0 removed' } }],
+  OR: [{ action: { startsWith: 'file.' } }, { changedNothing: true }],
 };
-// Named one by one, so that the index finds them among the millions of downloads.
+// The actions are named one by one, so that the index finds them among the millions of downloads.
 const CHANGED = { action: { in: AUDIT_ACTIONS.filter((action) => !action.startsWith('file.')) }, NOT: CHANGED_NOTHING };
 
 export async function listAudit(

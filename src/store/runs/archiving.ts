@@ -112,7 +112,11 @@ export function recordArchived(
     });
     await prisma.archiveCopy.updateMany({ where, data: { manifest, bytes } });
     await prisma.run.updateMany({ where, data: { archivedAt: new Date() } });
-    await audit(tx, THE_SERVICE, 'run.archived', `run ${chore.runNumber}`, chore.runNumber);
+    await audit(tx, THE_SERVICE, {
+      action: 'run.archived',
+      subject: `run ${chore.runNumber}`,
+      runNumber: chore.runNumber,
+    });
     return 'done';
   });
 }
@@ -144,6 +148,6 @@ export function restoreBulk(db: Database, chore: Chore): Promise<void> {
     }
     await tx.prisma.archiveCopy.updateMany({ where: { runNumber }, data: { restoredAt: new Date() } });
     await tx.prisma.run.updateMany({ where: { runNumber }, data: { archivedAt: null } });
-    await audit(tx, THE_SERVICE, 'run.restored', `run ${runNumber}`, runNumber);
+    await audit(tx, THE_SERVICE, { action: 'run.restored', subject: `run ${runNumber}`, runNumber });
   });
 }

@@ -136,7 +136,7 @@ export function insertRun(db: Database, run: PreparedRun, submission: Submission
     await insertOutline(tx, outline, run.bmUnits);
     for (const table of RUN_TABLES) await copyIn(tx.client, BULK_TABLES[table], run.bulk[table]);
     await insertSummary(tx, runNumber, run.summary);
-    await audit(tx, caller, 'run.submitted', `run ${runNumber}`, runNumber);
+    await audit(tx, caller, { action: 'run.submitted', subject: `run ${runNumber}`, runNumber });
     const firstVersions = run.jobs.map((files) => files.map((to) => ({ to, version: 1, supersedes: null })));
     await insertJobs(tx, outline.details, firstVersions, null);
     if (standingChanges.length > 0 && !(await storeStandingChanges(tx, caller, 'merge', revision, standingChanges)))

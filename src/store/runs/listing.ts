@@ -3,7 +3,7 @@ import type { RunName } from '../../domain/current-run.js';
 import { currentRuns } from '../../domain/current-run.js';
 import { roundVolume } from '../../domain/numbers/period-values.js';
 import { formatScaled } from '../../domain/numbers/whole.js';
-import type { RunState } from '../../domain/run-states.js';
+import { isUnderWay, type RunState } from '../../domain/run-states.js';
 import { type Run, type RunPage, run as runResource } from '../../resources/runs.js';
 import type { Verdict } from '../../resources/screening.js';
 import type { Session } from '../postgres/database.js';
@@ -17,6 +17,7 @@ const include = {
   reissues: { orderBy: { id: 'desc' }, take: 1 },
   summary: { select: { importWh: true, exportWh: true } },
   screening: { select: { findingCount: true, error: true } },
+  taskFailures: { select: { cause: true }, orderBy: { notBefore: 'desc' }, take: 1 },
   archiveCopy: { select: { bytes: true } },
 } as const;
 
@@ -43,6 +44,7 @@ function asResource(row: Row, isCurrent: boolean, move: { kind: string; error: s
     return { done: files(jobs.filter((job) => job.doneAt)), total: files(jobs) };
   };
   const [reissue] = row.reissues;
+  const isAtWork = isUnderWay(row.state) || reissue?.state === 'generating';
   return {
     runNumber: row.runNumber,
     settlementDate: isoDate(row.settlementDate),
@@ -51,6 +53,7 @@ function asResource(row: Row, isCurrent: boolean, move: { kind: string; error: s
     progress: progressOf(null),
     warnings: warningsOf(row),
     error: row.error,
+    retrying: (isAtWork && row.taskFailures[0]?.cause) || null,
     volumeRows: row.volumeRows,
     submittedAt: row.submittedAt.toISOString(),
     generatedAt: row.generatedAt?.toISOString() ?? null,

@@ -60,7 +60,7 @@ export function retryRun(db: Database, caller: Caller, runNumber: number): Promi
   return changeRun(db, runNumber, async (tx, run) => {
     await changeState(tx, run, 'retry', caller, { error: null, screeningStarts: 0 });
     // Finished jobs run again too: the cure may have been a new layout, and a run's files must all follow one.
-    await tx.prisma.job.updateMany({ where: { runNumber }, data: { starts: 0, failures: 0, doneAt: null } });
+    await tx.prisma.job.updateMany({ where: { runNumber }, data: { starts: 0, doneAt: null } });
   });
 }
 

@@ -49,6 +49,7 @@ export async function planReissue(
     );
   }
   const { settlementDate, settlementCode } = await prisma.run.findUniqueOrThrow({ where: { runNumber } });
+  await prisma.taskFailure.deleteMany({ where: { runNumber } });
   const { id } = await prisma.reissue.create({ data: { runNumber } });
   // Files that one job made fit in one job again.
   const jobs = [...groupBy(files, (file) => file.jobId).values()];
@@ -63,7 +64,7 @@ export async function publishReissue(tx: Transaction, run: LockedRun): Promise<v
     data: { state: 'published' },
   });
   if (count === 0) return;
-  await audit(tx, THE_SERVICE, 'reissue.published', `run ${runNumber}`, runNumber);
+  await audit(tx, THE_SERVICE, { action: 'reissue.published', subject: `run ${runNumber}`, runNumber });
   if (run.isArchived && (await tx.prisma.chore.count({ where: { runNumber, kind: 'restore' } })) === 0)
     await requestMove(tx, run, 'archive');
   await publishFiles(tx, runNumber);
@@ -74,5 +75,6 @@ export async function abandonReissue(tx: Transaction, { runNumber }: LockedRun, 
   const where = { runNumber, state: 'generating' } as const;
   await tx.prisma.job.deleteMany({ where: { reissue: where } });
   const { count } = await tx.prisma.reissue.updateMany({ where, data: { state: 'failed', error } });
-  if (count > 0) await audit(tx, THE_SERVICE, 'reissue.failed', `run ${runNumber}: ${error}`, runNumber);
+  if (count > 0)
+    await audit(tx, THE_SERVICE, { action: 'reissue.failed', subject: `run ${runNumber}: ${error}`, runNumber });
 }

@@ -10,7 +10,7 @@ import { absenceOfRun } from './absence.js';
 import { UNDER_WAY } from './jobs.js';
 import { RUN_NAME, withIsoDate } from './run-name.js';
 
-/** On each side of a date. It is enough for ten rest days, with every code of each. */
+/** This many runs are read on each side of a date, which is enough for ten rest days, with every code of each. */
 const NEAREST_RUNS = 300;
 const MOST_LOOKALIKES = 20;
 
@@ -48,20 +48,16 @@ export async function runsToCompareWith(
 
 export interface RunToScreen extends RunName {
   readonly submittedAt: Date;
-  /** This one included. */
+  /** How often its screening has been started, this time included. */
   readonly screeningStarts: number;
 }
 
-/** Undefined unless the run is waiting to be screened. */
-export async function startScreening(
-  db: Database,
-  runNumber: number,
-  isCounted: boolean,
-): Promise<RunToScreen | undefined> {
+/** Counts a start of the screening. It gives undefined unless the run is waiting to be screened. */
+export async function startScreening(db: Database, runNumber: number): Promise<RunToScreen | undefined> {
   const [run] = await db.transaction(({ prisma }) =>
     prisma.run.updateManyAndReturn({
       where: { runNumber, ...UNDER_WAY },
-      data: { screeningStarts: { increment: Number(isCounted) } },
+      data: { screeningStarts: { increment: 1 } },
       select: { ...RUN_NAME, submittedAt: true, screeningStarts: true },
     }),
   );

@@ -46,6 +46,10 @@ export async function changeState(
   else await tx.prisma.run.updateMany({ where, data: { ...data, state: to } });
   if (to === 'failed') await addToCounter(tx, 'runs_failed', 1);
   if (participle !== 'started')
-    await audit(tx, caller, `run.${participle}`, `run ${runNumber}${remark ? `: ${remark}` : ''}`, runNumber);
+    await audit(tx, caller, {
+      action: `run.${participle}`,
+      subject: `run ${runNumber}${remark ? `: ${remark}` : ''}`,
+      runNumber,
+    });
   return { ...run, state: to ?? run.state };
 }

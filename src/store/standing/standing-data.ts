@@ -130,7 +130,11 @@ export async function storeStandingChanges(
       await tx.rows(sql`DELETE FROM ${raw(table)} WHERE (${key}) IN (SELECT ${key} FROM ${rowsOf(table, removed)})`);
     await insertRows(tx, table, added);
     const action = mode === 'merge' ? 'standing-data.merged' : 'standing-data.replaced';
-    await audit(tx, caller, action, `${kind}: ${added.length} added, ${removed.length} removed`);
+    await audit(tx, caller, {
+      action,
+      subject: `${kind}: ${added.length} added, ${removed.length} removed`,
+      changedNothing: added.length + removed.length === 0,
+    });
   }
   return true;
 }
