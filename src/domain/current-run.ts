@@ -3,7 +3,7 @@ import type { IsoDate } from './calendar.js';
 import type { RunDetails } from './run.js';
 
 /** The standard settlement codes, in the order in which a date's runs are made. */
-export const SETTLEMENT_CODES = ['II', 'SF', 'R1', 'R2', 'R3', 'RF', 'DF'];
+export const SETTLEMENT_CODES = ['II', 'SF', 'R1', 'R2', 'R3', 'RF', 'DR', 'DF'];
 
 export type RunName = Pick<RunDetails, 'runNumber' | 'settlementDate' | 'settlementCode'>;
 

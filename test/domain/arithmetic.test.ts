@@ -23,7 +23,7 @@ const sized = (digits) =>
 const volume = sized(19).map(narrow);
 const ccc = fc.record({
   measurementQuantity: fc.constantFrom('AI', 'AE'),
-  scalingWeight: fc.oneof(fc.constantFrom(0, 100, 50), fc.nat(999)),
+  scalingWeight: fc.oneof(fc.constantFrom(0, 100, 50, 9999), fc.nat(999), fc.nat(9999)),
 });
 const factor = fc.oneof(
   sized(18),

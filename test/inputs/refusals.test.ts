@@ -116,7 +116,7 @@ test.each([
     replace('suppliers.csv', 'Alfa Energy', 'Alfa|Energy'),
     'suppliers.csv:2:supplier_name:invalid-character',
   ],
-  ['a weight of 10', replace('cccs.csv', '1.00', '10'), 'cccs.csv:2:scaling_weight:invalid-value'],
+  ['a weight of 100', replace('cccs.csv', '1.00', '100'), 'cccs.csv:2:scaling_weight:invalid-value'],
   ['an unknown market segment', replace('cccs.csv', '108,S', '108,X'), 'cccs.csv:2:market_segment:invalid-value'],
   [
     'a date that does not exist',

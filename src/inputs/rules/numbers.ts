@@ -82,7 +82,7 @@ function wholeNumber(least: number, most: number): Rule<number> {
 
 export const LAST_CCC_ID = 999;
 const MOST_WATT_HOURS = 10 ** 12 - 1;
-const MOST_WEIGHT = 999;
+const MOST_WEIGHT = 9999;
 const MOST_FACTOR = 10n ** 18n - 1n;
 
 export const CCC_ID = wholeNumber(1, LAST_CCC_ID);

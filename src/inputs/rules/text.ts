@@ -79,7 +79,7 @@ export const PARTICIPANT_NAME = plainName(40);
 export const BM_UNIT_ID = identifier(1, 11, '_-');
 export const GSP_GROUP_ID = identifier(2, 2, '_-');
 export const GSP_GROUP_NAME = plainName(30);
-export const EVENT_ID = identifier(1, 10);
+export const EVENT_ID = identifier(1, 30, '_-');
 
 const TARIFF_TEXT = identifier(1, 3);
 

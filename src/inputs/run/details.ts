@@ -19,6 +19,7 @@ const CODE_DESCRIPTIONS = new Map([
   ['R2', 'Second Reconciliation'],
   ['R3', 'Third Reconciliation'],
   ['RF', 'Final Reconciliation'],
+  ['DR', 'Dispute'],
   ['DF', 'Final Dispute'],
 ]);
 
@@ -140,7 +141,7 @@ export function readDetails(source: Source, diagnostics: Diagnostics): ReadDetai
       `${code} is not a standard settlement code, so add its description`,
     );
   }
-  const eventIds = new Set<string>();
+  const eventIdsByFileName = new Map<string, string>();
   for (const [index, { id, start, end }] of events.entries()) {
     if (end <= start)
       fault(
@@ -148,9 +149,16 @@ export function readDetails(source: Source, diagnostics: Diagnostics): ReadDetai
         'dates-reversed',
         `${end} is not after the start, ${start}; correct one of them`,
       );
-    if (eventIds.has(id))
-      fault(['demandControlEvents', index, 'id'], 'duplicate-row', `an earlier event is also ${id}; keep one`);
-    eventIds.add(id);
+    const inFileName = id.replaceAll('-', '_');
+    const earlier = eventIdsByFileName.get(inFileName);
+    if (earlier) {
+      const message =
+        earlier === id
+          ? `an earlier event is also ${id}; keep one`
+          : `an earlier event is ${earlier}, and both would be ${inFileName} in a file's name; change one of the ids`;
+      fault(['demandControlEvents', index, 'id'], 'duplicate-row', message);
+    }
+    eventIdsByFileName.set(inFileName, id);
   }
   const [runNumber, runType] = [
     shape.runNumber.safeParse(keys.runNumber).data,

@@ -4,11 +4,11 @@ import type { Disconnection } from '../../domain/run.js';
 import { MARKET_SEGMENTS } from '../../domain/standing-data.js';
 import { LF, type Window } from '../csv/records.js';
 
-const IDS = '([A-Z0-9]{1,10}),([A-Z0-9]{4}),([A-Z0-9]{4}),([A-Z0-9_-]{2}),([A-Z0-9]{3}),([A-Z])';
+const IDS = '([A-Z0-9_-]{1,30}),([A-Z0-9]{4}),([A-Z0-9]{4}),([A-Z0-9_-]{2}),([A-Z0-9]{3}),([A-Z])';
 const MWH = '(\\d{1,6})\\.(\\d{6})';
 const COUNT = '(\\d{1,8})';
 const USUAL_ROW = new RegExp(`^${[IDS, COUNT, MWH, MWH, COUNT, COUNT, COUNT].join()}\\r?\\n$`);
-const LONGEST_USUAL_ROW = 128;
+const LONGEST_USUAL_ROW = 160;
 
 function usualRow(line: string): Disconnection | undefined {
   const cells = USUAL_ROW.exec(line);

@@ -62,7 +62,7 @@ export function doubtAboutTitle(
   const words = title.replaceAll('_', ' ');
   const unit = /\b([kg]?Wh|[kMG]W)\b/i.exec(words)?.[0];
   if (unit) return `the title speaks of ${unit}, but the values are read as MWh`;
-  const code = /\b(?:run type|settlement code)\W*(II|SF|R[123F]|DF)\b/i.exec(words)?.[1]?.toUpperCase();
+  const code = /\b(?:run type|settlement code)\W*(II|SF|R[123F]|D[RF])\b/i.exec(words)?.[1]?.toUpperCase();
   if (code && settlementCode && code !== settlementCode && code !== runType)
     return `the title gives the code ${code}, but the rows are read as ${settlementCode}`;
   const number = /\brun (?:number|no)\W*(\d+)\b/i.exec(words)?.[1];

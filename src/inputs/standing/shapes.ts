@@ -16,7 +16,7 @@ export const MARKET_SEGMENT = text.oneOf(MARKET_SEGMENTS);
 const CONNECTION_TYPE = text.oneOf(CONNECTION_TYPES);
 const COMPONENT_INDICATOR = text.oneOf(COMPONENT_INDICATORS);
 const MEASUREMENT_QUANTITY = text.oneOf(MEASUREMENT_QUANTITIES);
-const QUALITY_INDICATOR_SET = text.plainName(40);
+const QUALITY_INDICATOR_SET = text.plainName(200);
 
 const dates = (cell: Cell): Dates => ({
   effectiveFrom: cell('effective_from', DATE),
