@@ -1,0 +1,31 @@
+import { FlowError, type FlowFault } from '../flows/reading/record.js';
+
+export const wholeFileFault = (file: string, message: string): FlowFault => ({
+  file,
+  line: null,
+  record: null,
+  field: null,
+  value: null,
+  message,
+});
+
+export const wholeFileError = (file: string, message: string): FlowError =>
+  new FlowError(wholeFileFault(file, message));
+
+export function throwFault(fault: FlowFault): never {
+  throw new FlowError(fault);
+}
+
+/** It gives undefined, once `onFault` has been told, if the work meets a file that cannot be read. */
+export async function orFault<Result>(
+  work: Promise<Result>,
+  onFault: (fault: FlowFault) => void,
+): Promise<Result | undefined> {
+  try {
+    return await work;
+  } catch (error) {
+    if (!(error instanceof FlowError)) throw error;
+    onFault(error.fault);
+    return undefined;
+  }
+}
