@@ -37,9 +37,9 @@ export class ExactSum {
 export class RowSums {
   readonly uncorrected: Whole[];
   readonly corrected = new ExactSum();
-  /** In the run that it is held against. */
+  /** These are the corrected volumes of the run that it is held against. */
   readonly before = new ExactSum();
-  /** As in a comparison: the later volumes, corrected as the earlier run would have corrected them. */
+  /** As in a comparison, these are the later volumes, corrected as the earlier run would have corrected them. */
   readonly atOldFactors = new ExactSum();
 
   constructor(periodCount: number) {

@@ -18,6 +18,7 @@ import type { Database } from '../../store/postgres/database.js';
 import { loadCorrections, loadOutline } from '../../store/runs/outline.js';
 import { loadWeightedUnits } from '../../store/runs/summaries.js';
 import { getOrAdd, present } from '../../support/collections.js';
+import type { Grouping, UnitIds } from '../../volumes/grouping.js';
 import type { Filters } from '../scope.js';
 import { loadUnitVolumes, suppliersInScope, unitsOfRun, volumesOf } from '../scope.js';
 import type { RowSums } from './exact-sum.js';
@@ -30,15 +31,10 @@ export interface DayTask extends Filters {
   readonly against: RunName | undefined;
 }
 
-export type Owner = Pick<BmUnit, 'id' | 'supplierId' | 'gspGroupId'>;
-
-/** Gives the sums of the row that a unit's class belongs to. */
-export type RowOf = (unit: Owner, cccId: number | undefined) => RowSums;
-
 /** A day's BM Units, and a way to add some of them up. */
-export interface DaySource<Unit extends Owner = Owner> {
+export interface DaySource<Unit extends UnitIds> {
   readonly units: readonly Unit[];
-  addUp(units: readonly Unit[], rowOf: RowOf): Promise<void>;
+  addUp(units: readonly Unit[], grouping: Grouping<RowSums>): Promise<void>;
 }
 
 /** corrected = volume + (factor - 1) x volume x weight, so a unit's four sums give it exactly, with none of its classes. */
@@ -47,29 +43,31 @@ export async function fromSummary(
   caller: Caller,
   task: DayTask,
 ): Promise<DaySource<WeightedUnitSummary>> {
-  const suppliers = suppliersInScope(caller, task);
-  const all = suppliers?.length === 0 ? [] : await loadWeightedUnits(db, task.run, suppliers?.[0]);
-  // Read second: if the run was purged before its summary was read, that shows here.
+  const all: WeightedUnitSummary[] = [];
+  // An undefined id stands for every supplier.
+  for (const supplierId of suppliersInScope(caller, task) ?? [undefined])
+    all.push(...(await loadWeightedUnits(db, task.run, supplierId)));
+  // The factors are read second: if the run was purged before its summary was read, that shows here.
   const corrections = await loadCorrections(db, task.run.runNumber);
 
-  const asItIs = splitMultipliers(
+  const timesOne = splitMultipliers(
     settlementDay(task.run.settlementDate).periods.map(() => powerOfTen(MULTIPLIER_PLACES)),
   );
-  const known = new Map<string, Multipliers>();
-  const beyondOne = (gspGroupId: string, factor: keyof Factors): Multipliers =>
-    getOrAdd(known, gspGroupId + factor, () =>
+  const multipliers = new Map<string, Multipliers>();
+  const factorLessOne = (gspGroupId: string, factor: keyof Factors): Multipliers =>
+    getOrAdd(multipliers, gspGroupId + factor, () =>
       splitMultipliers(present(corrections.get(gspGroupId), gspGroupId).map((each) => each[factor] - UNIT_FACTOR)),
     );
   return {
     units: all.filter((unit) => isInScope(unit, task)),
-    async addUp(units, rowOf) {
+    async addUp(units, grouping) {
       for (const unit of units) {
-        const { uncorrected, corrected } = rowOf(unit, undefined);
+        const { uncorrected, corrected } = grouping.sumsOf(unit);
         addInto(addInto(uncorrected, unit.imports), unit.exports, -1);
-        corrected.add(unit.imports, asItIs, 1);
-        corrected.add(unit.exports, asItIs, -1);
-        corrected.add(unit.weightedImports, beyondOne(unit.gspGroupId, 'importFactor'), 1);
-        corrected.add(unit.weightedExports, beyondOne(unit.gspGroupId, 'exportFactor'), -1);
+        corrected.add(unit.imports, timesOne, 1);
+        corrected.add(unit.exports, timesOne, -1);
+        corrected.add(unit.weightedImports, factorLessOne(unit.gspGroupId, 'importFactor'), 1);
+        corrected.add(unit.weightedExports, factorLessOne(unit.gspGroupId, 'exportFactor'), -1);
       }
     },
   };
@@ -85,13 +83,13 @@ async function outlineOf(db: Database, { runNumber }: RunName): Promise<RunOutli
 }
 
 /** A unit in the run, in the run that it is held against, or in both. */
-interface UnitPair extends Owner {
+interface UnitPair extends UnitIds {
   readonly sides: [now?: BmUnit, before?: BmUnit];
 }
 
 export async function fromSeries(db: Database, caller: Caller, task: DayTask): Promise<DaySource<UnitPair>> {
-  const isStill = task.against?.runNumber === task.run.runNumber;
-  const runs = [task.run, ...(task.against && !isStill ? [task.against] : [])];
+  const isAgainstItself = task.against?.runNumber === task.run.runNumber;
+  const runs = [task.run, ...(task.against && !isAgainstItself ? [task.against] : [])];
   const sides = await Promise.all(
     runs.map(async (run) => ({
       units: await unitsOfRun(db, caller, run.runNumber, task),
@@ -107,16 +105,16 @@ export async function fromSeries(db: Database, caller: Caller, task: DayTask): P
         (): UnitPair => ({ ...unit, sides: [] }),
       ).sides[side] = unit;
   }
-  const signOf = ({ ccc }: ClassVolumes): 1 | -1 => (task.by.includes('ccc') ? 1 : directionOf(ccc));
 
-  function addPair(pair: UnitPair, runVolumes: readonly RunVolumes[], rowOf: RowOf): void {
+  function addPair(pair: UnitPair, runVolumes: readonly RunVolumes[], grouping: Grouping<RowSums>): void {
+    const signOf = ({ ccc }: ClassVolumes): 1 | -1 => grouping.signOf(() => directionOf(ccc));
     const [now = [], before = []] = runVolumes.map((run, side) =>
       pair.sides[side] ? volumesOf(run, pair.sides[side], task.ccc).classes : [],
     );
     for (const series of before)
-      rowOf(pair, series.ccc.id).before.add(series.volumes, series.multipliers, signOf(series));
+      grouping.sumsOf(pair, series.ccc.id).before.add(series.volumes, series.multipliers, signOf(series));
     for (const series of now) {
-      const row = rowOf(pair, series.ccc.id);
+      const row = grouping.sumsOf(pair, series.ccc.id);
       addInto(row.uncorrected, series.volumes, signOf(series));
       row.corrected.add(series.volumes, series.multipliers, signOf(series));
       if (runs.length > 1)
@@ -130,7 +128,7 @@ export async function fromSeries(db: Database, caller: Caller, task: DayTask): P
 
   return {
     units: [...pairs.values()],
-    async addUp(units, rowOf) {
+    async addUp(units, grouping) {
       for (let at = 0; at < units.length; at += UNITS_AT_ONCE) {
         const batch = units.slice(at, at + UNITS_AT_ONCE);
         const runVolumes = await Promise.all(
@@ -142,7 +140,7 @@ export async function fromSeries(db: Database, caller: Caller, task: DayTask): P
             ),
           ),
         );
-        for (const pair of batch) addPair(pair, runVolumes, rowOf);
+        for (const pair of batch) addPair(pair, runVolumes, grouping);
       }
     },
   };
