@@ -1,154 +1,112 @@
 import { setMaxListeners } from 'node:events';
+import { z } from 'zod';
 import { recipientLabel } from '../domain/addressee.js';
 import { whoami } from '../resources/access.js';
-import { type FlowFile, fileList, filePage, flowFile } from '../resources/files.js';
+import { recipient } from '../resources/common.js';
+import { filePage } from '../resources/files.js';
 import { LARGEST_LIMIT } from '../resources/limits.js';
-import { getOrAdd } from '../support/collections.js';
-import { Connection, type ConnectionOptions } from './connection.js';
-import { download, Superseded } from './download.js';
+import { sha256Of } from '../support/digest.js';
+import { readIfThere } from '../support/processes.js';
+import { Collector } from './collector.js';
+import { Connection, USUAL_PATIENCE_MS } from './connection.js';
+import { filesOfRun } from './download.js';
 import { ServiceError } from './errors.js';
 import { Inbox } from './inbox.js';
+import { acquireLock } from './lock.js';
 import { OutFolder } from './out-folder.js';
-import { Place } from './place.js';
+import { Place, type Reader, readerName } from './place.js';
+import type { PullOptions, PullResult } from './pull-options.js';
 
 const WAIT_SECONDS = 55;
-/** The most that the feed gives, since no download is under way between two pages. */
-const PAGE_LENGTH = LARGEST_LIMIT;
-/** Downloads that are under way before their turn. It starts at one, so that a service in trouble is not asked for more. */
-const MOST_AHEAD = 16;
+const LAYOUTS_FILE = '.svaa-layouts.json';
 
-export interface PullOptions extends ConnectionOptions {
-  /** The folder for the files. It also holds the place in the feed. */
-  readonly out: string;
-  /** Keeps going until `signal` aborts, and by default never loses patience. */
-  readonly follow?: boolean;
-  /** Fetches this run's files again. With it, or with `from` and `to`, the place in the feed is left alone, and nothing is acknowledged. */
-  readonly run?: number;
-  /** Settlement dates, both included. */
-  readonly from?: string;
-  readonly to?: string;
-  /** `zhv` saves each file, once it is verified, in the Data Transfer Network's envelope. */
-  readonly format?: 'pool' | 'zhv';
-  /** Called once a file is safely on disk, and before it is acknowledged. If it throws, the file comes again next time. */
-  onFile?(file: FlowFile, path: string): void | Promise<void>;
-  /** Called for each withdrawn file. `path` is its new name, or undefined if it is not in the folder. */
-  onWithdrawn?(file: FlowFile, path: string | undefined): void | Promise<void>;
-  /** Called for a file that cannot be downloaded, and is passed over because a reissue replaces it. */
-  onPassedOver?(file: FlowFile): void;
+/** Versions 1.0 and 1.1 of the service do not send `recipients`. */
+const anyWhoami = whoami.extend({ recipients: z.array(recipient).optional() });
+
+async function identify(service: Connection): Promise<Reader & { isRecipient: boolean }> {
+  const { installation, kind, recipient, recipients } = await service.json('/v1/whoami', anyWhoami);
+  const labels = (recipients ?? (recipient ? [recipient] : [])).map(recipientLabel).sort();
+  return { installation, ids: labels.join(',') || kind, isRecipient: labels.length > 0 };
 }
 
-export interface PullResult {
-  readonly downloaded: number;
-  readonly withdrawn: number;
+/** Copies the service's editions into the inbox, where the commands that read files look for them. */
+async function keepLayouts(service: Connection, folder: OutFolder): Promise<void> {
+  try {
+    const text = `${JSON.stringify(await service.json('/v1/layouts', z.json()), null, 2)}\n`;
+    if (text !== readIfThere(folder.pathOf(LAYOUTS_FILE))) await folder.write(LAYOUTS_FILE, text);
+  } catch (error) {
+    // Versions 1.0 and 1.1 of the service do not have the route.
+    if (!(error instanceof ServiceError && error.status === 404)) throw error;
+  }
 }
 
-/** Withdrawn or purged since it was listed: the feed says so next. */
-const hasGone = (error: unknown): boolean => error instanceof ServiceError && error.status === 410;
+const isFiltered = ({ run, from, to }: PullOptions): boolean => (run ?? from ?? to) !== undefined;
 
-/** Files are fetched several at a time, but are named, announced and acknowledged in the order of the feed. */
-class Collector {
-  readonly result = { downloaded: 0, withdrawn: 0 };
-  #ahead = 1;
+function feedPath(after: string, { run, from, to, follow }: PullOptions): string {
+  // Pages are as long as they can be, since no download is under way between two of them.
+  const query = { after, limit: LARGEST_LIMIT, run, from, to, wait: follow ? WAIT_SECONDS : undefined };
+  const given = Object.entries(query).filter(([, value]) => value !== undefined);
+  return `/v1/files?${given.map(([name, value]) => `${name}=${encodeURIComponent(String(value))}`).join('&')}`;
+}
 
-  constructor(
-    private readonly service: Connection,
-    private readonly inbox: Inbox,
-    private readonly place: Place,
-    private readonly acknowledges: boolean,
-    private readonly options: PullOptions,
-  ) {}
-
-  /** Where it is staged; undefined if it is here already. */
-  async #fetch(file: FlowFile): Promise<string | undefined> {
-    const { format = 'pool' } = this.options;
-    const held = await this.inbox.holds(file);
-    if (held === 'another') throw this.inbox.nameTaken(file);
-    return held === format ? undefined : download(this.service, this.inbox.folder, file, format);
+async function readFeed(
+  service: Connection,
+  folder: OutFolder,
+  place: Place,
+  collector: Collector,
+  options: PullOptions,
+): Promise<void> {
+  await keepLayouts(service, folder);
+  await collector.collect(await collector.stillLacking());
+  for (;;) {
+    const page = await service.json(feedPath(place.after, options), filePage);
+    // The layouts are read after the page, so that they have the edition of every file in it.
+    if (page.files.length > 0) await keepLayouts(service, folder);
+    await collector.collect(page.files.filter((file) => !place.isPast(file)));
+    place.turnPage(page.next);
+    await place.save();
+    if (options.follow) await collector.collect(await collector.stillLacking());
+    else if (page.files.length === 0) break;
   }
-
-  async #take(file: FlowFile, staged: string | undefined): Promise<void> {
-    if (staged) await this.inbox.keep(file, staged);
-    this.result.downloaded += Number(staged !== undefined);
-    this.#ahead = Math.min(this.#ahead + 1, MOST_AHEAD);
-    await this.options.onFile?.(file, this.inbox.folder.pathOf(file.name));
-    if (this.acknowledges && !file.acknowledgedAt)
-      await this.service.json(`/v1/files/${file.id}/ack`, flowFile, { method: 'POST' });
-  }
-
-  async #setAside(file: FlowFile): Promise<void> {
-    const path = await this.inbox.setAside(file);
-    this.result.withdrawn += Number(path !== undefined);
-    await this.options.onWithdrawn?.(file, path);
-  }
-
-  /** `stop` ends the downloads that are under way. */
-  async collect(page: readonly FlowFile[], stop: () => void): Promise<void> {
-    const files = page.filter((file) => !this.place.isPast(file));
-    const fetching = new Map<FlowFile, Promise<string | undefined>>();
-    try {
-      for (const [index, file] of files.entries()) {
-        for (const coming of files.slice(index, index + this.#ahead).filter(({ withdrawnAt }) => !withdrawnAt)) {
-          // Its failure is heard when its turn comes.
-          getOrAdd(fetching, coming, () => this.#fetch(coming)).catch(() => {});
-        }
-        if (this.place.isPast(file)) continue;
-        await (fetching.get(file)?.then((staged) => this.#take(file, staged)) ?? this.#setAside(file)).catch(
-          (error) => {
-            if (error instanceof Superseded) this.options.onPassedOver?.(file);
-            else if (!hasGone(error)) throw error;
-          },
-        );
-        fetching.delete(file);
-        this.place.pass(file);
-      }
-    } catch (error) {
-      stop();
-      await Promise.allSettled(
-        [...fetching.values()].map(async (staging) => this.inbox.folder.discard((await staging) ?? '')),
-      );
-      throw error;
-    }
-  }
+  if (collector.causes.size > 0) throw [...collector.causes.values()][0];
 }
 
 /** Downloads what is new, verifies it, acknowledges it, and remembers its place. */
 export async function pull(options: PullOptions): Promise<PullResult> {
-  const { follow = false, signal, run, from, to } = options;
-  const failure = new AbortController();
-  const ended = signal ? AbortSignal.any([signal, failure.signal]) : failure.signal;
-  setMaxListeners(0, ended);
-  const service = new Connection({
-    ...options,
-    signal: ended,
-    patienceMs: options.patienceMs ?? (follow ? Number.POSITIVE_INFINITY : undefined),
-  });
-  const inbox = new Inbox(await OutFolder.open(options.out, true));
-  const filters = Object.entries({ run, from, to }).flatMap(([name, value]) =>
-    value === undefined ? [] : `&${name}=${encodeURIComponent(value)}`,
-  );
-  let place = Place.unkept();
+  const { patienceMs = options.follow ? Number.POSITIVE_INFINITY : USUAL_PATIENCE_MS, onWait } = options;
+  const ending = new AbortController();
+  const signal = AbortSignal.any(options.signal ? [options.signal, ending.signal] : [ending.signal]);
+  setMaxListeners(0, signal);
+  const service = new Connection({ ...options, signal, patienceMs });
+  const folder = await OutFolder.open(options.out, true);
+  let releaseLock: (() => Promise<void>) | undefined;
   let collector: Collector | undefined;
   try {
-    const { installation, recipient, kind } = await service.json('/v1/whoami', whoami);
+    const reader = await identify(service);
+    const keepsPlace = !isFiltered(options);
     // The feed would list nothing for a run that is not there, and not say so.
-    if (run !== undefined) await service.json(`/v1/runs/${run}/files`, fileList);
-    if (filters.length === 0)
-      place = await Place.open(inbox.folder, `${installation} ${recipient ? recipientLabel(recipient) : kind}`);
-    // An admin's copy is not the recipient's, so it acknowledges nothing.
-    collector = new Collector(service, inbox, place, recipient !== null && filters.length === 0, options);
-    for (let more = true; more; ) {
-      const page = await service.json(
-        `/v1/files?after=${place.after}&limit=${PAGE_LENGTH}${filters.join('')}${follow ? `&wait=${WAIT_SECONDS}` : ''}`,
-        filePage,
-      );
-      await collector.collect(page.files, () => failure.abort());
-      place.turnPage(page.next);
-      await place.saved();
-      more = follow || page.files.length > 0;
+    if (options.run !== undefined) await filesOfRun(service, options.run);
+    if (keepsPlace) {
+      // Each place has its own lock, so that keys for different ids can follow the feed into one folder.
+      const lock = folder.pathOf(`.svaa-pull-${sha256Of(readerName(reader)).slice(0, 12)}.lock`);
+      releaseLock = await acquireLock(lock, { patienceMs, signal, onWait, onLost: (error) => ending.abort(error) });
     }
+    const place = new Place(folder, reader, keepsPlace);
+    // An admin's copy is not the recipient's, so it acknowledges nothing.
+    const acknowledges = reader.isRecipient && keepsPlace;
+    collector = new Collector(service, new Inbox(folder, place), place, { ...options, signal, acknowledges });
+    // A pull that has lost its lock leaves the place to the one that has it now.
+    await readFeed(service, folder, place, collector, options).finally(() =>
+      ending.signal.aborted ? place.cancelSave() : place.save(),
+    );
   } catch (error) {
-    await place.saved();
-    if (!signal?.aborted) throw error;
+    if (!options.signal?.aborted) throw ending.signal.reason ?? error;
+  } finally {
+    ending.abort();
+    await collector?.discardDownloads();
+    await releaseLock?.();
   }
-  return collector?.result ?? { downloaded: 0, withdrawn: 0 };
+  return collector?.counts ?? { downloaded: 0, withdrawn: 0 };
 }
+
+export type { PullOptions, PullResult };

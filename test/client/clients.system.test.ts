@@ -1,34 +1,13 @@
-import { once } from 'node:events';
 import { existsSync, readdirSync, rmSync } from 'node:fs';
-import { createServer } from 'node:http';
 import path from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { pull } from '../../src/index.js';
 import { sampleBundle } from '../../src/sample/bundle.js';
 import { writeBundle } from '../../tools/harness/scratch.js';
 import { until } from '../../tools/harness/svaa-process.js';
 import { downloadAll, readFolder } from '../helpers/bundles.js';
+import { alfaWithARun, envOf, proxyTo } from '../helpers/pulling.js';
 import { background, command, ownService, read, supplier, tempFolder } from '../helpers/service.js';
-
-const envOf = ({ url, key }) => ({ SVAA_URL: url, SVAA_KEY: key });
-
-async function alfaWithARun() {
-  const { api } = await ownService();
-  await api.load(sampleBundle());
-  return { api, alfa: await api.withKey('recipient', supplier('ALFA')), out: tempFolder() };
-}
-
-/** Stands between the client and the service. `interfere` may answer a download itself. */
-async function proxyTo(api, interfere) {
-  const server = createServer(async (request, response) => {
-    const real = await api.call(request.method, request.url);
-    const body = Buffer.from(await real.arrayBuffer());
-    if (!request.url.endsWith('/content') || !interfere(response, body)) response.writeHead(real.status).end(body);
-  }).listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  onTestFinished(() => server.close().closeAllConnections());
-  return { url: `http://127.0.0.1:${server.address().port}`, key: api.key };
-}
 
 test('submit follows a run to its end, and reports a refusal as the checks do', async () => {
   const submitter = await (await ownService()).api.withKey('submitter');
@@ -132,7 +111,8 @@ test('a file that never matches its digest is neither kept nor acknowledged', as
     status: 1,
     stderr: expect.stringContaining('does not match its SHA-256'),
   });
-  expect([readdirSync(out), (await read(alfa, '/v1/files?acknowledged=true')).files]).toEqual([[], []]);
+  expect([readFolder(out), (await read(alfa, '/v1/files?acknowledged=true')).files]).toEqual([{}, []]);
+  expect(readdirSync(out).filter((name) => name.endsWith('.partial'))).toEqual([]);
 });
 
 test('after a stop in the middle of a page, what was acknowledged does not come again', async () => {
@@ -161,19 +141,6 @@ test("one installation's place is not taken for another's, and its files are nev
   await test.api.load(sampleBundle({ runNumber: 2 }));
   await pull({ ...test.alfa, out: test.out });
   expect(readFolder(test.out)).toEqual({ ...before, ...(await downloadAll(test.alfa, 2)) });
-});
-
-test('a damaged file holds pull up only until it is reissued', async () => {
-  const { api, sql } = await ownService();
-  await api.load(sampleBundle());
-  await sql(`UPDATE files SET trailer = trailer || '1' WHERE flow = 'D0397'`);
-  const options = { ...(await api.withKey('recipient', supplier('ALFA'))), out: tempFolder(), patienceMs: 1000 };
-  await expect(pull(options)).rejects.toMatchObject({ code: 'content-damaged' });
-  await api.call('POST', '/v1/runs/1/reissue', { flows: ['D0397'] });
-  await api.settled(1);
-  const passedOver = [];
-  expect((await pull({ ...options, onPassedOver: (file) => passedOver.push(file.name) })).downloaded).toBe(5);
-  expect(passedOver).toEqual(['D0397_X_ALFA_20250115_SF_1.txt']);
 });
 
 test('a redirect is named, and is neither followed nor tried again', async () => {

@@ -1,0 +1,29 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { onTestFinished } from 'vitest';
+import { sampleBundle } from '../../src/sample/bundle.js';
+import { ownService, supplier, tempFolder } from './service.js';
+
+export const envOf = ({ url, key }) => ({ SVAA_URL: url, SVAA_KEY: key });
+
+export async function alfaWithARun(env) {
+  const service = await ownService(env);
+  await service.api.load(sampleBundle());
+  return { ...service, alfa: await service.api.withKey('recipient', supplier('ALFA')), out: tempFolder() };
+}
+
+export async function listening(server) {
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => server.close().closeAllConnections());
+  return `http://127.0.0.1:${server.address().port}`;
+}
+
+/** Stands between the client and the service. `interfere` may answer a download itself. */
+export async function proxyTo(api, interfere) {
+  const server = createServer(async (request, response) => {
+    const real = await api.call(request.method, request.url);
+    const body = Buffer.from(await real.arrayBuffer());
+    if (!request.url.endsWith('/content') || !interfere(response, body)) response.writeHead(real.status).end(body);
+  });
+  return { url: await listening(server), key: api.key };
+}
