@@ -1,9 +1,10 @@
 import { timingSafeEqual } from 'node:crypto';
 import rateLimit from '@fastify/rate-limit';
 import type { FastifyRequest, RouteOptions } from 'fastify';
-import { administrator, type Caller, KEY_KINDS, type KeyKind } from '../resources/callers.js';
+import { administrator, type Caller, KEY_KINDS, type KeyKind, PERMISSIONS } from '../resources/callers.js';
 import { Problem } from '../resources/problems.js';
-import { findCaller, hashOfKey } from '../store/access/api-keys.js';
+import { findKey, hashOfKey } from '../store/access/api-keys.js';
+import { type Lifetime, statusOf, stopOf } from '../store/access/key-rows.js';
 import { listed, withCommas } from '../support/wording.js';
 import type { Api, Services } from './context.js';
 
@@ -17,37 +18,56 @@ declare module 'fastify' {
 
 export const ANYONE = { access: 'public' } as const;
 export const ANY_KEY = { access: KEY_KINDS } as const;
-export const MAY_ADMINISTER = { access: ['admin'] } as const;
-export const MAY_OPERATE = { access: ['admin'] } as const;
-export const MAY_INSPECT = { access: ['admin'] } as const;
-export const MAY_MONITOR = { access: ['admin', 'monitor'] } as const;
-export const MAY_SUBMIT = { access: ['admin', 'submitter'] } as const;
-export const MAY_READ_RUNS = { access: ['admin', 'submitter'] } as const;
-export const MAY_READ_FILES = { access: ['admin', 'recipient'] } as const;
-export const MAY_ACKNOWLEDGE = { access: ['admin', 'recipient'] } as const;
+export const MAY_ADMINISTER = { access: PERMISSIONS.administer };
+export const MAY_OPERATE = { access: PERMISSIONS.operate };
+export const MAY_INSPECT = { access: PERMISSIONS.inspect };
+export const MAY_MONITOR = { access: PERMISSIONS.monitor };
+export const MAY_SUBMIT = { access: PERMISSIONS.submit };
+export const MAY_READ_RUNS = { access: PERMISSIONS.readRuns };
+export const MAY_READ_STANDING_DATA = { access: PERMISSIONS.readStandingData };
+export const MAY_READ_FILES = { access: PERMISSIONS.readFiles };
+export const MAY_ACKNOWLEDGE = { access: PERMISSIONS.acknowledge };
 
-const callers = new WeakMap<FastifyRequest, Caller>();
+/** The sender of a request, and how long its key lasts. */
+export type KeyHolder = Caller & Lifetime;
+
+const callers = new WeakMap<FastifyRequest, KeyHolder>();
 
 const unauthorized = (): Problem => new Problem('unauthorized', 'Send a valid key, as `Authorization: Bearer <key>`.');
 
-export function callerOf(request: FastifyRequest): Caller {
+export function callerOf(request: FastifyRequest): KeyHolder {
   const caller = callers.get(request);
   if (!caller) throw unauthorized();
   return caller;
 }
 
+/** Only the holder of a key can learn why it has stopped, since it is found by its secret. */
+function requireWorking(key: Lifetime): void {
+  const status = statusOf(key);
+  if (status === 'working') return;
+  const at = (key.revokedAt ?? stopOf(key))?.toISOString();
+  const reasons = {
+    revoked: `This key was revoked at ${at}. Ask the operator for another.`,
+    expired: `This key expired at ${at}. Ask the operator for another.`,
+    replaced: `This key was rotated, and stopped at ${at}. Use the key that replaced it.`,
+  };
+  throw new Problem('unauthorized', reasons[status]);
+}
+
+/** A route that waits calls it again before it answers, since the key may have stopped meanwhile. */
 export async function authenticate(
   request: FastifyRequest,
   { db, adminKey, stoppedKeyIds, keyUses }: Services,
-): Promise<Caller> {
-  const key = /^Bearer +(\S+)$/i.exec(request.headers.authorization ?? '')?.[1];
-  if (!key) throw unauthorized();
-  if (adminKey && timingSafeEqual(Buffer.from(hashOfKey(key)), Buffer.from(hashOfKey(adminKey))))
-    return administrator('SVAA_ADMIN_KEY');
-  const caller = await findCaller(db, key);
-  if (!caller?.keyId || stoppedKeyIds.includes(caller.keyId)) throw unauthorized();
-  keyUses.note(caller.keyId);
-  return caller;
+): Promise<KeyHolder> {
+  const secret = /^Bearer +(\S+)$/i.exec(request.headers.authorization ?? '')?.[1];
+  if (!secret) throw unauthorized();
+  if (adminKey && timingSafeEqual(Buffer.from(hashOfKey(secret)), Buffer.from(hashOfKey(adminKey))))
+    return { ...administrator('SVAA_ADMIN_KEY'), revokedAt: null, expiresAt: null, overlapEndsAt: null };
+  const key = await findKey(db, secret);
+  if (!key || stoppedKeyIds.includes(key.keyId)) throw unauthorized();
+  requireWorking(key);
+  keyUses.note(key.keyId);
+  return key;
 }
 
 /** Denies by default: every route says who may call it, or the service does not start. */

@@ -4,6 +4,7 @@ import { FLOWS } from '../../catalogue.js';
 import { filePage } from '../../resources/files.js';
 import { LIMITS } from '../../resources/limits.js';
 import { Problem } from '../../resources/problems.js';
+import { stopOf } from '../../store/access/key-rows.js';
 import { type FeedPage, type FeedQuery, readFeed } from '../../store/delivery/feed.js';
 import { authenticate, callerOf, MAY_READ_FILES } from '../access.js';
 import type { Api, Services } from '../context.js';
@@ -20,7 +21,7 @@ import {
 } from '../parameters.js';
 import { JSON_TYPE } from '../replies.js';
 
-/** Just under the minute after which proxies usually give up. */
+/** This is just under the minute after which proxies usually give up. */
 const LONGEST_WAIT_MS = 58_000;
 
 const schema = {
@@ -36,13 +37,14 @@ const schema = {
     ...dateFilters,
     recipient: labelledRecipient.optional(),
     acknowledged: flag.optional().describe('A withdrawal is listed whatever this says'),
+    withdrawn: flag.optional().describe('`false` leaves out withdrawn files, and so the news of their withdrawal'),
   }),
   otherForms: { 'application/json': jsonSchemaOf(filePage) },
 };
 
 export function feedRoutes(app: Api, services: Services): void {
   const { db, feed } = services;
-  /** Each waiting poll, with its key. */
+  /** It holds each waiting poll, with the id of its key. */
   const waiting = new Map<AbortController, string | null>();
   let isClosing = false;
   app.addHook('preClose', async () => {
@@ -70,23 +72,25 @@ export function feedRoutes(app: Api, services: Services): void {
     query: FeedQuery,
     seconds: number,
   ): Promise<FeedPage> {
+    let caller = callerOf(request);
     let seen = feed.changes;
-    let page = await readFeed(db, callerOf(request), query);
+    let page = await readFeed(db, caller, query);
     if (page.filesJson || seconds === 0 || isClosing) return page;
-    const poll = beginWaiting(callerOf(request).keyId);
-    const timer = setTimeout(() => poll.abort(), Math.min(seconds * 1000, LONGEST_WAIT_MS));
+    const poll = beginWaiting(caller.keyId);
+    const waitEnds = Date.now() + Math.min(seconds * 1000, LONGEST_WAIT_MS);
     reply.raw.once('close', () => poll.abort());
     try {
       while (!page.filesJson) {
-        await feed.changeSince(seen, poll.signal);
-        if (poll.signal.aborted) break;
+        // A revocation or a rotation wakes the polls, but nothing does when a key's time runs out.
+        const wakeAt = Math.min(waitEnds, stopOf(caller)?.getTime() ?? waitEnds);
+        await feed.changeSince(seen, poll.signal, wakeAt - Date.now());
+        if (poll.signal.aborted || Date.now() >= waitEnds) break;
         seen = feed.changes;
-        // The key may have been revoked during the wait.
-        page = await readFeed(db, await authenticate(request, services), { ...query, after: page.next });
+        caller = await authenticate(request, services);
+        page = await readFeed(db, caller, { ...query, after: page.next });
       }
       return page;
     } finally {
-      clearTimeout(timer);
       waiting.delete(poll);
     }
   }

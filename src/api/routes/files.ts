@@ -31,7 +31,7 @@ export function fileRoutes(app: Api, { db, keyUses }: Services): void {
       config: MAY_READ_FILES,
       schema: {
         tags,
-        summary: "A run's files, by name; an admin sees those of a held run too",
+        summary: "A run's files, by name; admins, operators and auditors see those of a held run too",
         params: runParams,
         response: { 200: fileList },
       },

@@ -3,8 +3,7 @@ import { recipientLabel } from '../../domain/addressee.js';
 import { LAST_RUN_NUMBER } from '../../domain/run.js';
 import type { Caller } from '../../resources/callers.js';
 import type { DeliveryPage, Unacknowledged } from '../../resources/files.js';
-import { groupBy } from '../../support/collections.js';
-import { listKeys } from '../access/api-keys.js';
+import { readKeys } from '../access/api-keys.js';
 import { visibleFiles } from '../access/visibility.js';
 import type { Database, Session, Sql } from '../postgres/database.js';
 import { join, sql } from '../postgres/database.js';
@@ -54,7 +53,7 @@ export async function listDeliveries(
 export interface Behind extends Recipient {
   /** When its oldest unacknowledged file was published. */
   readonly oldest: Date;
-  /** One without a key has never been able to collect; one with a key has stopped. */
+  /** A recipient with no working key cannot collect; one that has a key has stopped. */
   readonly hasKey: boolean;
 }
 
@@ -69,8 +68,9 @@ export function recipientsBehind(db: Session): Promise<Behind[]> {
       UNION ALL
       SELECT next.* FROM behind, LATERAL (${first(sql`(recipient_role, recipient_id) > (behind.role, behind.id)`)}) next
     )
-    SELECT role, id, oldest, (role, id) IN (
-      SELECT recipient_role, recipient_id FROM api_keys WHERE revoked_at IS NULL AND recipient_id IS NOT NULL) AS "hasKey"
+    SELECT role, id, oldest, role || ':' || id IN (
+      SELECT unnest(recipients) FROM api_keys
+      WHERE revoked_at IS NULL AND least(expires_at, overlap_ends_at, 'infinity') > now()) AS "hasKey"
     FROM behind`);
 }
 
@@ -83,14 +83,12 @@ export async function listUnacknowledged(db: Database, runNumber: number | undef
     WHERE ${AWAITING_ACKNOWLEDGEMENT} AND ${runNumber ? sql`run_number = ${runNumber}` : sql`true`}
     GROUP BY recipient_role, recipient_id ORDER BY min(published_at), recipient_id, recipient_role`);
   const names = await companyNames(db);
-  const keys = groupBy(
-    (await listKeys(db)).filter((key) => !key.revokedAt),
-    (key) => key.recipient && recipientLabel(key.recipient),
-  );
+  const working = (await readKeys(db, names)).filter(({ status }) => status === 'working');
   const recipients = rows.map((row) => {
     const label = recipientLabel(row.recipient);
-    const uses = keys.get(label)?.flatMap((key) => key.lastUsedAt ?? []);
-    return { ...row, name: names.get(label) ?? null, hasKey: keys.has(label), lastUsedAt: uses?.sort().at(-1) ?? null };
+    const keys = working.filter((key) => key.recipients.some((own) => recipientLabel(own) === label));
+    const uses = keys.flatMap((key) => key.lastUsedAt ?? []).sort();
+    return { ...row, name: names.get(label) ?? null, hasKey: keys.length > 0, lastUsedAt: uses.at(-1) ?? null };
   });
   return { recipients };
 }

@@ -3,11 +3,10 @@ import { latestVersions } from '../../domain/addressee.js';
 import type { Caller } from '../../resources/callers.js';
 import { type FlowFile, fileId } from '../../resources/files.js';
 import { Problem } from '../../resources/problems.js';
-import { visibleFiles } from '../access/visibility.js';
+import { absenceOfFile, visibleFiles } from '../access/visibility.js';
 import type { Database, QueryOptions, Session, Sql } from '../postgres/database.js';
 import { sql } from '../postgres/database.js';
 import type { File } from '../prisma/client.js';
-import { absenceOfFile } from '../runs/absence.js';
 import { FILE_FIELDS } from './file-fields.js';
 
 export function addresseeOf(row: Pick<File, 'flow' | 'recipientRole' | 'recipientId' | 'eventId'>): Addressee {
@@ -48,7 +47,7 @@ export async function acknowledgeFile(db: Database, caller: Caller, id: string):
     throw new Problem('wrong-state', `Run ${file.runNumber} is held; only a published file can be acknowledged.`);
   if (file.acknowledgedAt) return file;
   const acknowledgedAt = new Date().toISOString();
-  // Not by Prisma: when every supplier collects a run at once, that took a third of the service's time.
+  // This is raw SQL because, when every supplier collects a run at once, Prisma took a third of the service's time.
   const entries = await db.write(sql`
     WITH acknowledged AS (
       UPDATE files SET acknowledged_at = ${acknowledgedAt} WHERE id = ${id} AND acknowledged_at IS NULL

@@ -1,7 +1,5 @@
 // What is said of a run or a file that is not stored.
 
-import { recipientLabel } from '../../domain/addressee.js';
-import type { Caller } from '../../resources/callers.js';
 import { Problem } from '../../resources/problems.js';
 import type { Session } from '../postgres/database.js';
 
@@ -23,25 +21,19 @@ export async function absenceOfRun(db: Session, runNumber: number): Promise<Prob
   return purged ? wasPurged(runNumber, purged.purgedAt) : noSuchRun(runNumber);
 }
 
-/** The answer for a file that is not stored, or is not the caller's. Only its own recipient learns that it was purged. */
-export async function absenceOfFile(
+/** If the file was purged, gives the label of its recipient, and the answer for those who may know. */
+export async function purgeOfFile(
   { prisma }: Session,
-  { kind, recipient }: Caller,
-  id: bigint | undefined,
-): Promise<Problem> {
-  const run =
-    id === undefined
-      ? null
-      : await prisma.purgedRun.findFirst({
-          where: { firstFileId: { lte: id }, lastFileId: { gte: id }, fileIds: { has: id } },
-        });
-  const isOwn =
-    run &&
-    (kind === 'admin' || (recipient && run.recipients[run.fileIds.indexOf(id ?? 0n)] === recipientLabel(recipient)));
-  return isOwn ? wasPurged(run.runNumber, run.purgedAt) : new Problem('not-found', 'There is no such file.');
+  id: bigint,
+): Promise<{ recipient: string | undefined; problem: Problem } | undefined> {
+  const run = await prisma.purgedRun.findFirst({
+    where: { firstFileId: { lte: id }, lastFileId: { gte: id }, fileIds: { has: id } },
+  });
+  if (!run) return undefined;
+  return { recipient: run.recipients[run.fileIds.indexOf(id)], problem: wasPurged(run.runNumber, run.purgedAt) };
 }
 
-/** For when some of a run's rows are missing: that is damage only if the run itself is still there. */
+/** Missing rows of a run are damage only if the run itself is still there. */
 export async function requireRunIsThere(db: Session, runNumber: number): Promise<void> {
   if ((await db.prisma.run.count({ where: { runNumber } })) === 0) throw await absenceOfRun(db, runNumber);
 }
