@@ -30,6 +30,9 @@ groups:
       - alert: SvaaRecipientStopped
         expr: max(svaa_recipients_behind_seconds{has_key="true"}) > 86400
         annotations: { summary: "A recipient that has a key has left a file for a day" }
+      - alert: SvaaKeyExpiring
+        expr: max(svaa_keys_expiring) > 0
+        annotations: { summary: "A key expires within 30 days: make its holder another, and revoke it" }
       - alert: SvaaArchiveFailing
         expr: max(svaa_archive_moves_failing) > 0
         for: 1h

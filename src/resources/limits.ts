@@ -13,6 +13,8 @@ export const LIMITS = {
   csvLineBytes: 64 * KIB,
   uploadsAtOnce: 32,
   uploadSilenceMs: 30_000,
+  recipientsPerKey: 100,
+  rotationsPerDay: 10,
   waitingPolls: 2000,
   waitingPollsPerKey: 500,
   analysesAtOnce: 32,

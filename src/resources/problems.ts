@@ -5,7 +5,11 @@ import type { Checked, Passed, Refusal } from './faults.js';
 export const PROBLEMS = {
   'bad-request': [400, 'The request is malformed', 'Correct the parameter or body that `detail` names.'],
   'upload-incomplete': [400, 'The upload was cut off', 'Nothing was stored. Send it again.'],
-  unauthorized: [401, 'No valid key', 'Send `Authorization: Bearer <key>`. Ask the operator if the key was revoked.'],
+  unauthorized: [
+    401,
+    'No valid key',
+    'Send `Authorization: Bearer <key>`. `detail` says if the key has stopped, and why.',
+  ],
   forbidden: [403, 'Not allowed for this kind of key', 'Use a key of a kind that `detail` names.'],
   'not-found': [404, 'Not found', "Check the id. Another recipient's file or BM Unit gives this answer too."],
   'wrong-method': [405, 'The route does not take this method', '`Allow` gives those that it takes.'],
@@ -13,7 +17,8 @@ export const PROBLEMS = {
   'run-conflict': [409, 'The run number is taken', 'Use a new number, or delete the run if it is held or failed.'],
   'wrong-state': [409, "The run's state does not allow this", '`detail` gives the states that do.'],
   'reissue-under-way': [409, 'A reissue is under way', 'Wait until it ends, then ask again.'],
-  'last-admin-key': [409, 'It is the last way in for an admin', 'Make another admin key first.'],
+  'last-admin-key': [409, 'It is the last way in for an admin', 'Make another admin key, with no expiry, first.'],
+  'key-rotated': [409, 'The key has been rotated already', 'Rotate the key that replaced it.'],
   'no-archive': [409, 'There is no archive', 'Set `SVAA_ARCHIVE_URL`.'],
   purged: [410, 'The run was purged', 'It has been erased for good.'],
   'precondition-failed': [412, 'The file is not the one that was asked for', 'Ask again without `If-Match`.'],

@@ -1,6 +1,7 @@
 import type { RunState } from '../domain/run-states.js';
 import type { Storage } from '../resources/runs.js';
 import type { Verdict } from '../resources/screening.js';
+import { countExpiringKeys } from './access/api-keys.js';
 import type { Behind } from './delivery/deliveries.js';
 import { recipientsBehind } from './delivery/deliveries.js';
 import type { Database } from './postgres/database.js';
@@ -18,6 +19,7 @@ export interface Statistics {
   readonly gaps: readonly { readonly code: string; readonly gaps: number }[];
   readonly behind: readonly Behind[];
   readonly storage: Storage;
+  readonly expiringKeys: number;
 }
 
 export const secondsSince = (instant: Date | null | undefined): number =>
@@ -74,5 +76,6 @@ export async function readStatistics(db: Database): Promise<Statistics> {
     gaps,
     behind,
     storage: await readStorage(db),
+    expiringKeys: await countExpiringKeys(db),
   };
 }

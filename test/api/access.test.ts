@@ -19,21 +19,36 @@ beforeAll(async () => {
     none: new ApiClient(api.url, ''),
     bad: new ApiClient(api.url, 'svaa_not-a-key-that-was-ever-made'),
     admin: await api.withKey('admin'),
+    operator: await api.withKey('operator'),
+    auditor: await api.withKey('auditor'),
     submitter: await api.withKey('submitter'),
     owner: await api.withKey('recipient', supplier('DUAL')),
     rival: await api.withKey('recipient', supplier('ALFA')),
     otherRole: await api.withKey('recipient', distributor('DUAL')),
+    agent: await api.withKey('recipient', [supplier('BRVO'), supplier('DUAL')]),
+    rivalAgent: await api.withKey('recipient', [supplier('ALFA'), supplier('BRVO'), distributor('DUAL')]),
     monitor: await api.withKey('monitor'),
   });
   [ownFile] = (await read(clients.owner, '/v1/files')).files;
 });
 
-// In the order of `clients`. The file, BM Unit and supplier that are asked for are the owner's.
-const anyone = Array(8).fill(200);
-const admin = (status) => [401, 401, status, 403, 403, 403, 403, 403];
-const submitter = [401, 401, 200, 200, 403, 403, 403, 403];
-const anyRecipient = [401, 401, 200, 403, 200, 200, 200, 403];
-const owner = [401, 401, 200, 403, 200, 404, 404, 403];
+// The file, BM Unit and supplier that are asked for are the owner's. The agent has the owner's id among others, and the
+// rival agent has it only in the other role.
+const STAFF = ['admin', 'operator', 'auditor'];
+const OWNERS = ['owner', 'agent'];
+const OTHERS = ['rival', 'otherRole', 'rivalAgent'];
+const KEYS = [...STAFF, 'submitter', ...OWNERS, ...OTHERS, 'monitor'];
+const each = (names, status) => Object.fromEntries(names.map((name) => [name, status]));
+const only = (names, status = 200) => ({ none: 401, bad: 401, ...each(KEYS, 403), ...each(names, status) });
+
+const anyone = each(['none', 'bad', ...KEYS], 200);
+const admin = (status) => only(['admin'], status);
+const operator = (status) => only(['admin', 'operator'], status);
+const staff = only(STAFF);
+const sender = only(['admin', 'submitter']);
+const submitter = only([...STAFF, 'submitter']);
+const anyRecipient = only([...STAFF, ...OWNERS, ...OTHERS]);
+const owner = { ...anyRecipient, ...each(OTHERS, 404) };
 const onHeld = (action) => (api) => api.call('POST', `/v1/runs/${HELD}/${action}`);
 const table = (api, method, path) => api.call(method, path, BUNDLE['cccs.csv'], { 'content-type': 'text/csv' });
 const tables = (api, method, path) => api.call(method, path, formOf([['file', 'cccs.csv', BUNDLE['cccs.csv']]]));
@@ -43,32 +58,32 @@ const EXPECTED = {
   'GET /openapi.json': [anyone],
   'GET /health/live': [anyone],
   'GET /health/ready': [anyone],
-  'GET /metrics': [[401, 401, 200, 403, 403, 403, 403, 200]],
-  'GET /v1/whoami': [[401, 401, 200, 200, 200, 200, 200, 200]],
-  'PUT /v1/standing-data/{kind}': [submitter, table],
-  'POST /v1/standing-data/{kind}': [submitter, table],
-  'PUT /v1/standing-data': [submitter, tables],
-  'POST /v1/standing-data': [submitter, tables],
-  'GET /v1/standing-data/{kind}': [admin(200)],
-  'POST /v1/runs': [submitter, (api) => api.sendRun(BUNDLE)],
+  'GET /metrics': [only([...STAFF, 'monitor'])],
+  'GET /v1/whoami': [only(KEYS)],
+  'PUT /v1/standing-data/{kind}': [sender, table],
+  'POST /v1/standing-data/{kind}': [sender, table],
+  'PUT /v1/standing-data': [sender, tables],
+  'POST /v1/standing-data': [sender, tables],
+  'GET /v1/standing-data/{kind}': [submitter],
+  'POST /v1/runs': [sender, (api) => api.sendRun(BUNDLE)],
   'GET /v1/runs': [submitter],
   'GET /v1/runs/{n}': [submitter],
   'GET /v1/runs/{n}/factors': [submitter],
-  'DELETE /v1/runs/{n}': [admin(409)],
-  'POST /v1/runs/{n}/release': [admin(409)],
-  'POST /v1/runs/{n}/retry': [admin(409)],
-  'POST /v1/runs/{n}/withdraw': [admin(409), onHeld('withdraw')],
-  'POST /v1/runs/{n}/reissue': [admin(409), onHeld('reissue')],
-  'POST /v1/runs/{n}/archive': [admin(409), onHeld('archive')],
-  'POST /v1/runs/{n}/restore': [admin(409), onHeld('restore')],
+  'DELETE /v1/runs/{n}': [operator(409)],
+  'POST /v1/runs/{n}/release': [operator(409)],
+  'POST /v1/runs/{n}/retry': [operator(409)],
+  'POST /v1/runs/{n}/withdraw': [operator(409), onHeld('withdraw')],
+  'POST /v1/runs/{n}/reissue': [operator(409), onHeld('reissue')],
+  'POST /v1/runs/{n}/archive': [operator(409), onHeld('archive')],
+  'POST /v1/runs/{n}/restore': [operator(409), onHeld('restore')],
   'POST /v1/runs/{n}/purge': [admin(409), onHeld('purge')],
-  'GET /v1/storage': [admin(200)],
+  'GET /v1/storage': [staff],
   'GET /v1/calendar': [submitter],
   'GET /v1/runs/{n}/screening': [submitter],
   'GET /v1/runs/{n}/shape': [submitter],
   'GET /v1/volumes': [owner, withQuery('from=2019-08-09&to=2019-08-09&supplier=DUAL')],
   'GET /v1/runs/{n}/files.zip': [anyRecipient],
-  'GET /v1/runs/{n}/reconciliation': [admin(200)],
+  'GET /v1/runs/{n}/reconciliation': [staff],
   'GET /v1/runs/{n}/explain': [owner, withQuery('bmUnit=2__ADUAL000&ccc=154&period=30')],
   'GET /v1/runs/{n}/compare/{m}': [owner, withQuery('bmUnit=2__ADUAL000')],
   'GET /v1/runs/{n}/volumes': [owner, withQuery('supplier=DUAL')],
@@ -78,11 +93,12 @@ const EXPECTED = {
   'GET /v1/files': [anyRecipient],
   'GET /v1/files/{id}': [owner],
   'GET /v1/files/{id}/content': [owner],
-  'POST /v1/files/{id}/ack': [owner],
-  'GET /v1/unacknowledged': [admin(200)],
-  'GET /v1/audit': [admin(200)],
-  'GET /v1/api-keys': [admin(200)],
+  'POST /v1/files/{id}/ack': [{ ...owner, operator: 403, auditor: 403 }],
+  'GET /v1/unacknowledged': [staff],
+  'GET /v1/audit': [staff],
+  'GET /v1/api-keys': [staff],
   'POST /v1/api-keys': [admin(201), (api, method, path) => api.call(method, path, { kind: 'submitter', name: 'new' })],
+  'POST /v1/api-keys/self/rotate': [only(KEYS, 201)],
   'DELETE /v1/api-keys/{id}': [
     admin(404),
     (api) => api.call('DELETE', '/v1/api-keys/00000000-0000-4000-8000-000000000000'),
@@ -97,17 +113,9 @@ test('every route in the OpenAPI document gives each kind of key the expected an
     for (const method of Object.keys(operations).map((name) => name.toUpperCase())) {
       const route = `${method} ${template}`;
       const send = EXPECTED[route]?.[1] ?? ((api, ...args) => api.call(...args));
-      actual[route] = [];
-      for (const api of Object.values(clients))
-        actual[route].push(
-          await statusOf(
-            send(
-              api,
-              method,
-              template.replace(/\{(\w+)\}/g, (_, name) => values[name]),
-            ),
-          ),
-        );
+      const path = template.replace(/\{(\w+)\}/g, (_, name) => values[name]);
+      actual[route] = {};
+      for (const [name, api] of Object.entries(clients)) actual[route][name] = await statusOf(send(api, method, path));
     }
   }
   expect(actual).toEqual(Object.fromEntries(Object.entries(EXPECTED).map(([route, [statuses]]) => [route, statuses])));

@@ -55,11 +55,14 @@ export class ApiClient {
     return schema.parse(await (await succeeded(this.call(...args))).json());
   }
 
-  async withKey(kind: string, recipient?: Recipient): Promise<ApiClient> {
-    const name = recipient ? `${recipient.id} billing` : kind;
+  async withKey(kind: string, opens?: Recipient | Recipient[]): Promise<ApiClient> {
+    const recipients = [opens ?? []].flat();
+    const name = recipients[0] ? `${recipients[0].id} billing` : kind;
+    // Tools also make keys on a service of 1.0 or 1.1, which knows only `recipient`.
+    const body = { kind, name, [Array.isArray(opens) ? 'recipients' : 'recipient']: opens };
     return new ApiClient(
       this.url,
-      (await this.expect(newApiKey, 'POST', '/v1/api-keys', { kind, name, recipient })).key,
+      (await this.expect(newApiKey.pick({ key: true }), 'POST', '/v1/api-keys', body)).key,
     );
   }
 

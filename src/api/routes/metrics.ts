@@ -2,6 +2,7 @@ import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { SETTLEMENT_CODES } from '../../domain/current-run.js';
 import type { RunState } from '../../domain/run-states.js';
 import { RUN_STATES } from '../../domain/run-states.js';
+import { EXPIRY_NOTICE_DAYS } from '../../resources/access.js';
 import type { Verdict } from '../../resources/screening.js';
 import type { Behind } from '../../store/delivery/deliveries.js';
 import type { Tallied } from '../../store/postgres/counters.js';
@@ -91,6 +92,7 @@ function registryOf({ runs, totals, behind, storage, gaps, ...rest }: Statistics
     'Runs whose last try to be archived, restored or erased has failed',
     storage.archive.failing,
   );
+  gauge('svaa_keys_expiring', `Keys that expire within ${EXPIRY_NOTICE_DAYS} days`, rest.expiringKeys);
   return registry;
 }
 

@@ -10,7 +10,7 @@ import { standingOutcome, standingRows } from '../../resources/standing-data.js'
 import { loadStandingData } from '../../store/standing/standing-data.js';
 import { csvLine, guarded } from '../../support/csv-text.js';
 import { printable } from '../../support/wording.js';
-import { callerOf, MAY_INSPECT, MAY_SUBMIT } from '../access.js';
+import { callerOf, MAY_READ_STANDING_DATA, MAY_SUBMIT } from '../access.js';
 import type { Api, Services } from '../context.js';
 import { jsonSchemaOf, multipartForm, textForm } from '../openapi.js';
 import { noQuery } from '../parameters.js';
@@ -85,7 +85,7 @@ export function standingDataRoutes(app: Api, { db, intake }: Services, uploads: 
   app.get(
     '/v1/standing-data/:kind',
     {
-      config: MAY_INSPECT,
+      config: MAY_READ_STANDING_DATA,
       schema: {
         tags,
         summary: 'Read a table, as JSON or, by Accept, as CSV',

@@ -18,15 +18,17 @@ export class FeedListener {
     this.#listening = this.#listen(url);
   }
 
-  /** Resolves when the feed may have changed since `seen`, or when the signal aborts. */
-  changeSince(seen: number, signal: AbortSignal): Promise<void> {
+  /** Resolves when the feed may have changed since `seen`, when the signal aborts, or after `waitMs`. */
+  changeSince(seen: number, signal: AbortSignal, waitMs: number): Promise<void> {
     if (seen !== this.changes || signal.aborted) return Promise.resolve();
     return new Promise((resolve) => {
       const wake = (): void => {
+        clearTimeout(timer);
         this.#waiting.delete(wake);
         signal.removeEventListener('abort', wake);
         resolve();
       };
+      const timer = setTimeout(wake, Math.max(0, waitMs));
       this.#waiting.add(wake);
       signal.addEventListener('abort', wake);
     });

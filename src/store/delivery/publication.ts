@@ -4,6 +4,11 @@ import { raw, sql } from '../postgres/database.js';
 
 export const FEED_CHANNEL = 'svaa_feed';
 
+/** At the commit, each waiting poll in every process checks its key and reads the feed again. */
+export async function wakeLongPolls(tx: Transaction): Promise<void> {
+  await tx.rows(sql`SELECT pg_notify(${FEED_CHANNEL}, '')::text`);
+}
+
 async function addToFeed(tx: Transaction, runNumber: number, event: 'published' | 'withdrawn'): Promise<void> {
   const where =
     event === 'published' ? { runNumber, publishedPosition: null } : { runNumber, publishedPosition: { not: null } };
@@ -15,7 +20,7 @@ async function addToFeed(tx: Transaction, runNumber: number, event: 'published' 
       WHERE run_number = ${runNumber} AND (published_position IS NULL) = ${event === 'published'}
     ) numbered
     WHERE files.id = numbered.id`);
-  await tx.rows(sql`SELECT pg_notify(${FEED_CHANNEL}, '')::text`);
+  await wakeLongPolls(tx);
 }
 
 /** Publishes every file of a locked run that is not yet published. The database refuses one without content. */
