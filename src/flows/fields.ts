@@ -27,6 +27,8 @@ export const factor = <Name extends string>(name: Name): Field<'decimal', false,
   field(name, 'decimal', 9, FACTOR_PLACES);
 export const msidCount = <Name extends string>(name: Name): Field<'integer', false, Name> => integer(name, 15);
 
+export const key = <Of extends Field>(given: Of): Of => ({ ...given, isKey: true });
+
 const code = <Name extends string>(name: Name, codes: readonly string[]): Field<'text', false, Name> => ({
   ...text(name, 2),
   codes,
@@ -45,12 +47,12 @@ export const RUN_DATE = date('runDate');
 export const USER_NAME = text('userName', 8);
 export const REPORT_PARAMETERS = text('reportParameters', 30);
 export const BSC_PARTY_ID = text('bscPartyId', 8);
-export const PERIOD = integer('period', 2);
-export const CCC_ID = integer('cccId', 3);
-export const SCALING_WEIGHT = field('scalingWeight', 'decimal', 1, WEIGHT_PLACES);
+export const PERIOD = key(integer('period', 2));
+export const CCC_ID = key(integer('cccId', 3));
+export const SCALING_WEIGHT = field('scalingWeight', 'decimal', 2, WEIGHT_PLACES);
 export const UNUSED = field('unused', 'empty');
 
-export const RUN_IDENTITY = [SETTLEMENT_DATE, SETTLEMENT_CODE, RUN_TYPE, RUN_NUMBER] as const;
+export const RUN_IDENTITY = [key(SETTLEMENT_DATE), key(SETTLEMENT_CODE), RUN_TYPE, key(RUN_NUMBER)] as const;
 export const RUN_DESCRIPTION = [
   SETTLEMENT_DATE,
   SETTLEMENT_CODE,
@@ -59,16 +61,16 @@ export const RUN_DESCRIPTION = [
   RUN_NUMBER,
   RUN_TYPE,
 ] as const;
-export const SUPPLIER = [text('supplierId', 4), text('supplierName', 40)] as const;
-export const DISTRIBUTOR = [text('distributorId', 4), text('distributorName', 40)] as const;
-export const GSP_GROUP = [text('gspGroupId', 2), text('gspGroupName', 30)] as const;
-export const BM_UNIT = [text('bmUnitId', 11), field('isDefault', 'flag')] as const;
+export const SUPPLIER = [key(text('supplierId', 4)), text('supplierName', 40)] as const;
+export const DISTRIBUTOR = [key(text('distributorId', 4)), text('distributorName', 40)] as const;
+export const GSP_GROUP = [key(text('gspGroupId', 2)), text('gspGroupName', 30)] as const;
+export const BM_UNIT = [key(text('bmUnitId', 11)), field('isDefault', 'flag')] as const;
 export const PERIOD_AND_LABEL = [PERIOD, text('periodLabel', 6)] as const;
 export const CLASS_KIND = [
   code('marketSegment', MARKET_SEGMENTS),
   code('connectionType', CONNECTION_TYPES),
-  code('componentIndicator', COMPONENT_INDICATORS),
-  code('measurementQuantity', MEASUREMENT_QUANTITIES),
+  key(code('componentIndicator', COMPONENT_INDICATORS)),
+  key(code('measurementQuantity', MEASUREMENT_QUANTITIES)),
 ] as const;
 export const FOUR_VOLUMES = [
   optionalVolume('consumption'),

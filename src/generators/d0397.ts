@@ -29,7 +29,7 @@ export const supplierHalfHourlyDemand: FlowGenerator<'D0397', typeof D0397> = {
       const classes = summedByClass(units);
       if (classes.length > 0) out.record(GSP, group.id, group.name);
       for (const series of classes) {
-        const volumes = printedClass(series, out.volumePlaces);
+        const volumes = printedClass(series, out.volumePlacesOf(SET));
         out.record(MCC, series.ccc.id, series.ccc.scalingWeight, ...classKind(series.ccc));
         out.everyPeriod(SET, ...volumes.periods);
         out.record(TOT, ...volumes.daily, largestOf(series.msidCounts()));

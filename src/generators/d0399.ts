@@ -22,7 +22,7 @@ export const gspGroupConsumptionTotals: FlowGenerator<'D0399', typeof D0399> = {
         for (const series of run.classTotalsOf(group)) {
           const { ccc } = series;
           out.record(MCC, ccc.id, ccc.scalingWeight, ccc.qualityIndicatorSet, ...classKind(ccc));
-          out.everyPeriod(SPX, ...printedClass(series, out.volumePlaces).periods, series.msidCounts());
+          out.everyPeriod(SPX, ...printedClass(series, out.volumePlacesOf(SPX)).periods, series.msidCounts());
         }
       }
     });

@@ -35,14 +35,14 @@ export const supplierBmUnit: FlowGenerator<'D0400', typeof D0400> = {
       for (const unit of units) {
         out.record(BM1, unit.id, unit.isDefault);
         for (const series of unit.classes) {
-          const volumes = printedClass(series, out.volumePlaces);
+          const volumes = printedClass(series, out.volumePlacesOf(SEZ));
           out.record(MCC, series.ccc.id, series.ccc.scalingWeight, ...classKind(series.ccc));
           out.everyPeriod(SEZ, ...volumes.periods);
           out.record(TLD, ...volumes.daily);
         }
       }
       for (const unit of units.filter(hasEnergy)) {
-        const net = printedNet(unit.classes, run.day.periods.length, out.volumePlaces);
+        const net = printedNet(unit.classes, run.day.periods.length, out.volumePlacesOf(UNIT_PERIOD));
         out.record(BM2, unit.id, unit.isDefault);
         out.everyPeriod(UNIT_PERIOD, ...net.periods);
         out.record(UNIT_DAILY, ...net.daily);

@@ -66,7 +66,7 @@ function writeVolumes(out: Records, run: RunVolumes, side: D0401.PartyGroups, ro
   for (const [groupId, groupRows] of ascendingGroups(rows, (row) => row.gspGroupId)) {
     out.record(side.gspGroup, groupId, run.gspGroup(groupId).name);
     for (const [tariffId, tariffRows] of ascendingGroups(groupRows, (row) => row.tariffId)) {
-      const tariff = printedTariff(tariffRows, out.volumePlaces);
+      const tariff = printedTariff(tariffRows, out.volumePlacesOf(side.period));
       out.record(side.tariff, tariffId);
       for (const each of tariff.periods) out.record(side.period, each.period, ...each.msidCounts, ...each.volumes);
       out.record(side.daily, ...tariff.daily);

@@ -1,34 +1,24 @@
 import { FLOWS } from '../catalogue.js';
-import type { LayoutCorrection } from '../flows/catalogue.js';
-import type { FlowHeader } from '../flows/envelope.js';
+import type { LayoutCorrection } from '../flows/layout-correction.js';
 import type { FlowInput } from '../flows/reading/lines.js';
-import { type FieldValue, namedFields } from '../flows/reading/named-fields.js';
+import { namedFields } from '../flows/reading/named-fields.js';
 import { readEmitting, requireLayout } from '../flows/reading/reader.js';
 import type { PlacedRecord } from '../flows/reading/record.js';
 import { FlowError } from '../flows/reading/record.js';
+import type { FlowRecord } from './flow-record.js';
 import type { FlowName, TypedRecord } from './typed-records.js';
 
-export interface FlowRecord {
-  readonly header: FlowHeader;
-  readonly line: number;
-  /** As in the file: `SEZ`. */
-  readonly id: string;
-  /** As in the JSON form: `periods`. Unlike an id, a layout file never changes it. */
-  readonly name: string;
-  readonly fields: Readonly<Record<string, FieldValue>>;
-  /** The record that it nests under. */
-  readonly parent: FlowRecord | undefined;
-}
+export type { FlowRecord };
 
-/** The corrections to the layouts that are in force at one time. */
-export type LayoutCorrections = { readonly [Name in FlowName]?: LayoutCorrection };
+/** An edition: the corrections to the layouts that are in force at one time, from a settlement date if it has one. */
+export type LayoutCorrections = { readonly from?: string } & { readonly [Name in FlowName]?: LayoutCorrection };
 
 export interface ReadOptions {
   /** What `SVAA_LAYOUT_FILE` would hold. */
   readonly layouts?: LayoutCorrections;
 }
 
-/** `layouts` may also be a list of all the corrections that have been in force, as in a layout file. */
+/** `layouts` may also be a list of editions, oldest first, as in a layout file. */
 export type AnyReadOptions = ReadOptions | { readonly layouts: readonly LayoutCorrections[] };
 
 /**
@@ -46,8 +36,8 @@ export async function* readFlow(
   { layouts = {}, flow }: AnyReadOptions & { readonly flow?: string } = {},
 ): AsyncGenerator<unknown> {
   const file = typeof input === 'string' ? input : 'flow';
-  const batches = readEmitting<FlowRecord>(file, input, FLOWS.withEditions(layouts), (header, editions, emit) => {
-    requireLayout(file, header, editions);
+  const batches = readEmitting<FlowRecord>(file, input, FLOWS.withEditions(layouts), (header, known, emit) => {
+    requireLayout(file, header, known);
     if (flow && header.flow !== flow)
       throw new FlowError({
         file,

@@ -1,7 +1,7 @@
 // The types of a flow's records, worked out from its layout.
 import type { FLOWS } from '../catalogue.js';
 import type { Field, Group } from '../flows/layout.js';
-import type { FlowRecord } from './read-flow.js';
+import type { FlowRecord } from './flow-record.js';
 
 type Entry = (typeof FLOWS.flows)[number];
 

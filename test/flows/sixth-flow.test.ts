@@ -48,7 +48,7 @@ const takes = {
     for (const { id, name, corrections } of run.gspGroups) {
       const printed = roundVolumes(
         corrections.map(({ take }) => take),
-        out.volumePlaces,
+        out.volumePlacesOf(TAKE),
       );
       out.record(GROUP, id, name);
       out.everyPeriod(TAKE, printed);

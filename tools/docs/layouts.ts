@@ -1,6 +1,6 @@
 import { FLOWS } from '../../src/catalogue.js';
 import { allGroups, type Group, type Layout, lineages } from '../../src/flows/layout.js';
-import { formatOf } from '../../src/flows/reading/formats.js';
+import { fieldRule } from '../../src/flows/reading/formats.js';
 import { getOrAdd, sortedBy } from '../../src/support/collections.js';
 import { listed } from '../../src/support/wording.js';
 import { code, page, table } from './markdown.js';
@@ -20,7 +20,7 @@ function recordRow(lineage: readonly Group[]): string[] {
     parent ? code(parent.id) : '',
     group.range + (notes[1] || notes[2] || ''),
     code(group.name),
-    group.fields.map(({ name }) => name).join(', '),
+    group.fields.map(({ name, isKey }) => (isKey ? `*${name}*` : name)).join(', '),
   ];
 }
 
@@ -37,7 +37,7 @@ function fieldRows(): string[][] {
   const formats = new Map<string, Map<string, Set<string>>>();
   for (const layout of LAYOUTS) {
     for (const field of allGroups(layout.groups).flatMap((group) => group.fields)) {
-      const text = formatOf(layout, field).description + (field.optional ? ', or empty' : '');
+      const text = fieldRule(field, layout.volumePlaces).description + (field.optional ? ', or empty' : '');
       getOrAdd(
         getOrAdd(formats, field.name, () => new Map()),
         text,
@@ -55,7 +55,7 @@ export function layoutsPage(): string {
   return page(
     '# Layouts',
     "The records of each flow's body, in the order of a file. [Flow files](flows.md) has the envelope and the rules that all share.",
-    '**Provisional** or **chosen** marks what no published source confirms. The names are those of the JSON form.',
+    '**Provisional** or **chosen** marks what no published source confirms. The names are those of the JSON form. [An edition](editions.md) may leave out any field but those in *italics*.',
     ...LAYOUTS.flatMap(layoutSection),
     '## Fields',
     'Volumes are in MWh.',

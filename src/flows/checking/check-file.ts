@@ -1,19 +1,18 @@
 import path from 'node:path';
 import { MOST_FAULTS_LISTED } from '../../resources/faults.js';
 import type { Catalogue } from '../catalogue.js';
-import type { FlowHeader } from '../envelope.js';
 import type { FlowInput } from '../reading/lines.js';
 import type { PeriodSeries } from '../reading/period-series.js';
 import { addToSeries, emptySeries, isPeriodGroup } from '../reading/period-series.js';
-import type { KnownRecords, Visit } from '../reading/reader.js';
+import type { KnownRecords, Reading, Visit } from '../reading/reader.js';
 import { readWhole, type Visitor } from '../reading/reader.js';
 import type { Report } from '../reading/record.js';
-import { type FlowFault, reporter } from '../reading/record.js';
+import { type FlowFault, HEADER_LINE, reporter } from '../reading/record.js';
 import type { DeliveryCheck, FileChecks, ReadFile } from './checks.js';
 import { dailyTotalChecks } from './daily-totals.js';
-import { ONE_FACTOR } from './factor-ranges.js';
 import { factChecks, SAME_FACTS } from './facts.js';
 import { Figures } from './figures.js';
+import { ONE_FACTOR } from './one-factor.js';
 import { SequenceCheck } from './sequence.js';
 
 /** Lists the first faults, and counts them all. */
@@ -24,14 +23,18 @@ export class FaultList<Fault> {
   readonly add = (fault: Fault): void => {
     if (++this.count <= MOST_FAULTS_LISTED) this.listed.push(fault);
   };
+
+  /** This is for a fault that explains the others. */
+  readonly addFirst = (fault: Fault): void => {
+    this.listed.unshift(fault);
+    if (++this.count > MOST_FAULTS_LISTED) this.listed.pop();
+  };
 }
 
-export interface CheckedFile {
+export interface CheckedFile extends Reading {
   readonly file: string;
-  readonly header: FlowHeader | undefined;
-  readonly records: number;
   readonly faults: FaultList<FlowFault>;
-  /** Undefined if the layout is not known, so that only the envelope was checked. */
+  /** It is undefined if the flow is not known, so that only the envelope was checked. */
   readonly figures: Figures | undefined;
 }
 
@@ -71,23 +74,28 @@ export async function checkFile(
   file: string,
   input: FlowInput,
   catalogue: Catalogue,
-  { isScanned = true, passed }: { readonly isScanned?: boolean; readonly passed?: KnownRecords } = {},
+  { isScanned = true, skipped }: { readonly isScanned?: boolean; readonly skipped?: KnownRecords } = {},
 ): Promise<CheckedFile> {
   const faults = new FaultList<FlowFault>();
   const report = reporter(file, faults.add);
   let figures: Figures | undefined;
-  const visit: Visit = (opened, editions) => {
-    if (editions.length === 0) return {};
+  const visit: Visit = (opened, layouts) => {
+    if (layouts.length === 0) return {};
     figures = new Figures(report);
     const own = catalogue.get(opened.flow).checks.inFile?.(figures, report) ?? [];
     const visitor = visitorOf([factChecks(opened, figures, report), ...own, dailyTotalChecks(report)], figures, report);
     return isScanned ? visitor : { ...visitor, day: undefined };
   };
-  const { header, records } = await readWhole(input, catalogue, report, visit, passed);
-  return { file, header, records, faults, figures };
+  const reading = await readWhole(input, catalogue, report, visit, skipped);
+  const { header, layout, fitsLayout } = reading;
+  if (header && layout && !fitsLayout && header.version !== layout.version) {
+    const message = `this version is not known, and the file does not fit version ${layout.version}`;
+    reporter(file, faults.addFirst)(HEADER_LINE, message, 'flow', header.flow + header.version);
+  }
+  return { file, ...reading, faults, figures };
 }
 
-/** Undefined unless the file is of a known flow, and was read to its end. */
+/** Gives undefined unless the file is of a known flow, and was read to its end. */
 export function asReadFile({ file, header, figures }: CheckedFile): ReadFile | undefined {
   return header && figures?.isWhole ? { name: path.basename(file), header, figures } : undefined;
 }

@@ -1,41 +1,32 @@
-// What a flow may add to the checks that follow from its layout.
+// These types say what a flow may add to the checks that follow from its layout.
 
 import type { RunGspGroup } from '../../domain/run.js';
-import type { FlowHeader } from '../envelope.js';
-import type { Group, Layout } from '../layout.js';
+import type { Layout } from '../layout.js';
 import type { PeriodSeries } from '../reading/period-series.js';
 import type { PlacedRecord, Report } from '../reading/record.js';
-import type { Figures } from './figures.js';
-import type { RunFigures } from './run-figures.js';
+import type { Figures, NamedFile, ReadFile } from './figures.js';
+import type { KeptForRun, RunFigures } from './run-figures.js';
 
-/** Told of one file's records in order. Period records come gathered into series. */
+/** These checks get one file's records in order. Period records come gathered into series. */
 export interface FileChecks {
   record?(record: PlacedRecord): void;
   series?(series: PeriodSeries): void;
-  /** Not called for a file that was cut short. */
+  /** It is not called for a file that was cut short. */
   end?(): void;
 }
 
-export interface NamedFile {
-  readonly name: string;
-}
-
-/** A file that was read to its end. */
-export interface ReadFile extends NamedFile {
-  readonly header: FlowHeader;
-  readonly figures: Figures;
-}
+export type { NamedFile, ReadFile };
 
 /** Where a check of several files puts what it finds. */
 export interface Outcome<File = ReadFile> {
-  /** The figures that were compared. */
+  /** The count of figures that were compared. */
   compared: number;
-  /** Null where no one file is at fault. */
+  /** The file is null where no one file is at fault. */
   in(file: File | null): Report;
 }
 
 interface Named {
-  /** As reconciliation lists it. */
+  /** Reconciliation lists the check under this name. */
   readonly name: string;
   readonly description: string;
 }
@@ -50,14 +41,10 @@ export interface RunCheck extends Named {
   check(run: RunFigures, outcome: Outcome<NamedFile>, gspGroups: readonly RunGspGroup[]): void;
 }
 
-export interface FlowChecks {
+export interface FlowChecks extends KeptForRun {
   inFile?(figures: Figures, report: Report): FileChecks[];
   readonly inDelivery?: readonly DeliveryCheck[];
   readonly inRun?: readonly RunCheck[];
-  /** Its tallies of this topic are kept for the checks of a whole run. */
-  readonly topicInRun?: string;
-  /** The last group of the layout, if its records are the same for every recipient. */
-  readonly sameForAllFrom?: Group;
 }
 
 export const filesOfFlow = (files: readonly ReadFile[], { flow }: Layout): ReadFile[] =>

@@ -1,4 +1,4 @@
-// For the flows that give a class's day in the four volume fields.
+// These checks are for the flows that give a class's day in the four volume fields.
 
 import { formatScaled, parseScaled, WEIGHT_PLACES } from '../../domain/numbers/whole.js';
 import { getOrAdd } from '../../support/collections.js';
@@ -17,7 +17,7 @@ import { BEFORE_AND_AFTER, Tally } from './tallies.js';
 export const CLASSES = 'classes';
 
 export interface ClassDay {
-  /** As `GSP Group _A, class 108`. */
+  /** The class in words, as `GSP Group _A, class 108`. */
   readonly subject: string;
   readonly gspGroupId: string;
   readonly isLosses: boolean;
@@ -26,7 +26,7 @@ export interface ClassDay {
   readonly fields: readonly [number, number];
 }
 
-/** Undefined for records that are not under a class, or whose class's own record is malformed. */
+/** Gives undefined for records that are not under a class, or whose class's own record is malformed. */
 export function classOf({ parent, group }: Pick<PlacedRecord, 'parent' | 'group'>): ClassDay | undefined {
   const first = group.fields.indexOf(FOUR_VOLUMES[0]);
   if (first < 0 || !parent?.values.length) return undefined;
@@ -50,9 +50,11 @@ function classDay(parent: PlacedRecord, first: number): ClassDay {
   };
 }
 
-function checkFilled(group: Group, filled: number, at: At, { isLosses, fields }: ClassDay, report: Report): boolean {
+/** `filled` and `printed` have a bit for each field of the record that has a value, and that the edition has at all. */
+function checkFilled(group: Group, filled: number, printed: number, at: At, day: ClassDay, report: Report): boolean {
+  const { isLosses, fields } = day;
   const first = fields[0] - Number(isLosses);
-  const wrong = ((filled >> first) & 0b1111) ^ (isLosses ? 0b1010 : 0b0101);
+  const wrong = ((filled >> first) ^ (isLosses ? 0b1010 : 0b0101)) & (printed >> first) & 0b1111;
   for (let i = 0; wrong !== 0 && i < 4; i++) {
     if (!(wrong & (1 << i))) continue;
     const should = filled & (1 << (first + i)) ? 'empty' : 'filled';
@@ -65,10 +67,17 @@ function checkFilled(group: Group, filled: number, at: At, { isLosses, fields }:
   return wrong === 0;
 }
 
+const bitsOf = <Item>(items: readonly Item[], isSet: (item: Item) => boolean): number =>
+  items.reduce((bits, item, index) => (isSet(item) ? bits | (1 << index) : bits), 0);
+
 function checkDay(series: PeriodSeries, day: ClassDay, figures: Figures, report: Report): void {
   const { group, periods, lines, filled, columns, id, volumePlaces } = series;
   const [before = [], after = []] = day.fields.map((index) => columns[index]);
-  const weight = Number(parseScaled(fieldText(series.parent, 'scalingWeight'), WEIGHT_PLACES));
+  const printed = bitsOf(columns, (column) => column.length > 0);
+  const weightText = fieldText(series.parent, 'scalingWeight');
+  // An edition may leave out the weight or either volume, and then the correction cannot be checked.
+  const isCheckable = weightText !== '' && before.length > 0 && after.length > 0;
+  const weight = isCheckable ? Number(parseScaled(weightText, WEIGHT_PLACES)) : undefined;
   const ranges = figures.factors.of(day.gspGroupId, day.isExport ? 'export' : 'import');
   const fault = (i: number, side: 0 | 1, message: string): void =>
     report(
@@ -78,11 +87,13 @@ function checkDay(series: PeriodSeries, day: ClassDay, figures: Figures, report:
       formatScaled([before, after][side]?.[i] ?? 0, volumePlaces),
     );
   for (let i = 0, soundFilled = -1; i < periods.length; i++) {
-    if (filled[i] !== soundFilled && !checkFilled(group, filled[i] ?? 0, recordAt(series, i), day, report)) continue;
+    if (filled[i] !== soundFilled && !checkFilled(group, filled[i] ?? 0, printed, recordAt(series, i), day, report))
+      continue;
     soundFilled = filled[i] ?? 0;
     const volume = before[i] ?? 0;
     const corrected = after[i] ?? 0;
     if (volume < 0 && !day.isLosses) fault(i, 0, 'only losses may be negative');
+    if (weight === undefined) continue;
     if (weight === 0) {
       if (volume !== corrected)
         fault(i, 1, 'a class of weight 0 is not corrected, so it should equal the uncorrected volume');
@@ -106,8 +117,8 @@ export function classChecks(figures: Figures, report: Report): FileChecks {
     record(record) {
       const day = classOf(record);
       if (!day) return;
-      const filled = record.values.reduce((bits, text, index) => (text === '' ? bits : bits | (1 << index)), 0);
-      checkFilled(record.group, filled, record, day, report);
+      const [filled, printed] = [bitsOf(record.values, Boolean), bitsOf(record.values, (text) => text !== undefined)];
+      checkFilled(record.group, filled, printed, record, day, report);
     },
     series(series) {
       const day = classOf(series);

@@ -2,7 +2,7 @@ import { sumOf } from '../../domain/numbers/period-values.js';
 import { formatScaled, parseScaled } from '../../domain/numbers/whole.js';
 import { getOrAdd } from '../../support/collections.js';
 import type { Group } from '../layout.js';
-import type { PeriodSeries } from '../reading/period-series.js';
+import { isLeftOut, type PeriodSeries } from '../reading/period-series.js';
 import type { Report } from '../reading/record.js';
 import type { FileChecks } from './checks.js';
 
@@ -25,6 +25,7 @@ export function dailyTotalChecks(report: Report): FileChecks {
       const summed = volumeIndexes(latest.group);
       for (const [column, index] of volumeIndexes(group).entries()) {
         const text = values[index];
+        if (isLeftOut(latest, summed[column] ?? 0)) continue;
         const sum = sumOf(latest.columns[summed[column] ?? 0] ?? []);
         if (text && parseScaled(text, volumePlaces) !== sum)
           report(record, `the periods add up to ${formatScaled(sum, volumePlaces)}`, group.fields[index]?.name, text);

@@ -3,11 +3,13 @@ import type { Whole } from '../../domain/numbers/whole.js';
 import { add, FACTOR_PLACES, formatScaled, multiply, subtract } from '../../domain/numbers/whole.js';
 import { MOST_PERIODS } from '../../domain/settlement-day.js';
 import { getOrAdd } from '../../support/collections.js';
-import type { DeliveryCheck } from './checks.js';
 
 const ONE = 10 ** FACTOR_PLACES;
 
-const [SMALL, COARSE] = [1_000_000, 1000];
+/** Up to these, each product in `isWithinThatOf` is a safe integer. */
+const [SMALL_VOLUME, SMALL_WEIGHT] = [1_000_000, 1000];
+/** Billionths in a millionth. */
+const COARSE = 1000;
 /** A factor of 1 in millionths, times a weight of 1 in hundredths. */
 const COARSE_ONE = 1e8;
 
@@ -38,7 +40,7 @@ export class FactorRange implements Allowed {
   id = '';
 
   /**
-   * True only if `explaining` the figures would not narrow it, as is so for most. A hot path, held to `narrow` by
+   * It is true only if the factors `explaining` the figures would not narrow the range, as is so for most. A hot path, held to `narrow` by
    * test/flows/factors.test.ts. It keeps to small positive figures, for which each product is a safe integer.
    */
   isWithinThatOf(before: Whole, after: Whole, weight: number): boolean {
@@ -51,14 +53,15 @@ export class FactorRange implements Allowed {
       typeof most !== 'number'
     )
       return false;
-    if (before < 1 || after < 1 || before > SMALL || after > SMALL || least < -ONE || most > ONE) return false;
+    if (before < 1 || after < 1 || before > SMALL_VOLUME || after > SMALL_VOLUME) return false;
+    if (weight > SMALL_WEIGHT || least < -ONE || most > ONE) return false;
     // The bounds are widened to millionths, to keep the products small.
     const below = Math.floor(least / COARSE) * weight * (2 * before + 1);
     const above = Math.ceil(most / COARSE) * weight * (2 * before - 1);
     return below >= 2 * (after - before - 1) * COARSE_ONE && above <= 2 * (after - before + 1) * COARSE_ONE;
   }
 
-  /** False, with nothing changed, if no factor would be left. */
+  /** Gives false, and changes nothing, if no factor would be left. */
   narrow(allowed: Allowed, line: number, id: string): boolean {
     const least = greater(this.least, allowed.least);
     const most = lesser(this.most, allowed.most);
@@ -130,27 +133,3 @@ export class FactorRanges {
     });
   }
 }
-
-export const ONE_FACTOR: DeliveryCheck = {
-  name: 'factors',
-  description: "One factor for each GSP Group, direction and period explains all of a recipient's corrected volumes",
-  check(files, outcome) {
-    const together = new FactorRanges();
-    for (const [index, file] of files.entries()) {
-      for (const [subject, ranges] of file.figures.factors.bySubject) {
-        const soFar = together.ofSubject(subject);
-        for (let at = 0, all = soFar[0]; all !== undefined; all = soFar[++at]) {
-          const own = ranges[at];
-          if (!own?.line) continue;
-          outcome.compared++;
-          if (all.narrow(own, own.line, file.name)) continue;
-          const others = index > 0 ? `${all.id}:${all.line} and the figures before it need one` : 'the others need one';
-          outcome.in(file)(
-            own,
-            `${subject}, period ${at + 1}: this file needs a factor ${describeAllowed(own)}, but ${others} ${describeAllowed(all)}`,
-          );
-        }
-      }
-    }
-  },
-};

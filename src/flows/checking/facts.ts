@@ -9,7 +9,7 @@ import {
   SETTLEMENT_DATE,
   SUPPLIER,
 } from '../fields.js';
-import type { Report } from '../reading/record.js';
+import { HEADER_LINE, type Report } from '../reading/record.js';
 import type { DeliveryCheck, FileChecks } from './checks.js';
 import type { Figures } from './figures.js';
 
@@ -31,12 +31,9 @@ export function factChecks({ recipient }: FlowHeader, figures: Figures, report: 
       for (const [index, field] of group.fields.entries()) {
         // What follows a period is of that period alone.
         if (field === PERIOD) break;
-        figures.note(
-          isOnce ? field.name : `${key?.name} ${id}: ${field.name}`,
-          field.name,
-          values[index] ?? '',
-          record,
-        );
+        const value = values[index];
+        if (value !== undefined)
+          figures.note(isOnce ? field.name : `${key?.name} ${id}: ${field.name}`, field.name, value, record);
       }
     },
     end() {
@@ -77,5 +74,5 @@ export function testFilesAmongLive<File extends { readonly header: FlowHeader | 
 }
 
 export function reportTestFile(header: FlowHeader | undefined, report: Report): void {
-  report({ line: 1, id: '' }, 'this is a test file, among live ones; keep them apart', 'testFlag', header?.testFlag);
+  report(HEADER_LINE, 'this is a test file, among live ones; keep them apart', 'testFlag', header?.testFlag);
 }

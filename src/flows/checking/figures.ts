@@ -1,4 +1,5 @@
 import { getOrAdd } from '../../support/collections.js';
+import type { FlowHeader } from '../envelope.js';
 import type { At, Report } from '../reading/record.js';
 import { FactorRanges } from './factor-ranges.js';
 import type { Tallies } from './tallies.js';
@@ -17,7 +18,7 @@ export class Figures {
   /** Those that the file names, with where it first does. */
   readonly gspGroups = new Map<string, At>();
   readonly factors = new FactorRanges();
-  /** False for a file that was cut short, whose gaps say nothing of other files. */
+  /** It stays false for a file that was cut short, whose gaps say nothing of other files. */
   isWhole = false;
   readonly #tallies = new Map<string, Tallies>();
 
@@ -40,4 +41,14 @@ export class Figures {
     const fact = getOrAdd(this.facts, key, () => ({ field, value, at: { line, id } }));
     if (fact.value !== value) this.report({ line, id }, `line ${fact.at.line} has ${fact.value}`, field, value);
   }
+}
+
+export interface NamedFile {
+  readonly name: string;
+}
+
+/** A file that was read to its end. */
+export interface ReadFile extends NamedFile {
+  readonly header: FlowHeader;
+  readonly figures: Figures;
 }

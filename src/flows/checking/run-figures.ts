@@ -1,8 +1,16 @@
 import { getOrAdd } from '../../support/collections.js';
-import type { FlowChecks, NamedFile, ReadFile } from './checks.js';
-import type { Figures } from './figures.js';
+import type { Group } from '../layout.js';
+import type { Figures, NamedFile, ReadFile } from './figures.js';
 import type { PackedTally, Tallies, Tally } from './tallies.js';
 import { packTallies, unpackTallies } from './tallies.js';
+
+/** What a flow's files give to the checks of a whole run. */
+export interface KeptForRun {
+  /** A file's tallies of this topic are kept. */
+  readonly topicInRun?: string;
+  /** The last group of the layout, if its records are the same for every recipient. */
+  readonly sameForAllFrom?: Group;
+}
 
 /** A file of a flow that should have the same figures for every recipient. */
 export interface CommonFile<Sums = Tallies> extends NamedFile, Pick<Figures, 'facts'> {
@@ -10,7 +18,7 @@ export interface CommonFile<Sums = Tallies> extends NamedFile, Pick<Figures, 'fa
   readonly tallies: Sums;
 }
 
-/** As they go from one thread to another. */
+/** A run's figures go from one thread to another in this form. */
 export interface PackedRunFigures {
   readonly sums: readonly (readonly [string, PackedTally[]])[];
   readonly common: readonly CommonFile<PackedTally[]>[];
@@ -39,7 +47,7 @@ export class RunFigures {
   }
 
   /** It takes the file's tallies for its own, so the other checks must have done with them. */
-  addFile({ name, header: { flow, recipient }, figures }: ReadFile, { topicInRun, sameForAllFrom }: FlowChecks): void {
+  addFile({ name, header: { flow, recipient }, figures }: ReadFile, { topicInRun, sameForAllFrom }: KeptForRun): void {
     if (!topicInRun) return;
     const tallies = figures.tallies(topicInRun);
     if (sameForAllFrom) this.#addCommon({ name, flow, facts: figures.facts, tallies });

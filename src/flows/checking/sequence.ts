@@ -1,8 +1,7 @@
 import type { SettlementDay } from '../../domain/settlement-day.js';
 import { PERIOD } from '../fields.js';
 import type { Group } from '../layout.js';
-import { dayOf } from '../reading/reader.js';
-import type { PlacedRecord, Report } from '../reading/record.js';
+import { dayOf, type PlacedRecord, type Report } from '../reading/record.js';
 
 /** Repeating groups ascend by id, and periods belong to the day: all of them, where the layout says so. */
 export class SequenceCheck {
@@ -59,7 +58,10 @@ export class SequenceCheck {
     if (!period) this.report(record, `${day.date} has periods 1 to ${day.periods.length}`, PERIOD.name, values[index]);
     else if (group.everyPeriod && id !== this.#openPeriod + 1) {
       this.report(record, `period ${this.#openPeriod + 1} should come next`, PERIOD.name, values[index]);
-    } else if (group.fields[index + 1]?.name === 'periodLabel' && values[index + 1] !== period.label) {
+    } else if (
+      group.fields[index + 1]?.name === 'periodLabel' &&
+      (values[index + 1] ?? period.label) !== period.label
+    ) {
       this.report(record, `period ${id} of ${day.date} is labelled ${period.label}`, 'periodLabel', values[index + 1]);
     }
     if (!group.everyPeriod) return;

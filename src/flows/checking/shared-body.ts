@@ -2,115 +2,72 @@
 // Most of a run's bytes are the body of D0399, which is the same for every supplier. It is parsed once, and compared after that.
 
 import { createReadStream } from 'node:fs';
-import { KIB, MIB } from '../../support/bytes.js';
+import { MIB } from '../../support/bytes.js';
 import type { Catalogue } from '../catalogue.js';
-import { checksumOf } from '../envelope.js';
-import { idOf } from '../layout.js';
+import { isSameLayout } from '../layout.js';
 import type { FlowInput } from '../reading/lines.js';
-import { Lines } from '../reading/lines.js';
 import type { KnownRecords } from '../reading/reader.js';
 import { type CheckedFile, checkFile } from './check-file.js';
 import type { Figures } from './figures.js';
+import { type FileParts, knownRecordsOf, partsOf, sharedBodyIds } from './file-parts.js';
 
 const MOST_BUFFERED = 16 * MIB;
-const HEAD_BYTES = 4 * KIB;
 
-interface Parts {
-  readonly head: Buffer;
-  readonly body: Buffer;
-  readonly trailer: Buffer;
-  /** All that the reading of the body depends on: the envelope, the flow, the role, the run, and the records before it. */
-  readonly setting: string;
-  readonly headLines: number;
-}
-
-function partsOf(bytes: Buffer, firstId: string): Parts | undefined {
-  const [start, end] = [bytes.subarray(0, HEAD_BYTES).indexOf(`\n${firstId}|`) + 1, bytes.lastIndexOf('\nZPT|') + 1];
-  if (start === 0 || end <= start) return undefined;
-  const lines = bytes
-    .toString('latin1', 0, start)
-    .split(/\r\n?|\n/)
-    .slice(0, -1);
-  const [header = '', run, ...others] = lines;
-  const [envelope, , flow, , , role] = header.split('|');
-  return {
-    head: bytes.subarray(0, start),
-    body: bytes.subarray(start, end),
-    trailer: bytes.subarray(end),
-    setting: JSON.stringify([envelope, flow, role, run, others.map((line) => line.split('|', 1))]),
-    headLines: lines.length,
-  };
-}
-
-function passingOf({ body, head, headLines }: Parts): KnownRecords {
-  const [lines, isBarred] = [new Lines(body), head.toString('latin1', 0, 3) === 'ZHV'];
-  let [records, checksum] = [0, 0];
-  for (let line = lines.next(); line !== undefined; line = lines.next(), records++)
-    checksum ^= checksumOf(isBarred ? line.slice(0, -1) : line);
-  return { afterLine: headLines, records, checksum };
+/** A shared body that was checked in full, and had no fault. */
+interface SoundBody extends Pick<FileParts, 'context' | 'body'> {
+  readonly records: KnownRecords;
+  readonly figures: Figures;
 }
 
 /** Checks files one after another, and gives for each what `checkFile` would. */
 export class FileChecker {
-  /** The latest that had no fault. */
-  #known: (Pick<Parts, 'setting' | 'body'> & { readonly passed: KnownRecords; readonly figures: Figures }) | undefined;
-  #room = Buffer.alloc(0);
+  #latestSound: SoundBody | undefined;
+  #buffer = Buffer.alloc(0);
 
   async check(file: string, input: FlowInput, catalogue: Catalogue): Promise<CheckedFile> {
     const chunks = (async function* () {
       yield* typeof input === 'string' ? createReadStream(input, { highWaterMark: MIB }) : input;
     })();
     const held: Uint8Array[] = [];
-    let firstId: string | undefined;
+    let firstIds: string[] = [];
     for (let size = 0, next = await chunks.next(); !next.done; next = await chunks.next()) {
-      if (held.push(next.value) === 1) firstId = sharedFrom(next.value, catalogue);
+      if (held.push(next.value) === 1) firstIds = sharedBodyIds(next.value, catalogue);
       size += next.value.length;
-      if (firstId && size <= MOST_BUFFERED) continue;
+      if (firstIds.length > 0 && size <= MOST_BUFFERED) continue;
       const all = (async function* () {
         yield* held;
         yield* chunks;
       })();
       return checkFile(file, all, catalogue).finally(() => chunks.return(undefined));
     }
-    return this.#checkWhole(file, this.#joined(held), firstId ?? '', catalogue);
+    return this.#checkWhole(file, this.#joined(held), firstIds, catalogue);
   }
 
-  /** Good until the next file. */
+  /** The next file overwrites the result. */
   #joined(chunks: readonly Uint8Array[]): Buffer {
     const size = chunks.reduce((sum, { length }) => sum + length, 0);
-    if (this.#room.length < size) this.#room = Buffer.allocUnsafeSlow(size + HEAD_BYTES);
+    if (this.#buffer.length < size) this.#buffer = Buffer.allocUnsafeSlow(size + MIB);
     let at = 0;
     for (const chunk of chunks) {
-      this.#room.set(chunk, at);
+      this.#buffer.set(chunk, at);
       at += chunk.length;
     }
-    return this.#room.subarray(0, size);
+    return this.#buffer.subarray(0, size);
   }
 
-  async #checkWhole(file: string, bytes: Buffer, firstId: string, catalogue: Catalogue): Promise<CheckedFile> {
-    const [parts, known] = [partsOf(bytes, firstId), this.#known];
-    if (parts && known?.setting === parts.setting && known.body.equals(parts.body)) {
-      const checked = await checkFile(file, [parts.head, parts.trailer], catalogue, { passed: known.passed });
-      if (checked.faults.count === 0) {
-        checked.figures?.adopt(known.figures, parts.headLines);
+  async #checkWhole(file: string, bytes: Buffer, firstIds: string[], catalogue: Catalogue): Promise<CheckedFile> {
+    const [parts, sound] = [partsOf(bytes, firstIds), this.#latestSound];
+    if (parts && sound?.context === parts.context && sound.body.equals(parts.body)) {
+      const checked = await checkFile(file, [parts.head, parts.trailer], catalogue, { skipped: sound.records });
+      if (checked.faults.count === 0 && isSameLayout(checked.layout, sound.records.layout)) {
+        checked.figures?.adopt(sound.figures, parts.headLines);
         return checked;
       }
     }
     const checked = await checkFile(file, [bytes], catalogue);
-    if (parts && checked.figures && checked.faults.count === 0)
-      this.#known = {
-        setting: parts.setting,
-        body: Buffer.from(parts.body),
-        passed: passingOf(parts),
-        figures: checked.figures,
-      };
+    const records = parts && checked.layout && checked.faults.count === 0 && knownRecordsOf(parts, checked.layout);
+    if (records && checked.figures)
+      this.#latestSound = { context: parts.context, body: Buffer.from(parts.body), records, figures: checked.figures };
     return checked;
   }
-}
-
-/** The id of the record with which the shared part of this file starts, if its flow has one. */
-function sharedFrom(start: Uint8Array, catalogue: Catalogue): string | undefined {
-  const flow = Buffer.from(start.subarray(0, KIB)).toString('latin1').split('|')[2]?.slice(0, 5) ?? '';
-  const [group, [layout]] = [catalogue.find(flow)?.checks.sameForAllFrom, catalogue.layoutsToRead(flow)];
-  return group && layout && idOf(layout, group);
 }

@@ -2,7 +2,7 @@ import { addInto, zeros } from '../../domain/numbers/period-values.js';
 import type { Whole } from '../../domain/numbers/whole.js';
 import { add, formatScaled, multiply, subtract, VOLUME_PLACES } from '../../domain/numbers/whole.js';
 import { MOST_PERIODS } from '../../domain/settlement-day.js';
-import type { PeriodSeries } from '../reading/period-series.js';
+import { isLeftOut, type PeriodSeries } from '../reading/period-series.js';
 import type { At, Report } from '../reading/record.js';
 
 export const BEFORE_AND_AFTER = ['uncorrected', 'corrected'];
@@ -14,12 +14,14 @@ const NO_LINES: readonly number[] = Array.from({ length: MOST_PERIODS }, () => 0
 
 /** Printed values added up by column and period. Period 1 comes first. */
 export class Tally {
-  /** In millionths. */
+  /** The sums are in millionths. */
   readonly sums: Whole[][];
   /** A whole unit in the last place of each volume that went in, in millionths. Half of it is the tolerance. */
   readonly slack = zeros(MOST_PERIODS);
   /** The first line that gave each period; 0 for a period that has no figure. */
   readonly lines = NO_LINES.slice();
+  /** The columns into which a field went that its edition leaves out. Their sums say nothing. */
+  unknownColumns: readonly number[] = [];
 
   /** The first `countColumns` hold counts, which have no tolerance. */
   constructor(
@@ -31,13 +33,11 @@ export class Tally {
   }
 
   /** `fields` are the indexes of the series' fields that go into the columns. */
-  addSeries(
-    { periods, lines, columns, volumePlaces }: PeriodSeries,
-    fields: readonly number[],
-    sign: 1 | -1 = 1,
-  ): void {
+  addSeries(series: PeriodSeries, fields: readonly number[], sign: 1 | -1 = 1): void {
+    const { periods, lines, columns, volumePlaces } = series;
     const unit = lastPlace(volumePlaces);
     for (const [column, sums] of this.sums.entries()) {
+      if (isLeftOut(series, fields[column] ?? 0)) this.#markUnknown(column);
       const values = columns[fields[column] ?? 0] ?? [];
       const scale = sign * (column < this.countColumns ? lastPlace(0) : unit);
       for (let i = 0; i < periods.length; i++) {
@@ -56,6 +56,7 @@ export class Tally {
   addTally(other: Tally, sign: 1 | -1 = 1): void {
     for (const [column, sums] of this.sums.entries()) addInto(sums, other.sums[column] ?? [], sign);
     addInto(this.slack, other.slack);
+    for (const column of other.unknownColumns) this.#markUnknown(column);
     for (let at = 0; at < MOST_PERIODS; at++) this.lines[at] ||= other.lines[at] ?? 0;
   }
 
@@ -65,34 +66,43 @@ export class Tally {
     this.lines[at] = line;
   }
 
+  #markUnknown(column: number): void {
+    if (this.knows(column)) this.unknownColumns = [...this.unknownColumns, column];
+  }
+
+  knows(column: number): boolean {
+    return !this.unknownColumns.includes(column);
+  }
+
   placeOf(at: number): At {
     return { line: this.lines[at] ?? 0, id: this.recordId };
   }
 }
 
-/** By what each is of, in words: `GSP Group _A, class 108`. */
+/** The key says in words what each tally is of: `GSP Group _A, class 108`. */
 export type Tallies = Map<string, Tally>;
 
-/** For another thread. A whole day's arrays, most of them empty, take several times as long to send. */
-export interface PackedTally extends Pick<Tally, 'columns' | 'recordId' | 'countColumns'> {
+/** A tally goes to another thread in this form. A whole day's arrays, most of them empty, take several times as long to send. */
+export interface PackedTally extends Pick<Tally, 'columns' | 'recordId' | 'countColumns' | 'unknownColumns'> {
   readonly subject: string;
   /** For each period that has figures: its index, its line, its slack, and each column's sum. */
   readonly figures: readonly Whole[];
 }
 
 export function packTallies(tallies: Tallies): PackedTally[] {
-  return [...tallies].map(([subject, { columns, recordId, countColumns, lines, slack, sums }]) => {
+  return [...tallies].map(([subject, { columns, recordId, countColumns, unknownColumns, lines, slack, sums }]) => {
     const figures: Whole[] = [];
     for (const [at, line] of lines.entries())
       if (line) figures.push(at, line, slack[at] ?? 0, ...sums.map((column) => column[at] ?? 0));
-    return { subject, columns, recordId, countColumns, figures };
+    return { subject, columns, recordId, countColumns, unknownColumns, figures };
   });
 }
 
 export function unpackTallies(packed: readonly PackedTally[]): Tallies {
   const tallies: Tallies = new Map();
-  for (const { subject, columns, recordId, countColumns, figures } of packed) {
+  for (const { subject, columns, recordId, countColumns, unknownColumns, figures } of packed) {
     const tally = new Tally(columns, recordId, countColumns);
+    tally.unknownColumns = unknownColumns;
     for (let start = 0, width = 3 + columns.length; start < figures.length; start += width) {
       const [at, line, slack = 0, ...sums] = figures.slice(start, start + width);
       tally.set(Number(at), sums, slack, Number(line));
@@ -140,6 +150,7 @@ export function compareTallies(ours: Side, theirs: Side, report: Report): number
     series: for (let at = 0; at < MOST_PERIODS; at++) {
       if (!one.lines[at] && !other.lines[at]) continue;
       for (let column = 0; column < columns.length; column++) {
+        if (!one.knows(column) || !other.knows(column)) continue;
         if (one.lines[at]) compared++;
         if (one.lines[at] && other.lines[at] && agree(one, other, column, at)) continue;
 

@@ -19,7 +19,8 @@ function dailyCounts(figures: Figures): FileChecks {
   return {
     record(record) {
       const day = record.group === TOT && classOf(record);
-      if (day) figures.note(`${day.subject}: ${DAILY_COUNTS}`, 'msidCount', fieldText(record, 'msidCount'), record);
+      const count = day && fieldText(record, 'msidCount');
+      if (day && count) figures.note(`${day.subject}: ${DAILY_COUNTS}`, 'msidCount', count, record);
     },
   };
 }
@@ -45,13 +46,14 @@ function holdWithin(market: ReadFile, { figures }: ReadFile, subject: string, ow
     return;
   }
   const daily = figures.facts.get(`${subject}: ${DAILY_COUNTS}`);
-  const mostCounted = largestOf(market.figures.tallies(MSID_COUNTS).get(subject)?.sums[0] ?? []);
-  if (daily && parseScaled(daily.value, VOLUME_PLACES) > mostCounted) {
+  const counts = market.figures.tallies(MSID_COUNTS).get(subject);
+  const mostCounted = largestOf(counts?.sums[0] ?? []);
+  if (daily && counts?.knows(0) && parseScaled(daily.value, VOLUME_PLACES) > mostCounted) {
     const message = `${subject}: it is more than the ${formatExact(mostCounted, VOLUME_PLACES)} that ${market.name} gives for all suppliers`;
     report(daily.at, message, daily.field, daily.value);
   }
   // Another supplier's losses may be negative.
-  if (factOfClass(figures, subject, 'componentIndicator') !== 'C') return;
+  if (factOfClass(figures, subject, 'componentIndicator') !== 'C' || !total.knows(0)) return;
   const [parts = [], wholes = []] = [own.sums[0], total.sums[0]];
   for (let at = 0; at < parts.length; at++) {
     const part = parts[at] ?? 0;

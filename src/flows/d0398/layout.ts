@@ -14,7 +14,7 @@ export const SSR = group('SSR', 'ssr', '1', [
   f.text('statusDescription', 50),
 ]);
 export const GSP = group('GSP', 'gspGroups', '0-*', f.GSP_GROUP);
-export const IDS = group('IDS', 'systemParticipants', '0-*', [f.text('participantId', 4)]);
+export const IDS = group('IDS', 'systemParticipants', '0-*', [f.key(f.text('participantId', 4))]);
 export const SAA = group('SAA', 'saa', '1', [
   f.integer('saaRunNumber', 2),
   f.date('saaSettlementDate'),

@@ -35,6 +35,7 @@ function againstTakes(market: CommonFile, { id, corrections }: RunGspGroup): [Si
       net.addTally(tally, factOfClass(market, of, 'measurementQuantity') === 'AE' ? -1 : 1);
   }
   const [ours, takes] = [new Tally(['corrected'], net.recordId), new Tally(['corrected'], '')];
+  if (!net.knows(1)) ours.unknownColumns = [0];
   for (const [at, { take, balance }] of corrections.entries()) {
     if (take === null || !balance || balance.weighted === 0n) continue;
     // The factor was rounded, which moves the sum by up to W times half a unit in its last place.

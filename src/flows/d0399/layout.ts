@@ -13,7 +13,7 @@ export const SPX = group(
   { everyPeriod: true },
 );
 export const MCC = holding(
-  group('MCC', 'classes', '0-*', [f.CCC_ID, f.SCALING_WEIGHT, f.text('qualityIndicatorSet', 40), ...f.CLASS_KIND]),
+  group('MCC', 'classes', '0-*', [f.CCC_ID, f.SCALING_WEIGHT, f.text('qualityIndicatorSet', 200), ...f.CLASS_KIND]),
   SPX,
 );
 export const GSP = holding(group('GSP', 'gspGroups', '0-*', f.GSP_GROUP), MCC);

@@ -24,7 +24,7 @@ function disconnections(figures: Figures, report: Report): FileChecks {
       if (record.group !== EVENT) return;
       const [id = '', start = '', end = ''] = record.values;
       eventId = id;
-      if (end <= start) report(record, `the event must end after it starts, at ${start}`, 'eventEnd', end);
+      if (end && end <= start) report(record, `the event must end after it starts, at ${start}`, 'eventEnd', end);
     },
     series(series) {
       const field = (name: string): string => fieldText(series.parent, name);
@@ -62,6 +62,7 @@ function factors(figures: Figures, report: Report): FileChecks {
         ['import', importFactor],
         ['export', exportFactor],
       ] as const) {
+        if (!factor) continue;
         // Only a repeated period can conflict here, and that is reported as such.
         figures.factors
           .of(groupId, direction)

@@ -9,7 +9,7 @@ const VOLUMES = [
   f.volume('smartAndUnmeteredLosses'),
 ] as const;
 const PERIOD_FIELDS = [f.PERIOD, ...MSID_COUNTS, ...VOLUMES] as const;
-const TARIFF_FIELDS = [f.text('tariffId', 3)] as const;
+const TARIFF_FIELDS = [f.key(f.text('tariffId', 3))] as const;
 const FACTOR_FIELDS = [...f.GSP_GROUP, f.PERIOD, f.factor('importFactor'), f.factor('exportFactor')] as const;
 
 /** The groups that a supplier's file and a distributor's have in common, under different ids. */
@@ -30,7 +30,7 @@ export const EVENT = group(
   '79J',
   'event',
   '1',
-  [f.text('eventId', 10), f.dateTime('eventStart'), f.dateTime('eventEnd')],
+  [f.key(f.text('eventId', 30)), f.dateTime('eventStart'), f.dateTime('eventEnd')],
   { oneOfSeveral: true },
 );
 export const REPORT = group('80J', 'report', '1', f.RUN_DESCRIPTION);
@@ -65,7 +65,7 @@ export const D0401_TO_SUPPLIER = layoutOf({
     'Groups and periods appear only where there is a row. Counts are summed over the segments; nothing is corrected.',
     'The factors cover every period of each GSP Group that appears earlier in the file.',
     "**Provisional:** the ids `12Z` to `15Z`. Their page of the published definition is lost; the fields mirror the distributor's.",
-    '**Chosen:** three decimal places, times in UTC, and an event id of up to 10 characters.',
+    '**Chosen:** three decimal places, times in UTC, and an event id of up to 30 characters.',
   ],
 });
 

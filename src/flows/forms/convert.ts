@@ -32,12 +32,12 @@ export async function* convert(
   form: Form,
   options: CsvOptions = {},
 ): AsyncGenerator<Buffer> {
-  const batches = readEmitting<string>(file, input, catalogue, (header, editions, emit) => {
+  const batches = readEmitting<string>(file, input, catalogue, (header, layouts, emit) => {
     if (form === 'pool' || form === 'zhv') return envelopeForm(header, form, emit);
-    const layout = requireLayout(file, header, editions);
+    const layout = requireLayout(file, header, layouts);
     return form === 'json'
       ? jsonForm(header, layout, emit)
-      : csvForm(layout, rowKind(editions, options.rows), options, emit);
+      : csvForm(layout, rowKind(layouts, options.rows), options, emit);
   });
   for await (const batch of batches) yield Buffer.from(batch.join(''), 'latin1');
 }

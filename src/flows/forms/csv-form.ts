@@ -4,11 +4,10 @@ import { present } from '../../support/collections.js';
 import { csvCell, csvLine, guarded, snakeCase } from '../../support/csv-text.js';
 import { listed, quoted } from '../../support/wording.js';
 import { PERIOD } from '../fields.js';
-import { allGroups, type Field, type Group, idOf, type Layout, lineages, rowKinds } from '../layout.js';
+import { allGroups, extrasOf, type Field, type Group, idOf, type Layout, lineages, rowKinds } from '../layout.js';
 import { plainValue } from '../reading/named-fields.js';
 import type { Visitor } from '../reading/reader.js';
-import { dayOf } from '../reading/reader.js';
-import type { PlacedRecord } from '../reading/record.js';
+import { dayOf, type PlacedRecord } from '../reading/record.js';
 
 /** Of the records at the top of a file, the fields that every row repeats. */
 const FILE_KEYS = ['settlementDate', 'settlementCode', 'runNumber', 'eventId', 'supplierId', 'distributorId'];
@@ -18,17 +17,43 @@ export interface CsvOptions {
   readonly rows?: string;
   /** Leaves out the apostrophes that keep text as text in a spreadsheet. */
   readonly plain?: boolean;
-  /** For a file whose rows follow another's. */
+  /** It is true for a file whose rows follow another's. */
   readonly withoutHeadings?: boolean;
+  /** The layouts of all the files that go into one table, so that every row has a column for each extra field. */
+  readonly layoutsInTable?: readonly Layout[];
 }
 
-/** An id may be that of any edition. */
-export function rowKind(editions: readonly Layout[], wanted: string | undefined): Group {
-  const layout = present(editions[0], 'a layout');
-  const kinds = rowKinds(layout);
+/** A column for a field that an edition adds. These come last, so that no edition moves the built-in columns. */
+interface ExtraColumn {
+  readonly group: Group;
+  readonly name: string;
+  readonly heading: string;
+}
+
+function extraColumns(
+  layouts: readonly Layout[],
+  groups: readonly Group[],
+  headings: readonly string[],
+): ExtraColumn[] {
+  const taken = new Set(headings);
+  return groups.flatMap((group) => {
+    const names = new Set(layouts.flatMap((layout) => extrasOf(layout, group).map(({ name }) => name)));
+    return [...names].map((name) => {
+      let heading = snakeCase(name);
+      while (taken.has(heading)) heading = `${snakeCase(group.name)}_${heading}`;
+      taken.add(heading);
+      return { group, name, heading };
+    });
+  });
+}
+
+/** The kind of record that makes a row. It may be asked for by its built-in id, or by that of any edition. */
+export function rowKind(layouts: readonly Layout[], wanted: string | undefined): Group {
+  const layout = present(layouts[0], 'a layout');
+  const [kinds, groups] = [rowKinds(layout), allGroups(layout.groups)];
   const isWanted = (group: Group): boolean =>
-    group.name === wanted || editions.some((each) => idOf(each, group) === wanted);
-  const kind = wanted === undefined ? kinds[0] : allGroups(layout.groups).find(isWanted);
+    group.name === wanted || layouts.some((each) => idOf(each, group) === wanted);
+  const kind = wanted === undefined ? kinds[0] : (groups.find(isWanted) ?? groups.find(({ id }) => id === wanted));
   if (kind) return kind;
   const names = listed(
     kinds.map((group) => group.name),
@@ -41,7 +66,7 @@ export function rowKind(editions: readonly Layout[], wanted: string | undefined)
 export function csvForm(
   layout: Layout,
   kind: Group,
-  { plain, withoutHeadings }: CsvOptions,
+  { plain, withoutHeadings, layoutsInTable = [layout] }: CsvOptions,
   emit: (text: string) => void,
 ): Visitor {
   const lineage = lineages(layout.groups).find((each) => each.at(-1) === kind) ?? [];
@@ -54,25 +79,33 @@ export function csvForm(
     (key) => !names.includes(key) && before.some((group) => group.fields.some(({ name }) => name === key)),
   );
   const periodIndex = kind.fields.indexOf(PERIOD);
+  const headings = [...fileKeys, ...names, ...(periodIndex < 0 ? [] : ['periodStartUtc'])].map(snakeCase);
+  const extras = extraColumns(layoutsInTable, [...before, ...lineage], headings);
+  /** The extra fields of the latest record of each kind. */
+  const latestExtras = new Map<Group, PlacedRecord['extras']>();
   const keyCells = new Map<string, string>();
   let day: SettlementDay | undefined;
   let start: { parent: PlacedRecord | undefined; text: string } | undefined;
 
+  const textCell = (text: string): string => csvCell(plain ? text : guarded(text));
   function cell(field: Field, text: string): string {
     if (field.kind !== 'text') return field.kind === 'flag' ? text : String(plainValue(field, text) ?? '');
-    return csvCell(plain ? text : guarded(text));
+    return textCell(text);
   }
   const cells = ({ group, values }: PlacedRecord): string[] =>
     shown(group).map((field, i) => cell(field, values[i] ?? ''));
   const inherited = (record: PlacedRecord | undefined): string[] =>
     record ? [...inherited(record.parent), ...cells(record)] : fileKeys.map((key) => keyCells.get(key) ?? '');
 
-  if (!withoutHeadings)
-    emit(csvLine([...fileKeys, ...names, ...(periodIndex < 0 ? [] : ['periodStartUtc'])].map(snakeCase)));
+  const extraCells = (): string =>
+    extras.map(({ group, name }) => `,${textCell(latestExtras.get(group)?.get(name) ?? '')}`).join('');
+
+  if (!withoutHeadings) emit(csvLine([...headings, ...extras.map(({ heading }) => heading)]));
   return {
     placed(record) {
       const { group, parent, values } = record;
       day ??= dayOf(record);
+      if (record.extras) latestExtras.set(group, record.extras);
       if (group !== kind) {
         for (const [i, field] of parent ? [] : group.fields.entries())
           keyCells.set(field.name, cell(field, values[i] ?? ''));
@@ -86,7 +119,7 @@ export function csvForm(
             .join(''),
         };
       const periodStart = periodIndex < 0 ? '' : `,${day?.periods[Number(values[periodIndex]) - 1]?.start ?? ''}`;
-      emit(`${start.text}${cells(record).join(',')}${periodStart}\r\n`);
+      emit(`${start.text}${cells(record).join(',')}${periodStart}${extraCells()}\r\n`);
     },
   };
 }

@@ -7,36 +7,53 @@ import type { SettlementDay } from '../../domain/settlement-day.js';
 import type { Envelope } from '../envelope.js';
 import { PERIOD, PERIOD_AND_LABEL } from '../fields.js';
 import type { Group, Layout } from '../layout.js';
-import { idOf, placesOf } from '../layout.js';
-import { type Prefixes, prefixesOf } from '../writing/digits.js';
+import { idOf, placesOf, slotsOf, volumePlacesOf } from '../layout.js';
+import { type PackedTexts, packTexts } from '../writing/digits.js';
 import type { Lines } from './lines.js';
 import type { PeriodSeries } from './period-series.js';
 import { isNumber } from './period-series.js';
 import type { PlacedRecord } from './record.js';
 
-const [LF, CR, MINUS, POINT, ZERO, BAR] = [10, 13, 45, 46, 48, 124];
+const [LF, CR, SPACE, MINUS, POINT, ZERO, BAR, TILDE] = [10, 13, 32, 45, 46, 48, 124, 126];
+/** Among the slots, this stands for an extra field. */
+const EXTRA = -1;
 const MOST_EXACT_DIGITS = 15;
 /** No field has more than nine places. */
 const TENS = Int32Array.from({ length: 10 }, (_, places) => 10 ** places);
 
-/** Reads the records of a group whose fields are the period, its label, and then numbers. */
+function endOfText(bytes: Uint8Array, start: number): number {
+  let at = start;
+  for (let byte = bytes[at] ?? 0; byte >= SPACE && byte <= TILDE && byte !== BAR; ) byte = bytes[++at] ?? 0;
+  return at;
+}
+
+/** Reads records that have the period and its label first, and then numbers and extra fields in any order. */
 export class DayScanner {
-  /** Of the records that were last taken. */
+  /** The checksum of the records that were last taken. */
   checksum = 0;
   readonly #id: string;
-  readonly #prefixes: Prefixes;
+  readonly #prefixes: PackedTexts;
   readonly #periods: number[];
-  /** Stands for each column that has no value, as half of them have not. */
+  /** This stands for each column that has no value, as half of them have not. */
   readonly #unfilled: Whole[];
+  /** The columns before any record is read. Those that stay empty are of text, or are left out. */
+  readonly #blankColumns: Whole[][];
+  /** The built-in index of each field after the label. */
+  readonly #slots: Int32Array;
   readonly #places: Int32Array;
   readonly #widths: Int32Array;
   #view: DataView = new DataView(new ArrayBuffer(0));
   #viewed: Buffer | undefined;
   #at = 0;
 
-  static suits({ everyPeriod, fields }: Group): boolean {
+  static suits(layout: Layout, group: Group): boolean {
+    const { everyPeriod, fields } = group;
+    const slots = slotsOf(layout, group);
     return (
       everyPeriod === true &&
+      slots[0] === 0 &&
+      slots[1] === 1 &&
+      new Set(slots).size === slots.length &&
       fields[0] === PERIOD &&
       fields[1] === PERIOD_AND_LABEL[1] &&
       fields.slice(2).every(isNumber)
@@ -50,12 +67,14 @@ export class DayScanner {
     private readonly envelope: Envelope,
   ) {
     this.#id = idOf(layout, group);
-    this.#prefixes = prefixesOf(day.periods.map(({ id, label }) => `${this.#id}|${id}|${label}`));
+    this.#prefixes = packTexts(day.periods.map(({ id, label }) => `${this.#id}|${id}|${label}`));
     this.#periods = day.periods.map(({ id }) => id);
     this.#unfilled = zeros(day.periods.length);
-    this.#places = Int32Array.from(group.fields, (field) => placesOf(layout, field));
+    this.#slots = Int32Array.from(slotsOf(layout, group).slice(2), (slot) => (typeof slot === 'number' ? slot : EXTRA));
+    this.#blankColumns = group.fields.map((_, c) => (this.#slots.includes(c) ? this.#unfilled : []));
+    this.#places = Int32Array.from(group.fields, (field) => placesOf(layout, group, field));
     this.#widths = Int32Array.from(group.fields, (field) =>
-      Math.min(field.width, MOST_EXACT_DIGITS - placesOf(layout, field)),
+      Math.min(field.width, MOST_EXACT_DIGITS - placesOf(layout, group, field)),
     );
   }
 
@@ -67,7 +86,7 @@ export class DayScanner {
     this.#viewed = bytes;
     const view = this.#view;
     const count = this.#periods.length;
-    const columns = group.fields.map((_, c) => (c < 2 ? [] : this.#unfilled));
+    const columns = this.#blankColumns.slice();
     const [lines, filled] = [this.#periods.slice(), this.#periods.slice()];
     this.#at = source.position;
     this.checksum = 0;
@@ -85,7 +104,7 @@ export class DayScanner {
       group,
       id: this.#id,
       parent,
-      volumePlaces: this.layout.volumePlaces,
+      volumePlaces: volumePlacesOf(this.layout, group),
       periods: this.#periods,
       lines,
       filled,
@@ -95,18 +114,23 @@ export class DayScanner {
 
   /** Gives a bit for each field that has a value, or 0 if the record is not plain. */
   #record(bytes: Uint8Array, view: DataView, index: number, columns: Whole[][]): number {
-    const { words, lengths } = this.#prefixes;
+    const { words, wordsEach, lengths } = this.#prefixes;
     const length = lengths[index] ?? 0;
     let at = this.#at;
     if (at + length + 4 > bytes.length) return 0;
     for (let i = 0; i < length; i += 4) {
       const mask = length - i >= 4 ? -1 : ~(-1 >>> (8 * (length - i)));
-      if ((view.getInt32(at + i) & mask) !== words[4 * index + (i >> 2)]) return 0;
+      if ((view.getInt32(at + i) & mask) !== words[wordsEach * index + (i >> 2)]) return 0;
     }
     at += length;
     let filled = 3;
-    for (let c = 2; c < columns.length; c++) {
+    for (let position = 0; position < this.#slots.length; position++) {
       if (bytes[at++] !== BAR) return 0;
+      const c = this.#slots[position] ?? EXTRA;
+      if (c === EXTRA) {
+        at = endOfText(bytes, at);
+        continue;
+      }
       const isNegative = bytes[at] === MINUS;
       if (isNegative) at++;
       const start = at;

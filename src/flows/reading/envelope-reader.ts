@@ -3,7 +3,7 @@ import { formatBytes } from '../../support/bytes.js';
 import { checksumOf, type Envelope, type FlowHeader, shortHeaderRecord, zhvTrailer } from '../envelope.js';
 import { isDateTime } from './formats.js';
 import { LONGEST_RECORD } from './lines.js';
-import type { RawRecord, Report } from './record.js';
+import { HEADER_LINE, type RawRecord, type Report } from './record.js';
 
 const matching =
   (pattern: RegExp) =>
@@ -59,9 +59,9 @@ function parseHeader(record: RawRecord, report: Report): FlowHeader | undefined 
 export class EnvelopeReader {
   header: FlowHeader | undefined;
   envelope: Envelope = 'pool';
-  /** The header and trailer included. */
+  /** The count of records so far, with the header and trailer. */
   records = 0;
-  /** Set at a fault after which the lines mean nothing. */
+  /** It becomes true at a fault after which the lines mean nothing. */
   abandoned = false;
   /** The instances of its flow that a user file says it holds. */
   flowCount = '1';
@@ -76,10 +76,7 @@ export class EnvelopeReader {
     if (this.records === 0 && (line.startsWith(ZIP_SIGNATURE) || line.startsWith(GZIP_SIGNATURE))) {
       this.records++;
       const kind = line.startsWith(ZIP_SIGNATURE) ? 'a zip archive' : 'compressed with gzip';
-      return this.#abandon(
-        { line: 1, id: '' },
-        `the file is ${kind}; unpack it, and give the flow files that it holds`,
-      );
+      return this.#abandon(HEADER_LINE, `the file is ${kind}; unpack it, and give the flow files that it holds`);
     }
     const bar = line.indexOf('|');
     const id = line.slice(0, bar < 0 ? 20 : Math.min(bar, 20));
@@ -98,7 +95,7 @@ export class EnvelopeReader {
   }
 
   /** Counts records of the body that were read another way. */
-  pass(records: number, checksum: number): void {
+  countSkipped(records: number, checksum: number): void {
     this.records += records;
     this.#bodyChecksum ^= checksum;
   }
@@ -120,7 +117,7 @@ export class EnvelopeReader {
   #open(record: RawRecord): undefined {
     if (BYTE_ORDER_MARK.test(record.id)) {
       return this.#abandon(
-        { line: 1, id: '' },
+        HEADER_LINE,
         'the file starts with a byte-order mark, so an editor has saved it; a flow file is ASCII',
       );
     }

@@ -14,7 +14,7 @@ export class Lines {
 
   constructor(readonly bytes: Buffer) {}
 
-  /** With a character for each byte. */
+  /** Gives the next line, with a character for each byte. */
   next(): string | undefined {
     const { bytes, position: start } = this;
     if (start >= bytes.length) return undefined;
@@ -25,10 +25,13 @@ export class Lines {
   }
 }
 
-/** One that is not in use. A new one for each piece of a run's files would keep the garbage collector busy. */
+/** A buffer that the last reader has done with. A new one for each of a run's files would keep the garbage collector busy. */
 let spareWindow: Buffer | undefined;
 
-/** A file, a few thousand lines at a time, each good until the next is asked for. One that is far too long is the last. */
+/**
+ * Yields a file a few thousand lines at a time. Each batch is overwritten when the next is asked for.
+ * A line that is far too long ends the last batch.
+ */
 export async function* linesOf(input: FlowInput): AsyncGenerator<Lines> {
   const chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array> =
     typeof input === 'string' ? createReadStream(input, { highWaterMark: 4 * WINDOW_BYTES }) : input;

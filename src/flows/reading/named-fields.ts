@@ -2,7 +2,7 @@ import { expanded } from '../../domain/calendar.js';
 import type { Field } from '../layout.js';
 import type { PlacedRecord } from './record.js';
 
-/** Decimals are strings, dates and times are ISO 8601, and an empty field is null. */
+/** Decimals are strings, dates and times are ISO 8601, and a field that is empty or left out is null. */
 export type FieldValue = string | number | boolean | null;
 
 export function plainValue({ kind }: Field, text: string): FieldValue {
@@ -12,10 +12,11 @@ export function plainValue({ kind }: Field, text: string): FieldValue {
   return kind === 'date' || kind === 'dateTime' ? expanded(text) : text;
 }
 
-export function namedFields({ group, values }: PlacedRecord): Record<string, FieldValue> {
+export function namedFields({ group, values, extras }: PlacedRecord): Record<string, FieldValue> {
   const fields: Record<string, FieldValue> = {};
   for (const [index, field] of group.fields.entries()) {
     if (field.kind !== 'empty') fields[field.name] = plainValue(field, values[index] ?? '');
   }
+  for (const [name, text] of extras ?? []) fields[name] = text || null;
   return fields;
 }

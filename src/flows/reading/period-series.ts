@@ -13,9 +13,12 @@ export interface PeriodSeries {
   /** These three, and each column, have an item for each record. */
   readonly periods: number[];
   readonly lines: number[];
-  /** A bit for each field that has a value. */
+  /** For each record, a bit for each field that has a value. */
   readonly filled: number[];
-  /** By the field's index; each number counted in its last place. An empty field is 0, and a field of text has no column. */
+  /**
+   * The columns go by the field's built-in index, and each number is counted in its last place. An empty field is 0.
+   * The column is empty for a field of text, and for one that the edition leaves out.
+   */
   readonly columns: Whole[][];
 }
 
@@ -30,7 +33,8 @@ export function emptySeries({ group, id, parent, volumePlaces }: PlacedRecord): 
 export function addToSeries(series: PeriodSeries, { line, values, group, volumePlaces }: PlacedRecord): void {
   let filled = 0;
   for (const [index, field] of group.fields.entries()) {
-    const text = values[index] ?? '';
+    const text = values[index];
+    if (text === undefined) continue;
     if (text !== '') filled |= 1 << index;
     if (index > 0 && isNumber(field))
       series.columns[index]?.push(
@@ -41,5 +45,7 @@ export function addToSeries(series: PeriodSeries, { line, values, group, volumeP
   series.lines.push(line);
   series.filled.push(filled);
 }
+
+export const isLeftOut = ({ columns }: PeriodSeries, index: number): boolean => !columns[index]?.length;
 
 export const recordAt = ({ id, lines }: PeriodSeries, index: number): At => ({ id, line: lines[index] ?? 0 });

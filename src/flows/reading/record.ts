@@ -1,3 +1,5 @@
+import { expanded } from '../../domain/calendar.js';
+import { type SettlementDay, settlementDay } from '../../domain/settlement-day.js';
 import { quoted } from '../../support/wording.js';
 import type { Group } from '../layout.js';
 
@@ -5,16 +7,23 @@ import type { Group } from '../layout.js';
 export interface RawRecord {
   readonly line: number;
   readonly id: string;
-  /** Without its line end or, in a user file, its closing bar. */
+  /** The whole record, without its line end or, in a user file, its closing bar. */
   readonly text: string;
 }
 
+export interface RecordFields {
+  /** The built-in fields in their built-in order, whatever the edition. One that the edition leaves out is undefined. */
+  readonly values: readonly (string | undefined)[];
+  /** The edition's extra fields by name, if it has any. */
+  readonly extras?: ReadonlyMap<string, string>;
+}
+
 /** A record that has its place in a layout, and whose fields are well formed. */
-export interface PlacedRecord extends RawRecord {
+export interface PlacedRecord extends RawRecord, RecordFields {
+  /** The built-in group, whose id may not be the record's own. */
   readonly group: Group;
   /** The decimal places of its volumes. */
   readonly volumePlaces: number;
-  readonly values: readonly string[];
   readonly parent: PlacedRecord | undefined;
 }
 
@@ -30,6 +39,8 @@ export interface FlowFault {
 
 /** Where a record stands. */
 export type At = Pick<RawRecord, 'line' | 'id'>;
+
+export const HEADER_LINE: At = { line: 1, id: '' };
 
 export type Report = (at: At | null, message: string, field?: string, value?: string) => void;
 
@@ -51,12 +62,27 @@ export function describeFlowFault({ file, line, record, field, value, message }:
   return `${file}${line === null ? '' : `:${line}`}: ${subject && `${subject}: `}${message}`;
 }
 
-/** Thrown at the first fault by whatever cannot go on past one. */
+/** A reader that cannot go on past a fault throws this at the first. */
 export class FlowError extends Error {
   constructor(readonly fault: FlowFault) {
     super(describeFlowFault(fault));
   }
 }
+
+export const LAYOUT_HINT =
+  'If a D0397 to D0401 is in another layout, `svaa layouts <files>` prints the layout file that reads it.';
+
+/** The file is in no layout that is known, which need not mean that it is damaged. */
+export class MisfitError extends FlowError {
+  constructor(fault: FlowFault) {
+    super(fault);
+    this.message += `. ${LAYOUT_HINT}`;
+  }
+}
+
+/** The settlement day that a record names, if it is the first of its file. */
+export const dayOf = (record: PlacedRecord): SettlementDay | undefined =>
+  record.group.name === 'run' ? settlementDay(expanded(fieldText(record, 'settlementDate'))) : undefined;
 
 /** The text of the named field in the record, or in the nearest record above it that has one. */
 export function fieldText(record: PlacedRecord | undefined, name: string): string {

@@ -21,7 +21,7 @@ function putText(view: DataView, start: number, text: string): number {
   return start + text.length;
 }
 
-/** May scribble on up to three bytes past what it writes. */
+/** It may scribble on up to three bytes past what it writes. */
 function putScaled(view: DataView, start: number, value: Whole, places: number): number {
   if (typeof value !== 'number' || value <= -SMALL || value >= SMALL || places > 4) {
     return putText(view, start, formatScaled(value, places));

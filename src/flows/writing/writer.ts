@@ -12,14 +12,17 @@ import {
   type Layout,
   lineages,
   placesOf,
+  type Slot,
+  slotsOf,
   type ValuesOf,
+  volumePlacesOf,
 } from '../layout.js';
-import { DayOfRecords } from './day-of-records.js';
+import { DayOfRecords, type NumberField } from './day-of-records.js';
 import { RecordBuffer, type Section } from './record-buffer.js';
 
 const SECTION_BYTES = MIB;
-/** More than any one call can add. */
-const HEADROOM_BYTES = 64 * KIB;
+/** This is more than one call can add: a day of records that each have the most fields, of the longest text. */
+const HEADROOM_BYTES = 256 * KIB;
 
 type ColumnsOf<Fields extends readonly Field[]> = {
   [Index in keyof Fields]: PeriodValues | (Fields[Index]['optional'] extends true ? null : never);
@@ -27,7 +30,8 @@ type ColumnsOf<Fields extends readonly Field[]> = {
 
 /** Where a generator sends a file's body. */
 export interface Records {
-  readonly volumePlaces: number;
+  /** The decimal places to which the generator rounds this kind of record's volumes. */
+  volumePlacesOf(group: Group): number;
   record<Fields extends readonly Field[]>(group: Group<Fields>, ...values: ValuesOf<Fields>): void;
   /** A record for each period, of a group whose fields are the period, its label, and then the columns. */
   everyPeriod<Fields extends readonly Field[]>(
@@ -45,18 +49,36 @@ export class TooWideError extends Error {
   readonly code = TOO_WIDE;
 }
 
+/** One kind of record, as the edition has it. */
 interface CompiledGroup {
   readonly id: string;
   readonly depth: number;
+  readonly slots: readonly Slot[];
+  /** These two go by the field's built-in index. A bound is the least number that does not fit. */
   readonly places: readonly number[];
-  /** For each field, the least number that does not fit. */
   readonly bounds: readonly number[];
   day: DayOfRecords | undefined;
 }
 
+/** In a record of a period, the built-in fields before the columns: the period and its label. */
+const FIELDS_BEFORE_COLUMNS = 2;
+
+function dayOfRecords({ id, slots, places, bounds }: CompiledGroup, { periods }: SettlementDay): DayOfRecords {
+  const fields = slots.map((slot): NumberField | string[] => {
+    if (typeof slot !== 'number') return periods.map(() => slot.value ?? '');
+    if (slot < FIELDS_BEFORE_COLUMNS) return periods.map((period) => (slot === 0 ? String(period.id) : period.label));
+    return { column: slot - FIELDS_BEFORE_COLUMNS, places: places[slot] ?? 0, bound: bounds[slot] ?? 0 };
+  });
+  let prefixes = periods.map(() => id);
+  for (let texts = fields[0]; Array.isArray(texts); texts = fields[0]) {
+    prefixes = texts.map((text, i) => `${prefixes[i]}|${text}`);
+    fields.shift();
+  }
+  return new DayOfRecords(prefixes, fields);
+}
+
 /** Writes the bodies of one layout's files for one day, as sections. A section's bytes must be used at once. */
 export class FlowWriter implements Records {
-  readonly volumePlaces: number;
   readonly #groups = new Map<Group, CompiledGroup>();
   readonly #buffer = new RecordBuffer(SECTION_BYTES + HEADROOM_BYTES);
   /** The open records' groups and first values, by depth, for naming a value that does not fit. */
@@ -69,14 +91,14 @@ export class FlowWriter implements Records {
     readonly layout: Layout,
     private readonly day: SettlementDay,
   ) {
-    this.volumePlaces = layout.volumePlaces;
     for (const lineage of lineages(layout.groups)) {
       for (const [depth, group] of lineage.entries()) {
         getOrAdd(this.#groups, group, () => ({
           id: idOf(layout, group),
           depth,
-          places: group.fields.map((field) => placesOf(layout, field)),
-          bounds: group.fields.map((field) => Number(`1e${field.width + placesOf(layout, field)}`)),
+          slots: slotsOf(layout, group),
+          places: group.fields.map((field) => placesOf(layout, group, field)),
+          bounds: group.fields.map((field) => Number(`1e${field.width + placesOf(layout, group, field)}`)),
           day: undefined,
         }));
       }
@@ -90,52 +112,48 @@ export class FlowWriter implements Records {
     this.#flush();
   }
 
+  volumePlacesOf(group: Group): number {
+    return volumePlacesOf(this.layout, group);
+  }
+
   record(group: Group, ...values: readonly GivenValue[]): void {
     const compiled = this.#compiled(group);
+    this.#openIds[compiled.depth] = compiled.id;
+    this.#openKeys[compiled.depth] = values[0];
+    this.#addRecord(group, compiled, values);
+    if (this.#buffer.length >= SECTION_BYTES) this.#flush();
+  }
+
+  everyPeriod(group: Group, ...columns: readonly (PeriodValues | null)[]): void {
+    const compiled = this.#compiled(group);
+    compiled.day ??= dayOfRecords(compiled, this.day);
+    if (compiled.day.build(columns)) this.#buffer.addDay(compiled.day);
+    else {
+      for (const { id, label } of this.day.periods)
+        this.#addRecord(group, compiled, [id, label, ...columns.map((column) => column && (column[id - 1] ?? 0))], id);
+    }
+    if (this.#buffer.length >= SECTION_BYTES) this.#flush();
+  }
+
+  #addRecord(group: Group, compiled: CompiledGroup, values: readonly GivenValue[], period?: number): void {
     const buffer = this.#buffer;
     buffer.startRecord(compiled.id);
-    for (let i = 0, field = group.fields[0]; field !== undefined; field = group.fields[++i]) {
-      const value = values[i] ?? null;
-      if (value === null) buffer.addText('');
+    for (const slot of compiled.slots) {
+      if (typeof slot !== 'number') {
+        buffer.addText(slot.value ?? '');
+        continue;
+      }
+      const field = group.fields[slot];
+      const value = values[slot] ?? null;
+      if (value === null || !field) buffer.addText('');
       else if (typeof value === 'boolean') buffer.addText(value ? 'T' : 'F');
       else if (typeof value !== 'string')
-        buffer.addScaled(this.#fitted(group, compiled, i, value), compiled.places[i] ?? 0);
+        buffer.addScaled(this.#fitted(group, compiled, slot, value, period), compiled.places[slot] ?? 0);
       else if (field.kind !== 'text') buffer.addText(compact(value));
       else if (value.length <= field.width) buffer.addText(value);
       else throw this.#tooWide(compiled, field, `"${value}"`, `${field.width} characters`);
     }
     buffer.endRecord();
-    this.#openIds[compiled.depth] = compiled.id;
-    this.#openKeys[compiled.depth] = values[0];
-    if (buffer.length >= SECTION_BYTES) this.#flush();
-  }
-
-  everyPeriod(group: Group, ...columns: readonly (PeriodValues | null)[]): void {
-    const compiled = this.#compiled(group);
-    compiled.day ??= new DayOfRecords(
-      this.day.periods.map(({ id, label }) => `${compiled.id}|${id}|${label}`),
-      compiled.places.slice(2),
-      compiled.bounds.slice(2),
-    );
-    if (compiled.day.build(columns)) this.#buffer.addDay(compiled.day);
-    else this.#periodByPeriod(group, compiled, columns);
-    if (this.#buffer.length >= SECTION_BYTES) this.#flush();
-  }
-
-  #periodByPeriod(group: Group, compiled: CompiledGroup, columns: readonly (PeriodValues | null)[]): void {
-    const buffer = this.#buffer;
-    for (const { id, label } of this.day.periods) {
-      buffer.startRecord(compiled.id);
-      buffer.addScaled(id, 0);
-      buffer.addText(label);
-      for (let c = 0; c < columns.length; c++) {
-        const column = columns[c];
-        if (!column) buffer.addText('');
-        else
-          buffer.addScaled(this.#fitted(group, compiled, c + 2, column[id - 1] ?? 0, id), compiled.places[c + 2] ?? 0);
-      }
-      buffer.endRecord();
-    }
   }
 
   sameForAll(write: () => void): void {
