@@ -25,6 +25,7 @@ import { healthRoutes } from './routes/health.js';
 import { historyRoutes } from './routes/history.js';
 import { keyRoutes } from './routes/keys.js';
 import { metricsRoutes } from './routes/metrics.js';
+import { runActionRoutes } from './routes/run-actions.js';
 import { runRoutes } from './routes/runs.js';
 import { standingDataRoutes } from './routes/standing-data.js';
 import { submissionRoutes } from './routes/submission.js';
@@ -112,6 +113,7 @@ export async function buildApi(services: Services, log: FastifyBaseLogger): Prom
     metricsRoutes,
     healthRoutes,
     runRoutes,
+    runActionRoutes,
     feedRoutes,
     fileRoutes,
     contentRoutes,

@@ -8,6 +8,7 @@ import type {
 import type { ZodTypeProvider } from 'fastify-type-provider-zod';
 import type { Analyst } from '../analysis/analyst.js';
 import type { Intake } from '../intake/intake.js';
+import type { ScreeningContext } from '../jobs/context.js';
 import type { JobQueue } from '../jobs/queue/queue.js';
 import type { KeySettings } from '../store/access/api-keys.js';
 import type { DownloadTrail } from '../store/access/download-trail.js';
@@ -29,6 +30,7 @@ export interface Services extends KeySettings {
   readonly db: Database;
   readonly queue: JobQueue;
   readonly intake: Intake;
+  readonly screening: ScreeningContext;
   readonly feed: FeedListener;
   readonly analyst: Analyst;
   /** The path of `SVAA_PUBLIC_URL`, with no slash at its end. */

@@ -3,7 +3,7 @@ import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 import type { ProblemDetails } from '../resources/common.js';
 import { MOST_FAULTS_LISTED } from '../resources/faults.js';
 import { LIMITS } from '../resources/limits.js';
-import { PROBLEMS, Problem, type ProblemCode, refused } from '../resources/problems.js';
+import { NewFindings, PROBLEMS, Problem, type ProblemCode, refused } from '../resources/problems.js';
 import { describeOutage, isDiskFull, isOutage } from '../store/postgres/failures.js';
 import { formatBytes } from '../support/bytes.js';
 
@@ -62,6 +62,7 @@ export function replyWithProblem(error: FastifyError | Problem, request: Fastify
     ...problemDetails(code, message, request.id),
     errors: refusal?.errors,
     errorCount: refusal?.errorCount,
+    findings: error instanceof NewFindings ? error.findings : undefined,
     isUnknownRoute: (code === 'not-found' && request.is404) || undefined,
   };
   const { status } = details;

@@ -1,5 +1,5 @@
 import { openAsBlob } from 'node:fs';
-import type { Hold } from '../domain/run-states.js';
+import type { Hold } from '../domain/hold.js';
 import type { Run } from '../resources/runs.js';
 import { run } from '../resources/runs.js';
 import type { Screening } from '../resources/screening.js';

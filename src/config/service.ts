@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { z } from 'zod';
 import type { ArchiveSettings } from '../archive/objects.js';
-import { HOLD_CHOICES } from '../domain/run-states.js';
+import { HOLD_CHOICES } from '../domain/hold.js';
 import type { Edition } from '../flows/catalogue.js';
 import { TEST_FLAGS } from '../flows/envelope.js';
 import { participantId } from '../resources/common.js';
@@ -22,6 +22,7 @@ const serviceVariables = z.object({
     .transform((text) => text.replace(/\/+$/, ''))
     .optional(),
   SVAA_HOLD: oneOf(HOLD_CHOICES).default('false'),
+  SVAA_HOLD_AT_LEAST: oneOf(HOLD_CHOICES).default('false'),
   SVAA_STOPPED_KEYS: z
     .string()
     .transform((text) => text.toLowerCase().split(/[ ,]+/).filter(Boolean))

@@ -30,7 +30,8 @@ export function fileName(
   version: number,
 ): string {
   const parts = [flow, recipient.role, recipient.id, compact(run.settlementDate), run.settlementCode, run.runNumber];
-  if (eventId !== null) parts.push(eventId);
+  // Released clients take only letters, digits and underscores in a name.
+  if (eventId !== null) parts.push(eventId.replaceAll('-', '_'));
   if (version > 1) parts.push(`v${version}`);
   return `${parts.join('_')}.txt`;
 }

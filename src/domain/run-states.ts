@@ -38,6 +38,4 @@ export function whyNot(runNumber: number, state: RunState, action: RunAction): s
   return `Run ${runNumber} is ${state}; only a ${listed(from, 'or')} run can be ${participle}.`;
 }
 
-/** When a run is to be held and not published: never, always, if it has warnings or is suspect, or if it is suspect. */
-export const HOLD_CHOICES = ['false', 'true', 'warnings', 'suspect'] as const;
-export type Hold = (typeof HOLD_CHOICES)[number];
+export type { Hold } from './hold.js';

@@ -162,15 +162,34 @@ export function columnsOf<Kind extends StandingKind>(data: StandingData, kind: K
   return rows.map(COLUMNS[kind]);
 }
 
+/** The columns that a merge matches rows by. */
+export const KEY_COLUMNS: Record<StandingKind, readonly [id: string, ...others: string[]]> = {
+  'gsp-groups': ['gsp_group_id'],
+  suppliers: ['supplier_id', 'effective_from'],
+  distributors: ['distributor_id', 'effective_from'],
+  'bm-units': ['bm_unit_id', 'effective_from'],
+  cccs: ['ccc_id', 'effective_from'],
+};
+
+export const keyOfColumns = (kind: StandingKind, row: Columns): string =>
+  KEY_COLUMNS[kind].map((column) => row[column]).join(' ');
+
 /** What turns one table into another. A row that changes is both removed and added. */
-export interface TableChange {
+export interface RowChanges {
   readonly kind: StandingKind;
   readonly removed: Columns[];
   readonly added: Columns[];
-  readonly rows: number;
 }
 
-export function changesBetween(before: StandingData, after: StandingData): TableChange[] {
+/** What an upload does to one table. */
+export interface TableChange extends RowChanges {
+  /** How many rows the table then has. */
+  readonly rows: number;
+  /** All of the upload's rows, changed or not. */
+  readonly sent: Columns[];
+}
+
+export function changesBetween(before: StandingData, after: StandingData): Omit<TableChange, 'sent'>[] {
   return STANDING_KINDS.map((kind) => {
     const [old, now] = [columnsOf(before, kind), columnsOf(after, kind)];
     const notIn = (rows: Columns[], others: Columns[]): Columns[] => {
@@ -180,3 +199,5 @@ export function changesBetween(before: StandingData, after: StandingData): Table
     return { kind, removed: notIn(old, now), added: notIn(now, old), rows: now.length };
   });
 }
+
+export const isChange = ({ added, removed }: RowChanges): boolean => added.length + removed.length > 0;

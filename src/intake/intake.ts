@@ -1,8 +1,10 @@
+import { fstatSync } from 'node:fs';
 import pLimit from 'p-limit';
 import type { Logger } from 'pino';
+import type { IsoDate } from '../domain/calendar.js';
 import type { UsualFactors } from '../domain/correction.js';
+import { type Hold, stricterHold } from '../domain/hold.js';
 import { RUN_PARTS } from '../domain/run.js';
-import type { Hold } from '../domain/run-states.js';
 import type { SentAs } from '../inputs/bundle/names.js';
 import type { SentFile } from '../inputs/bundle/sources.js';
 import type { HashedFile, OpenFile } from '../inputs/source.js';
@@ -11,12 +13,14 @@ import type { Caller } from '../resources/callers.js';
 import type { Checked } from '../resources/faults.js';
 import { describeDiagnostic } from '../resources/faults.js';
 import { Problem, passed } from '../resources/problems.js';
+import type { RunSettings, SentInputs } from '../resources/provenance.js';
 import type { StandingOutcome } from '../resources/standing-data.js';
 import { audit } from '../store/access/audit.js';
 import type { Database } from '../store/postgres/database.js';
 import type { Fingerprints, PreparedRun } from '../store/runs/insert-run.js';
 import { insertRun, RunConflict, runSentBefore, StandingDataMoved } from '../store/runs/insert-run.js';
-import { loadStandingData, storeStandingChanges } from '../store/standing/standing-data.js';
+import { loadStandingData } from '../store/standing/standing-data.js';
+import { storeUpload } from '../store/standing/uploads.js';
 import { sha256Of } from '../support/digest.js';
 import { codeOf, messageOf } from '../support/errors.js';
 import { counted } from '../support/wording.js';
@@ -29,8 +33,9 @@ const RUNS_AT_ONCE = 2;
 type IntakeThreads = Threads<{ prepareRun: typeof prepareRun; prepareStandingChange: typeof prepareStandingChange }>;
 
 export interface IntakeSettings {
-  /** For a submission that names none. */
+  /** The hold of a submission that names none. */
   readonly hold: Hold;
+  readonly holdAtLeast: Hold;
   readonly usualFactors: UsualFactors;
 }
 
@@ -40,6 +45,8 @@ export interface RunRequest {
   readonly hold: Hold | undefined;
   /** The run must bring its suppliers, BM Units and classes, whatever is stored. */
   readonly mustStandAlone?: boolean;
+  /** `svaa generate` gives its own settings for the run's date, so that no service's worker can write it under others. */
+  settingsOn?(date: IsoDate): RunSettings;
   /** Its check, if the caller began that while a new database was being made. Such a database has no standing data. */
   readonly check?: Promise<Checked<PreparedRun>>;
 }
@@ -54,11 +61,18 @@ function fingerprintsOf(files: RunRequest['files']): Fingerprints {
   const digestsOf = (as: SentAs): string[] => files.filter((file) => file.as === as).map(({ sha256 }) => sha256);
   const standing = digestsOf('standing').sort();
   return {
-    // A run that the first release stored is known by this.
+    // A run that release 1.0 stored is known by this.
     fingerprint: sha256Of([...RUN_PARTS.map((part) => `${part}=${digestsOf(part)}`), ...digestsOf('bundle')].join()),
     standingFingerprint: standing.length > 0 ? sha256Of(standing.join()) : null,
   };
 }
+
+/** A file that is not read comes as an empty one, and may not be open. */
+const inputOf = ({ name, fd, sha256 }: HashedFile): SentInputs[number] => ({
+  name,
+  bytes: sha256 === sha256Of('') ? 0 : fstatSync(fd).size,
+  sha256,
+});
 
 function rethrowAsTooLarge(error: unknown): never {
   if (codeOf(error) !== 'ERR_WORKER_OUT_OF_MEMORY') throw error;
@@ -86,6 +100,11 @@ export class Intake {
     loadStandingData(this.db).catch(() => {});
   }
 
+  /** A submission may ask for more than the least hold, and never for less. */
+  holdOf({ hold = this.settings.hold }: Pick<RunRequest, 'hold'>): Hold {
+    return stricterHold(hold, this.settings.holdAtLeast);
+  }
+
   /** Checks a run against the stored standing data and its own, and stores both in one step. */
   submitRun(request: RunRequest): Promise<Accepted> {
     const submittedAt = new Date();
@@ -102,7 +121,7 @@ export class Intake {
   }
 
   async #checkAndStore(request: RunRequest, submittedAt: Date): Promise<Accepted> {
-    const { caller, files, hold = this.settings.hold, mustStandAlone = false } = request;
+    const { caller, files, mustStandAlone = false } = request;
     const { usualFactors } = this.settings;
     const fingerprints = fingerprintsOf(files);
     // This is asked first, since the standing data may have changed so that the run would no longer pass.
@@ -114,8 +133,17 @@ export class Intake {
     const { value: run, warnings } = passed(await check.catch(rethrowAsTooLarge));
     const checkedAt = Date.now();
 
-    const isNew = await insertRun(this.db, run, { caller, ...fingerprints, hold, warnings, submittedAt, revision });
-    const { runNumber } = run.outline.details;
+    const { runNumber, settlementDate } = run.outline.details;
+    const isNew = await insertRun(this.db, run, {
+      ...fingerprints,
+      caller,
+      hold: this.holdOf(request),
+      warnings,
+      submittedAt,
+      revision,
+      inputs: files.map(inputOf),
+      settings: request.settingsOn?.(settlementDate),
+    });
     const times = { checkMs: checkedAt - submittedAt.getTime(), storeMs: Date.now() - checkedAt };
     if (isNew) this.log.info({ runNumber, ...times }, 'run stored');
     this.onStored();
@@ -136,6 +164,7 @@ export class Intake {
           action: 'run.refused',
           subject: `${runNumber ? `run ${runNumber}` : 'a run'}: ${cause}`,
           runNumber,
+          details: { code, cause },
         }),
       )
       .catch((error) => this.log.warn(`the refusal is not in the audit trail: ${messageOf(error)}`));
@@ -149,7 +178,7 @@ export class Intake {
         const { value: changes, warnings } = passed(
           await this.threads.run('prepareStandingChange', { stored: data, files, mode }).catch(rethrowAsTooLarge),
         );
-        if (!(await this.db.transaction((tx) => storeStandingChanges(tx, caller, mode, revision, changes)))) continue;
+        if (!(await this.db.transaction((tx) => storeUpload(tx, caller, mode, revision, changes)))) continue;
         this.readAhead();
         const tables = changes.map(({ kind, rows, added, removed }) => ({
           kind,

@@ -1,6 +1,5 @@
-import { isDeepStrictEqual } from 'node:util';
+import { type Hold, holdFlagsOf } from '../domain/hold.js';
 import type { Screening } from '../resources/screening.js';
-import { lockPublication } from '../store/delivery/publication.js';
 import type { Transaction } from '../store/postgres/database.js';
 import { holdRun, publishRun, withFinishedRun } from '../store/runs/conclusion.js';
 import { publishReissue } from '../store/runs/reissues.js';
@@ -11,18 +10,26 @@ import type { LockedRun } from '../store/runs/transitions.js';
 import { counted } from '../support/wording.js';
 import type { JobContext } from './context.js';
 import { afterFailure, MOST_STARTS } from './retry-policy.js';
-import { failedScreening, historyOf, screened } from './screen.js';
+import { failedScreening, isStillCurrent, screened } from './screen.js';
 import { concludeTask } from './task-names.js';
 
-async function holdOrPublish(tx: Transaction, run: LockedRun, screening: Screening): Promise<void> {
-  await forgetFailures(tx, run);
-  await recordScreening(tx, run.runNumber, screening);
+async function holdOrPublish(
+  tx: Transaction,
+  locked: LockedRun,
+  screening: Screening,
+  holdAtLeast: Hold,
+): Promise<void> {
+  await forgetFailures(tx, locked);
+  const run = await recordScreening(tx, locked, screening);
   const doubt = screening.error
     ? `screening failed: ${screening.error}`
     : screening.verdict === 'suspect'
       ? `suspect, with ${counted(screening.findingCount, 'finding')}`
       : undefined;
-  await (run.hold || (run.holdIfSuspect && doubt) ? holdRun(tx, run, doubt) : publishRun(tx, run));
+  // The run may have been accepted before the least hold was set, or by a process that lacks it.
+  const least = holdFlagsOf(holdAtLeast, run.hasWarnings);
+  const flags = { hold: run.hold || least.hold, holdIfSuspect: run.holdIfSuspect || least.holdIfSuspect };
+  await (flags.hold || (flags.holdIfSuspect && doubt) ? holdRun(tx, run, flags, doubt) : publishRun(tx, run));
 }
 
 async function screenAndConclude(context: JobContext, run: RunToScreen): Promise<void> {
@@ -31,17 +38,17 @@ async function screenAndConclude(context: JobContext, run: RunToScreen): Promise
   // It goes round again only when another run has been published or withdrawn meanwhile, and so changed its history.
   for (let outcome: 'stale' | 'done' | undefined = 'stale'; outcome === 'stale'; ) {
     const startedAt = Date.now();
-    const { screening, history, screenMs } =
+    const found =
       run.screeningStarts > MOST_STARTS
         ? failedScreening(`it was started ${MOST_STARTS} times and never finished`)
         : await screened(context, run);
+    const { screening, screenMs } = found;
     const waitMs = Date.now() - startedAt;
     outcome = await withFinishedRun(db, runNumber, async (tx, locked) => {
       // A held run may have been deleted since, and its number used again.
       if (locked.state !== 'generating' || locked.submittedAt.getTime() !== run.submittedAt.getTime()) return undefined;
-      await lockPublication(tx);
-      if (history && !isDeepStrictEqual(history, await historyOf(context, tx, run))) return 'stale';
-      await holdOrPublish(tx, locked, screening);
+      if (!(await isStillCurrent(context, tx, run, found))) return 'stale';
+      await holdOrPublish(tx, locked, screening, context.holdAtLeast);
       return 'done';
     });
     if (outcome !== 'done') continue;

@@ -1,8 +1,11 @@
+import { isDeepStrictEqual } from 'node:util';
 import { FLOWS } from '../catalogue.js';
 import type { RunOutline } from '../domain/run.js';
 import { isUnderWay } from '../domain/run-states.js';
+import { editionSchema } from '../flows/layout-file.js';
 import type { Database } from '../store/postgres/database.js';
 import { finishJob, ifJobIsPending, type Job, startJob } from '../store/runs/jobs.js';
+import { isFromGenerate } from '../store/runs/listing.js';
 import { loadOutline, loadUnits } from '../store/runs/outline.js';
 import { countFailure, type NextStep } from '../store/runs/task-failures.js';
 import { listed } from '../support/wording.js';
@@ -25,13 +28,16 @@ function outlineFor(db: Database, { runNumber, submittedAt }: Job): Promise<RunO
 }
 
 async function makeAndStoreFiles(context: JobContext, job: Job): Promise<number | undefined> {
-  const { db, threads, settings, log } = context;
-  const { runNumber, files } = job;
+  const { db, threads, log } = context;
+  const { runNumber, files, settings } = job;
   const tables = files.flatMap(({ to }) => FLOWS.get(to.flow).reads ?? []);
   const supplierIds = [...new Set(files.map(({ to }) => to.recipient.id))];
   const bmUnits = tables.includes('unitSeries') ? await loadUnits(db, runNumber, { supplierIds }) : [];
   const outline = await outlineFor(db, job);
   const { settlementDate, settlementCode } = outline.details;
+  const own = context.settingsOn(settlementDate);
+  if (!isDeepStrictEqual(own, settings) && !(await isFromGenerate(db, runNumber)))
+    log.error({ runNumber, recorded: settings, own }, "this worker's settings differ from the run's, which it follows");
   if (job.isFirst) screenEarly(context, { runNumber, settlementDate, settlementCode, submittedAt: job.submittedAt });
   const made = await threads.run('makeFiles', {
     database: db.address,
@@ -40,9 +46,9 @@ async function makeAndStoreFiles(context: JobContext, job: Job): Promise<number 
     bmUnits,
     tables,
     files,
-    settings,
+    settings: { ...settings, layouts: editionSchema(FLOWS).parse(settings.layouts) },
   });
-  const isLast = await finishJob(db, job, { files: made.files, layouts: settings.layouts });
+  const isLast = await finishJob(db, job, made.files);
   log.info({ runNumber, jobId: String(job.id), files: files.length, ...made.times }, 'job done');
   return isLast ? runNumber : undefined;
 }
@@ -66,7 +72,7 @@ async function failJob(
 export async function generate(context: JobContext, id: bigint): Promise<number | undefined> {
   let subject = 'a job';
   try {
-    const job = await startJob(context.db, id);
+    const job = await startJob(context.db, id, context.settingsOn);
     if (!job) return undefined;
     subject = `a job for ${listed([...new Set(job.files.map(({ to }) => to.flow))])}`;
     if (job.starts <= MOST_STARTS) return await makeAndStoreFiles(context, job);

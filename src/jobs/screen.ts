@@ -1,13 +1,15 @@
+import { isDeepStrictEqual } from 'node:util';
 import { LRUCache } from 'lru-cache';
 import type { RunName } from '../domain/current-run.js';
 import type { Screening } from '../resources/screening.js';
 import type { History } from '../screening/history.js';
 import { chooseHistory, runNumbersIn } from '../screening/history.js';
-import type { Session } from '../store/postgres/database.js';
+import { lockPublication } from '../store/delivery/publication.js';
+import type { Session, Transaction } from '../store/postgres/database.js';
 import { causeOf, isOutage } from '../store/postgres/failures.js';
 import { groupsWithOddFactors, runsToCompareWith } from '../store/runs/screenings.js';
 import { failuresOf } from '../store/runs/task-failures.js';
-import type { JobContext } from './context.js';
+import type { ScreeningContext } from './context.js';
 import { MOST_FAILURES } from './retry-policy.js';
 import { summariseIfNeeded } from './summarise.js';
 import { concludeTask } from './task-names.js';
@@ -26,11 +28,11 @@ export const failedScreening = (error: string): Screened => ({
   screening: { verdict: 'unscreened', comparedWith: [], findings: [], findingCount: 0, error },
 });
 
-export async function historyOf({ thresholds }: JobContext, db: Session, run: RunName): Promise<History<RunName>> {
+async function historyOf({ thresholds }: ScreeningContext, db: Session, run: RunName): Promise<History<RunName>> {
   return chooseHistory(run, ...(await runsToCompareWith(db, run)), thresholds);
 }
 
-async function screenNow(context: JobContext, run: RunName): Promise<Screened> {
+export async function screenNow(context: ScreeningContext, run: RunName): Promise<Screened> {
   const { db, threads, thresholds, usualFactors } = context;
   const startedAt = Date.now();
   await summariseIfNeeded(context, [run.runNumber]);
@@ -42,18 +44,18 @@ async function screenNow(context: JobContext, run: RunName): Promise<Screened> {
 }
 
 const early = new LRUCache<string, Promise<Screened | undefined>>({ max: 16 });
-const keyOf = ({ db }: JobContext, { runNumber, submittedAt }: SubmittedRun): string =>
+const keyOf = ({ db }: ScreeningContext, { runNumber, submittedAt }: SubmittedRun): string =>
   `${db.address.url} ${runNumber} ${submittedAt.getTime()}`;
 
 /** Screens a run while its files are being made. It only saves time: if it fails or is lost, it is done again at the end. */
-export function screenEarly(context: JobContext, run: SubmittedRun): void {
+export function screenEarly(context: ScreeningContext, run: SubmittedRun): void {
   early.set(
     keyOf(context, run),
     screenNow(context, run).catch(() => undefined),
   );
 }
 
-export async function screened(context: JobContext, run: SubmittedRun): Promise<Screened> {
+export async function screened(context: ScreeningContext, run: SubmittedRun): Promise<Screened> {
   const begun = early.get(keyOf(context, run));
   early.delete(keyOf(context, run));
   try {
@@ -65,4 +67,15 @@ export async function screened(context: JobContext, run: SubmittedRun): Promise<
     context.log.error({ err: error, runNumber: run.runNumber }, 'screening failed');
     return failedScreening(causeOf(error));
   }
+}
+
+/** Until the commit, no other run can be published or withdrawn. It is false if one has been since the screening. */
+export async function isStillCurrent(
+  context: ScreeningContext,
+  tx: Transaction,
+  run: RunName,
+  { history }: Screened,
+): Promise<boolean> {
+  await lockPublication(tx);
+  return !history || isDeepStrictEqual(history, await historyOf(context, tx, run));
 }

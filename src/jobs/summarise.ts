@@ -1,10 +1,10 @@
 import { loadOutline, loadUnits } from '../store/runs/outline.js';
 import { insertSummary, runsWithoutSummary } from '../store/runs/summaries.js';
-import type { JobContext } from './context.js';
+import type { ScreeningContext } from './context.js';
 
-/** Gives each of these runs its summary, if the first release stored it without one. */
+/** Gives each of these runs its summary, if release 1.0 stored it without one. */
 export async function summariseIfNeeded(
-  { db, threads }: Pick<JobContext, 'db' | 'threads'>,
+  { db, threads }: Pick<ScreeningContext, 'db' | 'threads'>,
   runNumbers: readonly number[],
 ): Promise<void> {
   for (const runNumber of await runsWithoutSummary(db, runNumbers)) {

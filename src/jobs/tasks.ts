@@ -11,8 +11,11 @@ import type { JobContext } from './context.js';
 import { generate } from './generate.js';
 import { choreTask, concludeTask, generateTask, parseTask, type TaskName } from './task-names.js';
 
-export async function pendingTasks(db: Database): Promise<TaskName[]> {
-  const [jobIds, finishedRuns, choreId] = [await pendingJobIds(db), await runsToConclude(db), await nextChoreId(db)];
+/** A worker of `svaa generate` takes only the runs of that command, and no chores. */
+export async function pendingTasks(db: Database, isForGenerate: boolean): Promise<TaskName[]> {
+  const ofRuns = isForGenerate ? { fromGenerate: true } : {};
+  const [jobIds, finishedRuns] = [await pendingJobIds(db, ofRuns), await runsToConclude(db, ofRuns)];
+  const choreId = isForGenerate ? undefined : await nextChoreId(db);
   const tasks = [
     ...jobIds.map(generateTask),
     ...finishedRuns.map(concludeTask),

@@ -56,6 +56,10 @@ export const problem = z
     requestId: z.string(),
     errors: z.array(diagnostic).readonly().optional(),
     errorCount: count.optional(),
+    findings: z
+      .array(z.looseObject({ code: z.string(), message: z.string() }))
+      .optional()
+      .describe('With `new-findings`'),
     isUnknownRoute: z.boolean().optional().describe('The 404 is for the route, and not for what it names'),
   })
   .meta({

@@ -15,6 +15,7 @@ export const LIMITS = {
   uploadSilenceMs: 30_000,
   recipientsPerKey: 100,
   rotationsPerDay: 10,
+  waitsForRuns: 50,
   waitingPolls: 2000,
   waitingPollsPerKey: 500,
   analysesAtOnce: 32,
@@ -24,3 +25,6 @@ export const LIMITS = {
 /** The length of a page that names none. */
 export const USUAL_LIMIT = 100;
 export const LARGEST_LIMIT = 1000;
+
+/** A request waits for just under the minute after which proxies usually give up. */
+export const LONGEST_WAIT_MS = 58_000;

@@ -1,5 +1,6 @@
 import { counted } from '../support/wording.js';
 import type { Checked, Passed, Refusal } from './faults.js';
+import type { ScreeningFinding } from './screening.js';
 
 /** Every way in which a request can fail: its HTTP status, its title, and the manual's advice. */
 export const PROBLEMS = {
@@ -16,6 +17,11 @@ export const PROBLEMS = {
   'upload-stalled': [408, 'The upload stalled', 'Nothing was stored. Send it again without pausing.'],
   'run-conflict': [409, 'The run number is taken', 'Use a new number, or delete the run if it is held or failed.'],
   'wrong-state': [409, "The run's state does not allow this", '`detail` gives the states that do.'],
+  'new-findings': [
+    409,
+    'Screening has found something new',
+    'Read `findings`. If the run is still right, release it again.',
+  ],
   'reissue-under-way': [409, 'A reissue is under way', 'Wait until it ends, then ask again.'],
   'last-admin-key': [409, 'It is the last way in for an admin', 'Make another admin key, with no expiry, first.'],
   'key-rotated': [409, 'The key has been rotated already', 'Rotate the key that replaced it.'],
@@ -46,6 +52,16 @@ export class Problem extends Error {
     readonly refusal?: Refusal,
   ) {
     super(detail);
+  }
+}
+
+/** A release that was stopped, because the run's verdict had gone out of date. */
+export class NewFindings extends Problem {
+  constructor(
+    detail: string,
+    readonly findings: readonly ScreeningFinding[],
+  ) {
+    super('new-findings', detail);
   }
 }
 

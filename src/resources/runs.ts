@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { RUN_STATES } from '../domain/run-states.js';
 import { count, date, decimal, diagnostic, instant, runNumber } from './common.js';
-import { VERDICTS } from './screening.js';
+import { provenance } from './provenance.js';
+import { screening, VERDICTS } from './screening.js';
 
 const progress = z
   .object({ done: count, total: count })
@@ -25,14 +26,14 @@ export const run = z.object({
   publishedAt: instant.nullable(),
   withdrawnAt: instant.nullable(),
   withdrawalReason: z.string().nullable(),
+  releaseReason: z.string().nullish(),
+  provenance: provenance.optional(),
   verdict: z
     .enum(VERDICTS)
     .describe('`unscreened` until it has all its files, or if there was nothing to compare it with'),
   findingCount: count,
   current: z.boolean().describe("Whether it is its settlement date's current run"),
-  importMwh: decimal('702311.250')
-    .nullable()
-    .describe('Uncorrected. Null until a run of the first release has its summary'),
+  importMwh: decimal('702311.250').nullable().describe('Uncorrected. Null until a run of release 1.0 has its summary'),
   exportMwh: decimal('41020.118').nullable(),
   archivedAt: instant.nullable(),
   archive: z
@@ -48,6 +49,13 @@ export const run = z.object({
     .describe('The latest reissue'),
 });
 export type Run = z.infer<typeof run>;
+
+export const dryRun = z.object({
+  runNumber,
+  warnings: z.array(diagnostic),
+  ...screening.pick({ verdict: true, findings: true, findingCount: true }).shape,
+});
+export type DryRun = z.infer<typeof dryRun>;
 
 export const runPage = z.object({
   runs: z.array(run),

@@ -24,3 +24,16 @@ export const standingOutcome = z.object({
   warnings: z.array(diagnostic).readonly(),
 });
 export type StandingOutcome = z.infer<typeof standingOutcome>;
+
+export const deletion = z.object({
+  tables: z.array(
+    z.object({
+      kind: z.enum(STANDING_KINDS),
+      takenBack: count.describe('Rows that go, or get their earlier values again'),
+      sentSince: count.describe('Rows that stay, because a later upload has sent them'),
+      usedSince: count.describe('Rows that stay, because a later published run has used them'),
+    }),
+  ),
+  conflict: z.string().nullable().describe('Why nothing is taken back, if what is left would be inconsistent'),
+});
+export type Deletion = z.infer<typeof deletion>;

@@ -35,7 +35,7 @@ export async function startApi(
   log: Logger,
   showKey: (key: string) => void,
 ): Promise<RunningApi> {
-  const { db, queue, intake, budget } = runtime;
+  const { db, queue, intake, screening, budget } = runtime;
   intake.readAhead();
   const [feed, analyst, writes] = [
     new FeedListener(db.address.directUrl),
@@ -59,6 +59,7 @@ export async function startApi(
       db,
       queue,
       intake,
+      screening,
       feed,
       analyst,
       writes,

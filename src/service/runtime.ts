@@ -2,7 +2,9 @@ import { existsSync } from 'node:fs';
 import { mkdir } from 'node:fs/promises';
 import type { Logger } from 'pino';
 import type { Config } from '../config/service.js';
+import type { IsoDate } from '../domain/calendar.js';
 import { Intake } from '../intake/intake.js';
+import type { ScreeningContext } from '../jobs/context.js';
 import { JobQueue } from '../jobs/queue/queue.js';
 import { checkRedis } from '../jobs/queue/redis.js';
 import type { TaskName } from '../jobs/task-names.js';
@@ -17,6 +19,7 @@ import { within } from '../support/deadline.js';
 import { ConfigurationError, codeOf, messageOf } from '../support/errors.js';
 import { systemReason } from '../support/files.js';
 import { type DatabaseServer, joinDatabaseServer, type Purpose } from './database-server.js';
+import { settingsOn } from './settings.js';
 import { JOBS_PER_THREAD, type WorkThreads } from './threads.js';
 
 const CLOSE_TIMEOUT_MS = 5000;
@@ -38,6 +41,7 @@ export interface Runtime {
   readonly budget: ConnectionBudget;
   readonly queue: JobQueue;
   readonly intake: Intake;
+  readonly screening: ScreeningContext;
   readonly threads: WorkThreads;
   close(): Promise<void>;
 }
@@ -53,10 +57,15 @@ async function makeArchiveFolder(db: Database): Promise<void> {
   });
 }
 
-function startQueue({ db, budget }: Opened, { config, log, threads, withWorker }: RuntimeOptions): JobQueue {
-  const { thresholds, usualFactors, SVAA_ARCHIVE_AFTER_DAYS: afterDays } = config;
-  const settings = { senderId: config.SVAA_SENDER_ID, testFlag: config.SVAA_TEST_FLAG, layouts: config.layouts };
-  const context = { db, threads, settings, thresholds, usualFactors, log, prompt: () => queue.prompt() };
+function startQueue(screening: ScreeningContext, { db, budget }: Opened, options: RuntimeOptions): JobQueue {
+  const { config, log, threads, withWorker } = options;
+  const isForGenerate = options.purpose === 'command';
+  const afterDays = isForGenerate ? undefined : config.SVAA_ARCHIVE_AFTER_DAYS;
+  const context = {
+    ...screening,
+    settingsOn: (date: IsoDate) => settingsOn(config, date),
+    prompt: () => queue.prompt(),
+  };
   const work = {
     concurrency: JOBS_PER_THREAD * threads.count,
     run: (task: TaskName) =>
@@ -65,11 +74,17 @@ function startQueue({ db, budget }: Opened, { config, log, threads, withWorker }
   const pending = async (): Promise<TaskName[]> => {
     if (afterDays !== undefined)
       await archiveOneByAge(db, afterDays).catch((error) => log.warn(`no run is archived by age: ${messageOf(error)}`));
-    return pendingTasks(db);
+    return pendingTasks(db, isForGenerate);
   };
   const queue: JobQueue = new JobQueue(
     db,
-    { redisUrl: config.REDIS_URL, connections: budget.queue, pending, work: withWorker ? work : undefined },
+    {
+      redisUrl: config.REDIS_URL,
+      nameSuffix: isForGenerate ? '-generate' : '',
+      connections: budget.queue,
+      pending,
+      work: withWorker ? work : undefined,
+    },
     log,
   );
   return queue;
@@ -100,17 +115,17 @@ export async function openRuntime(options: RuntimeOptions): Promise<Runtime> {
     });
     undo.push(() => within(CLOSE_TIMEOUT_MS, 'Closing the database', db.close()));
     await makeArchiveFolder(db);
-    const queue = startQueue({ db, budget }, options);
+    const { thresholds, usualFactors, SVAA_HOLD: hold, SVAA_HOLD_AT_LEAST: holdAtLeast } = config;
+    const screening = { db, threads, thresholds, usualFactors, holdAtLeast, log };
+    const queue = startQueue(screening, { db, budget }, options);
     undo.push(() => queue.close());
     await queue.started;
     if (codeOf(queue.trouble) === '42501')
       throw new ConfigurationError(
         `DATABASE_URL: ${messageOf(queue.trouble)}. The queue needs the schema bullmq: grant CREATE on the database, or set REDIS_URL.`,
       );
-    const intake = new Intake(db, threads, { hold: config.SVAA_HOLD, usualFactors: config.usualFactors }, log, () =>
-      queue.prompt(),
-    );
-    return { db, budget, queue, intake, threads, close };
+    const intake = new Intake(db, threads, { hold, holdAtLeast, usualFactors }, log, () => queue.prompt());
+    return { db, budget, queue, intake, screening, threads, close };
   } catch (error) {
     await close();
     throw error;

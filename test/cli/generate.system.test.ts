@@ -51,8 +51,9 @@ test('a refusal lists its faults, exits 1, and stores and writes nothing', async
   expect(await command(['generate', folder, '--out', path.join(folder, 'out')], { DATABASE_URL })).toEqual({
     status: 1,
     stdout: '',
-    stderr:
-      'volumes.csv:242: period: 49 is past the end of 2025-01-15, which has 48 periods [period-out-of-range]\n1 fault; nothing was stored.\n',
+    stderr: expect.stringMatching(
+      /^The run goes into .*\nvolumes.csv:242: period: 49 is past the end of 2025-01-15, which has 48 periods \[period-out-of-range]\n1 fault; nothing was stored.\n$/,
+    ),
   });
   expect([
     existsSync(path.join(folder, 'out')),
@@ -82,7 +83,7 @@ test('an output folder that cannot be written gives a clear error, and no half f
   writeFileSync(path.join(out, 'file'), '');
   expect(await command(['generate', EXAMPLE, '--out', path.join(out, 'file/below')], env)).toMatchObject({
     status: 2,
-    stderr: expect.stringMatching(/^Cannot write .*not a directory[^\n]*\n$/),
+    stderr: expect.stringMatching(/^The run goes into .*\nCannot write .*not a directory[^\n]*\n$/),
   });
 
   // A limit on the size of a file stops a write part of the way, as a full disk does.
@@ -95,7 +96,7 @@ test('an output folder that cannot be written gives a clear error, and no half f
   );
   expect([await limited.exited, limited.stderr]).toEqual([
     3,
-    expect.stringMatching(/^Cannot write .*file too large[^\n]*\n$/),
+    expect.stringMatching(/^The run goes into .*\nCannot write .*file too large[^\n]*\n$/),
   ]);
   expect(readdirSync(small)).toEqual([]);
 });

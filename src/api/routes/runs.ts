@@ -1,25 +1,14 @@
 import { z } from 'zod';
 import { factorsOfRun } from '../../analysis/factors.js';
-import { FLOWS } from '../../catalogue.js';
 import { RUN_STATES } from '../../domain/run-states.js';
-import { recipient } from '../../resources/common.js';
 import { run, runFactors, runPage } from '../../resources/runs.js';
 import { screening, VERDICTS } from '../../resources/screening.js';
 import { getRun, listRuns } from '../../store/runs/listing.js';
-import { deleteRun, reissueRun, releaseRun, retryRun, withdrawRun } from '../../store/runs/operator-actions.js';
 import { getScreening } from '../../store/runs/screenings.js';
-import { callerOf, MAY_OPERATE, MAY_READ_RUNS } from '../access.js';
+import { authenticate, MAY_READ_RUNS } from '../access.js';
 import type { Api, Services } from '../context.js';
-import {
-  dateFilters,
-  flag,
-  labelledRecipient,
-  limit,
-  noQuery,
-  runParams as params,
-  requireRange,
-  runNumber,
-} from '../parameters.js';
+import { dateFilters, flag, limit, runParams as params, requireRange, runNumber, wholeNumber } from '../parameters.js';
+import { RunWaits } from '../run-waits.js';
 
 const tags = ['Runs'];
 
@@ -32,33 +21,17 @@ const listQuery = z.strictObject({
   limit,
 });
 
-const reasonBody = z
-  .object({
-    reason: z
-      .string()
-      .trim()
-      .max(1000)
-      .refine((text) => !/(?![\n\r\t])[\p{Cc}\p{Cs}]/u.test(text), 'must not hold control characters')
-      .nullish(),
-  })
-  .nullish()
-  .meta({ examples: [{ reason: 'The volumes of _A were sent twice' }] });
+const waitQuery = z.object({
+  wait: wholeNumber(0, 60, 30)
+    .default(0)
+    .describe('Seconds to wait, up to 60, while the run or a reissue of it is under way'),
+});
 
-const reissueBody = z
-  .strictObject({
-    flows: z.array(z.enum(FLOWS.names)).min(1).optional(),
-    recipients: z
-      .array(z.union([recipient, labelledRecipient], 'must be { role, id }, or as X:ALFA'))
-      .min(1)
-      .optional(),
-  })
-  .nullish()
-  .meta({
-    description: 'What is left out is not narrowed',
-    examples: [{ flows: ['D0400'], recipients: [{ role: 'X', id: 'ALFA' }] }],
-  });
+export function runRoutes(app: Api, services: Services): void {
+  const { db, intake } = services;
+  const waits = new RunWaits(db);
+  app.addHook('preClose', async () => waits.close());
 
-export function runRoutes(app: Api, { db, queue, intake }: Services): void {
   app.get(
     '/v1/runs',
     {
@@ -78,8 +51,16 @@ export function runRoutes(app: Api, { db, queue, intake }: Services): void {
 
   app.get(
     '/v1/runs/:n',
-    { config: MAY_READ_RUNS, schema: { tags, summary: 'Read a run', params, response: { 200: run } } },
-    (request) => getRun(db, request.params.n),
+    {
+      config: MAY_READ_RUNS,
+      schema: { tags, summary: 'Read a run', params, querystring: waitQuery, response: { 200: run } },
+    },
+    async (request, reply) => {
+      await waits.untilAtRest(request.params.n, request.query.wait, reply);
+      // The key may have stopped during the wait.
+      if (request.query.wait > 0) await authenticate(request, services);
+      return getRun(db, request.params.n);
+    },
   );
 
   app.get(
@@ -98,63 +79,5 @@ export function runRoutes(app: Api, { db, queue, intake }: Services): void {
       schema: { tags, summary: "A run's verdict, and the findings behind it", params, response: { 200: screening } },
     },
     (request) => getScreening(db, request.params.n),
-  );
-
-  app.delete(
-    '/v1/runs/:n',
-    {
-      config: MAY_OPERATE,
-      schema: {
-        tags,
-        summary: 'Delete a held or failed run, and free its number',
-        params,
-        response: { 204: z.undefined().describe('Deleted') },
-      },
-    },
-    async (request, reply) => {
-      await deleteRun(db, callerOf(request), request.params.n);
-      return reply.code(204).send(undefined);
-    },
-  );
-
-  for (const [action, summary, act] of [
-    ['release', 'Publish a held run; the audit trail keeps the reason', releaseRun],
-    ['withdraw', "Take a published run's files back; recipients see the reason", withdrawRun],
-  ] as const) {
-    app.post(
-      `/v1/runs/:n/${action}`,
-      { config: MAY_OPERATE, schema: { tags, summary, params, body: reasonBody, response: { 200: run } } },
-      (request) => act(db, callerOf(request), request.params.n, request.body?.reason || undefined),
-    );
-  }
-
-  app.post(
-    '/v1/runs/:n/retry',
-    { config: MAY_OPERATE, schema: { tags, summary: 'Run a failed run again', params, response: { 200: run } } },
-    async (request) => {
-      const changed = await retryRun(db, callerOf(request), request.params.n);
-      queue.prompt();
-      return changed;
-    },
-  );
-
-  app.post(
-    '/v1/runs/:n/reissue',
-    {
-      config: MAY_OPERATE,
-      schema: {
-        tags,
-        summary: "Make new files from a published run's stored data",
-        params,
-        querystring: noQuery,
-        body: reissueBody,
-        response: { 202: run },
-      },
-    },
-    async (request, reply) => {
-      const changed = await reissueRun(db, callerOf(request), request.params.n, request.body ?? {});
-      queue.prompt();
-      return reply.code(202).send(changed);
-    },
   );
 }

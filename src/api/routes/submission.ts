@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import { HOLD_CHOICES } from '../../domain/hold.js';
 import { partFileName, RUN_PARTS } from '../../domain/run.js';
-import { HOLD_CHOICES } from '../../domain/run-states.js';
 import type { SentAs } from '../../inputs/bundle/names.js';
 import { partOf, SENT_AS } from '../../inputs/bundle/names.js';
 import type { RunRequest } from '../../intake/intake.js';
@@ -60,7 +60,7 @@ const schema = {
       .enum(HOLD_CHOICES)
       .optional()
       .describe(
-        'Generate without publishing: always, if there are warnings or findings, or if there are findings. By default `SVAA_HOLD`',
+        'Generate without publishing: always, if there are warnings or findings, or if there are findings. By default `SVAA_HOLD`, and never less than `SVAA_HOLD_AT_LEAST`',
       ),
   }),
   streamedBody: multipartForm([...RUN_PARTS, 'bundle'], ['standing']),

@@ -1,7 +1,7 @@
 import { Connection } from '../../client/connection.js';
 import { readRun, readScreening, sendRun } from '../../client/submit.js';
 import { readClientConfig } from '../../config/client.js';
-import type { Hold } from '../../domain/run-states.js';
+import type { Hold } from '../../domain/hold.js';
 import { openBundle } from '../../inputs/bundle/on-disk.js';
 import { passed } from '../../resources/problems.js';
 import { counted } from '../../support/wording.js';

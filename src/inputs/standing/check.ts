@@ -1,6 +1,7 @@
 import type { TableChange } from '../../domain/standing-data.js';
 import {
   changesBetween,
+  columnsOf,
   rowKey,
   STANDING_KINDS,
   type StandingData,
@@ -143,5 +144,8 @@ export function changesFrom(
 ): TableChange[] {
   const data = dataOf(applyChange(stored, sent, mode, diagnostics));
   const changes = changesBetween(stored, { ...data, 'gsp-groups': withBuiltInGroups(data['gsp-groups']) });
-  return changes.filter(({ kind }) => sent[kind]);
+  const sentData = dataOf(tablesFrom((kind) => sent[kind] ?? UNREADABLE));
+  return changes
+    .filter(({ kind }) => sent[kind])
+    .map((change) => ({ ...change, sent: columnsOf(sentData, change.kind) }));
 }

@@ -71,7 +71,7 @@ export function mergeAfterRun(
     errors: [first],
     errorCount,
   } = conflicts.refusal;
-  if (!first) return changes.filter(({ added, removed }) => added.length + removed.length > 0);
+  if (!first) return changes;
   const message = `the run uses its own standing data, but the stored data is unchanged, because of ${counted(errorCount, 'conflict')}; the first: ${first.message}`;
   diagnostics.warn(first, 'standing-data-kept', message);
   return [];

@@ -15,6 +15,8 @@ const DRAIN_TIMEOUT_MS = 8000;
 
 export interface QueueOptions extends Pick<LinkOptions, 'work' | 'connections'> {
   readonly redisUrl: string | undefined;
+  /** It ends the queue's name, and so keeps these jobs from the workers of any other queue. */
+  readonly nameSuffix: string;
   /** What is to be done, according to Postgres. */
   pending(): Promise<string[]>;
 }
@@ -89,7 +91,7 @@ export class JobQueue {
     const end = (error?: unknown): void => ended.abort(error);
     const whenEnded = new Promise((resolve) => ended.signal.addEventListener('abort', resolve));
     // Installations that share a Redis must not take each other's jobs.
-    this.#name ??= `svaa-${await installationId(this.db)}`;
+    this.#name ??= `svaa-${await installationId(this.db)}${this.options.nameSuffix}`;
     const { redisUrl } = this.options;
     const databaseUrl = this.db.address.directUrl;
     if (!redisUrl) await migrateQueue(databaseUrl);

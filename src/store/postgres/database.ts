@@ -83,7 +83,7 @@ export class Database extends Connections implements Session {
 }
 
 /** Values under the names of a table's columns. Decimals and large integers are strings. */
-export type TableRow = Readonly<Record<string, string | number | boolean | null | readonly string[]>>;
+export type TableRow = Readonly<Record<string, string | number | boolean | null | object>>;
 
 /** Inserts hundreds of rows at a time. Prisma's `createMany` takes a third of a millisecond of the event loop for each. */
 export async function insertRows(tx: Transaction, table: string, rows: readonly TableRow[]): Promise<void> {

@@ -1,3 +1,4 @@
+import type { HoldFlags } from '../../domain/hold.js';
 import { THE_SERVICE } from '../../resources/callers.js';
 import { publishFiles } from '../delivery/publication.js';
 import { addToCounter } from '../postgres/counters.js';
@@ -10,10 +11,13 @@ import { changeState, lockRun } from './transitions.js';
 const ALL_JOBS_DONE: Prisma.RunWhereInput = { jobs: { none: { doneAt: null } } };
 
 /** The runs that have all the files of their first issue, or of a reissue, and that have yet to publish or hold them. */
-export async function runsToConclude({ prisma }: Session): Promise<number[]> {
+export async function runsToConclude({ prisma }: Session, ofRuns: Prisma.RunWhereInput = {}): Promise<number[]> {
   const select = { runNumber: true };
-  const runs = await prisma.run.findMany({ where: { ...UNDER_WAY, ...ALL_JOBS_DONE }, select });
-  const reissues = await prisma.reissue.findMany({ where: { state: 'generating', run: ALL_JOBS_DONE }, select });
+  const runs = await prisma.run.findMany({ where: { ...ofRuns, ...UNDER_WAY, ...ALL_JOBS_DONE }, select });
+  const reissues = await prisma.reissue.findMany({
+    where: { state: 'generating', run: { ...ofRuns, ...ALL_JOBS_DONE } },
+    select,
+  });
   return [...runs, ...reissues].map(({ runNumber }) => runNumber);
 }
 
@@ -37,12 +41,23 @@ async function noteGenerated(tx: Transaction, { submittedAt }: LockedRun): Promi
   return now;
 }
 
-export async function holdRun(tx: Transaction, run: LockedRun, reason: string | undefined): Promise<void> {
-  await changeState(tx, run, 'hold', THE_SERVICE, { generatedAt: await noteGenerated(tx, run) }, reason);
+export async function holdRun(
+  tx: Transaction,
+  run: LockedRun,
+  flags: HoldFlags,
+  doubt: string | undefined,
+): Promise<void> {
+  const data = { ...flags, generatedAt: await noteGenerated(tx, run) };
+  await changeState(tx, run, 'hold', THE_SERVICE, {
+    data,
+    remark: doubt,
+    details: { verdict: run.verdict, cause: doubt },
+  });
 }
 
 export async function publishRun(tx: Transaction, run: LockedRun): Promise<void> {
   const now = await noteGenerated(tx, run);
-  await changeState(tx, run, 'publish', THE_SERVICE, { generatedAt: now, publishedAt: now });
+  const data = { generatedAt: now, publishedAt: now };
+  await changeState(tx, run, 'publish', THE_SERVICE, { data, details: { verdict: run.verdict } });
   await publishFiles(tx, run.runNumber);
 }

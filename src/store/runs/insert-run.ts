@@ -1,22 +1,25 @@
 import type { Addressee } from '../../domain/addressee.js';
+import { type Hold, holdFlagsOf } from '../../domain/hold.js';
 import { RUN_TABLES, type RunOutline, type RunTable } from '../../domain/run.js';
-import { allows, type Hold } from '../../domain/run-states.js';
+import { allows } from '../../domain/run-states.js';
 import { settlementDay } from '../../domain/settlement-day.js';
 import type { BmUnit, TableChange } from '../../domain/standing-data.js';
 import type { Caller } from '../../resources/callers.js';
 import type { Warning } from '../../resources/faults.js';
 import { Problem } from '../../resources/problems.js';
+import type { RunSettings, SentInputs } from '../../resources/provenance.js';
 import { audit } from '../access/audit.js';
 import { copyIn } from '../postgres/connections.js';
 import type { CopyChunks } from '../postgres/copy-format.js';
-import type { Database, Session, Transaction } from '../postgres/database.js';
+import type { Database, Session } from '../postgres/database.js';
 import type { Prisma } from '../prisma/client.js';
-import { storeStandingChanges } from '../standing/standing-data.js';
+import { mergeForRun } from '../standing/uploads.js';
 import { purgeOf } from './absence.js';
 import { BULK_TABLES } from './bulk.js';
 import { insertJobs } from './insert-jobs.js';
 import { loadOutline, loadUnits } from './outline.js';
 import { insertOutline, standingCopyOf } from './outline-rows.js';
+import { keyHolderOf } from './provenance.js';
 import type { EncodedSummary } from './summaries.js';
 import { insertSummary } from './summaries.js';
 
@@ -47,10 +50,13 @@ export interface Submission extends Fingerprints {
   readonly hold: Hold;
   readonly warnings: readonly Warning[];
   readonly submittedAt: Date;
+  readonly inputs: SentInputs;
+  /** Only `svaa generate` gives these. A service's run gets those of the first worker to start on it. */
+  readonly settings: RunSettings | undefined;
 }
 
 function runRow({ outline: { details }, volumeRows }: PreparedRun, submission: Submission): Prisma.RunCreateManyInput {
-  const { hold, warnings } = submission;
+  const { hold, warnings, inputs, settings } = submission;
   const { mds, saa, demandControlEvents: _, ...plain } = details;
   return {
     ...plain,
@@ -67,11 +73,14 @@ function runRow({ outline: { details }, volumeRows }: PreparedRun, submission: S
     volumeRows,
     fingerprint: submission.fingerprint,
     warnings: [...warnings],
-    hold: hold === 'true' || (hold === 'warnings' && warnings.length > 0),
-    holdIfSuspect: hold !== 'false',
+    ...holdFlagsOf(hold, warnings.length > 0),
     standingFingerprint: submission.standingFingerprint,
     state: 'queued',
     submittedAt: submission.submittedAt,
+    submittedBy: keyHolderOf(submission.caller),
+    inputs,
+    settings,
+    fromGenerate: settings !== undefined,
   };
 }
 
@@ -106,7 +115,7 @@ function standingDataAsText(outline: RunOutline, bmUnits: readonly BmUnit[]): st
 }
 
 /** A run that is sent again is the stored one only if it would give the same files. */
-async function requireSameAsStored(tx: Transaction, run: PreparedRun, { fingerprint }: Submission): Promise<void> {
+async function requireSameAsStored(tx: Session, run: PreparedRun, { fingerprint }: Fingerprints): Promise<void> {
   const { runNumber } = run.outline.details;
   const stored = await tx.prisma.run.findUnique({ where: { runNumber }, select: { state: true, fingerprint: true } });
   if (stored?.fingerprint !== fingerprint) {
@@ -119,10 +128,23 @@ async function requireSameAsStored(tx: Transaction, run: PreparedRun, { fingerpr
     throw new RunConflict(runNumber, `is already stored, with other standing data. ${NEEDS_NEW_NUMBER}`);
 }
 
+async function requireNotPurged(db: Session, runNumber: number): Promise<void> {
+  if (await purgeOf(db, runNumber))
+    throw new RunConflict(runNumber, 'was purged, and its number cannot be used again.');
+}
+
+/** What `insertRun` would give or throw, with nothing stored. */
+export async function wouldInsert(db: Session, run: PreparedRun, fingerprints: Fingerprints): Promise<boolean> {
+  const { runNumber } = run.outline.details;
+  const isTaken = (await db.prisma.run.count({ where: { runNumber } })) > 0;
+  await (isTaken ? requireSameAsStored(db, run, fingerprints) : requireNotPurged(db, runNumber));
+  return !isTaken;
+}
+
 /** Stores a run, its jobs and its changes to the standing data in one transaction. It is false if the run is there already. */
 export function insertRun(db: Database, run: PreparedRun, submission: Submission): Promise<boolean> {
   const { outline, standingChanges } = run;
-  const { caller, revision } = submission;
+  const { caller, revision, hold } = submission;
   const { runNumber } = outline.details;
   return db.transaction(async (tx) => {
     // If the same number is going in elsewhere, this waits to see whether it does.
@@ -131,16 +153,14 @@ export function insertRun(db: Database, run: PreparedRun, submission: Submission
       await requireSameAsStored(tx, run, submission);
       return false;
     }
-    if (await purgeOf(tx, runNumber))
-      throw new RunConflict(runNumber, 'was purged, and its number cannot be used again.');
+    await requireNotPurged(tx, runNumber);
     await insertOutline(tx, outline, run.bmUnits);
     for (const table of RUN_TABLES) await copyIn(tx.client, BULK_TABLES[table], run.bulk[table]);
     await insertSummary(tx, runNumber, run.summary);
-    await audit(tx, caller, { action: 'run.submitted', subject: `run ${runNumber}`, runNumber });
     const firstVersions = run.jobs.map((files) => files.map((to) => ({ to, version: 1, supersedes: null })));
     await insertJobs(tx, outline.details, firstVersions, null);
-    if (standingChanges.length > 0 && !(await storeStandingChanges(tx, caller, 'merge', revision, standingChanges)))
-      throw new StandingDataMoved();
+    await audit(tx, caller, { action: 'run.submitted', subject: `run ${runNumber}`, runNumber, details: { hold } });
+    if (!(await mergeForRun(tx, caller, runNumber, revision, standingChanges))) throw new StandingDataMoved();
     return true;
   });
 }

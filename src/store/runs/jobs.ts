@@ -1,9 +1,13 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { IsoDate } from '../../domain/calendar.js';
 import type { FileToMake, RenderedFile } from '../../domain/rendered-file.js';
 import { THE_SERVICE } from '../../resources/callers.js';
+import type { RunSettings } from '../../resources/provenance.js';
 import { addresseeOf } from '../delivery/files.js';
 import type { Database, Session, Transaction } from '../postgres/database.js';
 import { rowsOf, sql } from '../postgres/database.js';
 import type { Prisma } from '../prisma/client.js';
+import { type Issue, recordedSettings, recordSettings } from './provenance.js';
 import type { LockedRun } from './transitions.js';
 import { changeState, lockRun } from './transitions.js';
 
@@ -11,9 +15,8 @@ export const UNDER_WAY: Prisma.RunWhereInput = { state: { in: ['queued', 'genera
 /** A pending job is not done, and is still wanted. A reissue's jobs exist only while it is wanted. */
 const PENDING: Prisma.JobWhereInput = { doneAt: null, OR: [{ reissueId: { not: null } }, { run: UNDER_WAY }] };
 
-export interface Job {
+export interface Job extends Issue {
   readonly id: bigint;
-  readonly runNumber: number;
   /** The time tells the run from any that had its number before and was deleted. */
   readonly submittedAt: Date;
   /** Whether it is the one that took its run out of the queue. */
@@ -21,19 +24,17 @@ export interface Job {
   /** How often it has been started, this time included. */
   readonly starts: number;
   readonly files: readonly FileToMake[];
+  /** Those that are recorded for its run, or its reissue. */
+  readonly settings: RunSettings;
 }
 
-/** What a job has made. The files' sections are stored already. */
-export interface JobResult {
-  readonly files: readonly RenderedFile[];
-  /** The layout corrections in force, by which the files can be read back. */
-  readonly layouts: object;
-}
-
-export async function pendingJobIds({ prisma }: Session): Promise<bigint[]> {
-  return (await prisma.job.findMany({ where: PENDING, select: { id: true }, orderBy: { id: 'asc' } })).map(
-    ({ id }) => id,
-  );
+export async function pendingJobIds({ prisma }: Session, ofRuns: Prisma.RunWhereInput = {}): Promise<bigint[]> {
+  const jobs = await prisma.job.findMany({
+    where: { ...PENDING, run: ofRuns },
+    select: { id: true },
+    orderBy: { id: 'asc' },
+  });
+  return jobs.map(({ id }) => id);
 }
 
 /** A job may run twice, even at once. Under its run's lock, only the first to get here finds it pending. */
@@ -52,28 +53,38 @@ export async function ifJobIsPending<Result>(
   });
 }
 
-/** Counts a start against the job. It gives undefined if there is nothing to do. */
-export function startJob(db: Database, id: bigint): Promise<Job | undefined> {
-  return ifJobIsPending(db, id, async ({ prisma }, { runNumber, submittedAt }, isFirst) => {
-    const { starts } = await prisma.job.update({ where: { id }, data: { starts: { increment: 1 } } });
+/** Counts a start against the job, and records the worker's settings if none are yet. It gives undefined if there is nothing to do. */
+export function startJob(
+  db: Database,
+  id: bigint,
+  ownSettings: (date: IsoDate) => RunSettings,
+): Promise<Job | undefined> {
+  return ifJobIsPending(db, id, async (tx, { runNumber, settlementDate, submittedAt }, isFirst) => {
+    const { prisma } = tx;
+    const { starts, reissueId } = await prisma.job.update({ where: { id }, data: { starts: { increment: 1 } } });
+    const recorded = await recordedSettings(tx, { runNumber, reissueId });
+    const settings = recorded ?? ownSettings(settlementDate);
+    if (!recorded) await recordSettings(tx, { runNumber, reissueId }, settings);
     const rows = await prisma.file.findMany({
       where: { jobId: id },
       select: { id: true, flow: true, recipientRole: true, recipientId: true, eventId: true },
       orderBy: { id: 'asc' },
     });
     const files = rows.map((file) => ({ id: file.id, to: addresseeOf(file) }));
-    return { id, runNumber, starts, files, submittedAt, isFirst };
+    return { id, runNumber, reissueId, starts, files, settings, submittedAt, isFirst };
   });
 }
 
-/** Records the job's files. It is true if the job was the last of its run, or of its reissue. */
-export async function finishJob(db: Database, job: Job, { files, layouts }: JobResult): Promise<boolean> {
+/** Records the job's files, whose sections are stored already. It is true if the job was the last of its run, or of its reissue. */
+export async function finishJob(db: Database, job: Job, files: readonly RenderedFile[]): Promise<boolean> {
   const rows = files.map(({ id, sectionDigests, ...rest }) => ({
     ...rest,
     id: String(id),
     section_digests: sectionDigests,
   }));
   const isLast = await ifJobIsPending(db, job.id, async (tx, { runNumber }) => {
+    // The run may have failed and been retried under other settings while these files were being made.
+    if (!isDeepStrictEqual(await recordedSettings(tx, job), job.settings)) return false;
     await tx.rows(sql`
       UPDATE files SET (header, section_digests, trailer, bytes, records, sha256) =
         (made.header, made.section_digests, made.trailer, made.bytes, made.records, made.sha256)
@@ -84,7 +95,10 @@ export async function finishJob(db: Database, job: Job, { files, layouts }: JobR
         SELECT id FROM (
           SELECT id, max(id) OVER (PARTITION BY sha256) AS latest FROM sections WHERE run_number = ${runNumber}
         ) copies WHERE id < latest))`);
-    await tx.prisma.job.updateMany({ where: { id: job.id }, data: { doneAt: new Date(), layouts } });
+    await tx.prisma.job.updateMany({
+      where: { id: job.id },
+      data: { doneAt: new Date(), layouts: job.settings.layouts },
+    });
     return (await tx.prisma.job.count({ where: { runNumber, doneAt: null } })) === 0;
   });
   return isLast === true;

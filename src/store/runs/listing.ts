@@ -10,10 +10,12 @@ import type { Session } from '../postgres/database.js';
 import { Database } from '../postgres/database.js';
 import type { Prisma } from '../prisma/client.js';
 import { absenceOfRun } from './absence.js';
+import { UNDER_WAY } from './jobs.js';
+import { provenanceOf } from './provenance.js';
 import { RUN_NAME, withIsoDate } from './run-name.js';
 
 const include = {
-  jobs: { select: { reissueId: true, fileCount: true, doneAt: true } },
+  jobs: { select: { reissueId: true, fileCount: true, doneAt: true, layouts: true } },
   reissues: { orderBy: { id: 'desc' }, take: 1 },
   summary: { select: { importWh: true, exportWh: true } },
   screening: { select: { findingCount: true, error: true } },
@@ -44,7 +46,7 @@ function asResource(row: Row, isCurrent: boolean, move: { kind: string; error: s
     return { done: files(jobs.filter((job) => job.doneAt)), total: files(jobs) };
   };
   const [reissue] = row.reissues;
-  const isAtWork = isUnderWay(row.state) || reissue?.state === 'generating';
+  const isUnfinished = isUnderWay(row.state) || reissue?.state === 'generating';
   return {
     runNumber: row.runNumber,
     settlementDate: isoDate(row.settlementDate),
@@ -53,13 +55,15 @@ function asResource(row: Row, isCurrent: boolean, move: { kind: string; error: s
     progress: progressOf(null),
     warnings: warningsOf(row),
     error: row.error,
-    retrying: (isAtWork && row.taskFailures[0]?.cause) || null,
+    retrying: (isUnfinished && row.taskFailures[0]?.cause) || null,
     volumeRows: row.volumeRows,
     submittedAt: row.submittedAt.toISOString(),
     generatedAt: row.generatedAt?.toISOString() ?? null,
     publishedAt: row.publishedAt?.toISOString() ?? null,
     withdrawnAt: row.withdrawnAt?.toISOString() ?? null,
     withdrawalReason: row.withdrawalReason,
+    releaseReason: row.releaseReason,
+    provenance: provenanceOf(row, row.jobs),
     verdict: row.verdict,
     findingCount: row.screening?.findingCount ?? 0,
     current: isCurrent,
@@ -149,4 +153,14 @@ export function listRuns(
     const runs = await asResources(db, rows.slice(0, limit));
     return { runs, next: rows.length > limit ? (runs.at(-1)?.runNumber ?? null) : null };
   });
+}
+
+/** Whether workers have the run, or a reissue of it, still to finish. */
+export async function isAtWork({ prisma }: Session, runNumber: number): Promise<boolean> {
+  const OR = [UNDER_WAY, { reissues: { some: { state: 'generating' } } }] satisfies Prisma.RunWhereInput[];
+  return (await prisma.run.count({ where: { runNumber, OR } })) > 0;
+}
+
+export async function isFromGenerate({ prisma }: Session, runNumber: number): Promise<boolean> {
+  return (await prisma.run.count({ where: { runNumber, fromGenerate: true } })) > 0;
 }

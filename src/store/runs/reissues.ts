@@ -11,23 +11,27 @@ import { publishFiles } from '../delivery/publication.js';
 import type { Transaction } from '../postgres/database.js';
 import { requestMove } from './archiving.js';
 import { insertJobs } from './insert-jobs.js';
-import { changeState, type LockedRun } from './transitions.js';
+import { changeState, type LockedRun, requireAllowed } from './transitions.js';
 
-/** What is left out is not narrowed. */
 export interface ReissueRequest {
+  /** Without it, every flow is reissued; and so for `recipients`. */
   readonly flows?: readonly string[];
   readonly recipients?: readonly Recipient[];
+  readonly reason?: string | null;
+  /** A request that is sent again under the same id does nothing. */
+  readonly requestId?: string;
 }
 
 export async function planReissue(
   tx: Transaction,
   run: LockedRun,
   caller: Caller,
-  { flows, recipients }: ReissueRequest,
+  { flows, recipients, reason, requestId }: ReissueRequest,
 ): Promise<void> {
   const { prisma } = tx;
   const { runNumber } = run;
-  await changeState(tx, run, 'reissue', caller);
+  if (requestId && (await prisma.reissue.count({ where: { runNumber, requestId } })) > 0) return;
+  requireAllowed(run, 'reissue');
   if ((await prisma.reissue.count({ where: { runNumber, state: 'generating' } })) > 0) {
     throw new Problem('reissue-under-way', `Run ${runNumber} is being reissued already.`);
   }
@@ -48,12 +52,25 @@ export async function planReissue(
       `Run ${runNumber} has no such file for ${listed(unmatched)}. Nothing was reissued.`,
     );
   }
-  const { settlementDate, settlementCode } = await prisma.run.findUniqueOrThrow({ where: { runNumber } });
+  const { settlementDate, settlementCode, fromGenerate, settings } = await prisma.run.findUniqueOrThrow({
+    where: { runNumber },
+  });
   await prisma.taskFailure.deleteMany({ where: { runNumber } });
-  const { id } = await prisma.reissue.create({ data: { runNumber } });
+  // A run of `svaa generate` keeps its own settings, so that a test run never goes out as a live one.
+  const kept = (fromGenerate && settings) || undefined;
+  const { id } = await prisma.reissue.create({ data: { runNumber, requestId, settings: kept } });
   // Files that one job made fit in one job again.
   const jobs = [...groupBy(files, (file) => file.jobId).values()];
   await insertJobs(tx, { runNumber, settlementCode, settlementDate: isoDate(settlementDate) }, jobs, id);
+  const what = `${flows ? listed(flows) : 'every flow'} for ${labels ? listed(labels) : 'every recipient'}`;
+  await changeState(tx, run, 'reissue', caller, {
+    remark: reason ? `${what}; ${reason}` : what,
+    details: {
+      flows: [...new Set(files.map(({ to }) => to.flow))].sort(),
+      recipients: [...new Set(files.map(({ to }) => recipientLabel(to.recipient)))].sort(),
+      reason: reason || null,
+    },
+  });
 }
 
 /** Publishes the reissue that is under way, if there is one. */
@@ -76,5 +93,10 @@ export async function abandonReissue(tx: Transaction, { runNumber }: LockedRun, 
   await tx.prisma.job.deleteMany({ where: { reissue: where } });
   const { count } = await tx.prisma.reissue.updateMany({ where, data: { state: 'failed', error } });
   if (count > 0)
-    await audit(tx, THE_SERVICE, { action: 'reissue.failed', subject: `run ${runNumber}: ${error}`, runNumber });
+    await audit(tx, THE_SERVICE, {
+      action: 'reissue.failed',
+      subject: `run ${runNumber}: ${error}`,
+      runNumber,
+      details: { cause: error },
+    });
 }

@@ -9,6 +9,7 @@ import type { Prisma } from '../prisma/client.js';
 import { absenceOfRun } from './absence.js';
 import { UNDER_WAY } from './jobs.js';
 import { RUN_NAME, withIsoDate } from './run-name.js';
+import type { LockedRun } from './transitions.js';
 
 /** This many runs are read on each side of a date, which is enough for ten rest days, with every code of each. */
 const NEAREST_RUNS = 300;
@@ -83,15 +84,18 @@ export async function groupsWithOddFactors(
   return groups.map(({ gspGroupId }) => gspGroupId);
 }
 
+/** It gives the run with its new verdict. */
 export async function recordScreening(
   tx: Transaction,
-  runNumber: number,
+  run: LockedRun,
   { verdict, ...rest }: Screening,
-): Promise<void> {
+): Promise<LockedRun> {
+  const { runNumber } = run;
   await tx.prisma.screening.deleteMany({ where: { runNumber } });
   await tx.prisma.screening.createMany({ data: { runNumber, ...rest } });
   await tx.prisma.run.updateMany({ where: { runNumber }, data: { verdict } });
-  if (verdict === 'suspect') await addToCounter(tx, 'runs_suspect', 1);
+  if (verdict === 'suspect' && run.verdict !== 'suspect') await addToCounter(tx, 'runs_suspect', 1);
+  return { ...run, verdict };
 }
 
 export async function getScreening(db: Session, runNumber: number): Promise<Screening> {

@@ -27,7 +27,8 @@ export async function countFailure(
     return step;
   }
   await forgetFailures(tx, run);
-  if (isUnderWay(run.state)) await changeState(tx, run, 'fail', THE_SERVICE, { error: cause }, cause);
+  if (isUnderWay(run.state))
+    await changeState(tx, run, 'fail', THE_SERVICE, { data: { error: cause }, remark: cause, details: { cause } });
   else await abandonReissue(tx, run, cause);
   return step;
 }

@@ -1,3 +1,5 @@
+import type { RunName } from '../../domain/current-run.js';
+import type { HoldFlags } from '../../domain/hold.js';
 import { allows, type RunAction, type RunState, TRANSITIONS, whyNot } from '../../domain/run-states.js';
 import type { Caller } from '../../resources/callers.js';
 import { Problem } from '../../resources/problems.js';
@@ -9,11 +11,9 @@ import type { Transaction } from '../postgres/database.js';
 import { sql } from '../postgres/database.js';
 import type { Prisma } from '../prisma/client.js';
 
-export interface LockedRun {
-  readonly runNumber: number;
+export interface LockedRun extends RunName, HoldFlags {
   readonly state: RunState;
-  readonly hold: boolean;
-  readonly holdIfSuspect: boolean;
+  readonly hasWarnings: boolean;
   readonly verdict: Verdict;
   readonly submittedAt: Date;
   readonly isArchived: boolean;
@@ -22,11 +22,24 @@ export interface LockedRun {
 /** Every change to a run, its jobs or its files' standing takes this lock first, so no two can interleave. */
 export async function lockRun(tx: Transaction, runNumber: number): Promise<LockedRun | undefined> {
   const [run] = await tx.rows<LockedRun>(
-    sql`SELECT run_number AS "runNumber", state::text, hold, hold_if_suspect AS "holdIfSuspect", verdict::text,
-          submitted_at AS "submittedAt", archived_at IS NOT NULL AS "isArchived"
+    sql`SELECT run_number AS "runNumber", to_char(settlement_date, 'YYYY-MM-DD') AS "settlementDate",
+          settlement_code AS "settlementCode", state::text, hold, hold_if_suspect AS "holdIfSuspect", verdict::text,
+          jsonb_array_length(warnings) > 0 AS "hasWarnings", submitted_at AS "submittedAt", archived_at IS NOT NULL AS "isArchived"
         FROM runs WHERE run_number = ${runNumber} FOR NO KEY UPDATE`,
   );
   return run;
+}
+
+/** What goes with a change of state. */
+export interface Change {
+  readonly data?: Prisma.RunUpdateInput;
+  /** It follows the run's number in the audit trail's line for people. */
+  readonly remark?: string;
+  readonly details?: Prisma.InputJsonObject;
+}
+
+export function requireAllowed({ runNumber, state }: Pick<LockedRun, 'runNumber' | 'state'>, action: RunAction): void {
+  if (!allows(state, action)) throw new Problem('wrong-state', whyNot(runNumber, state, action));
 }
 
 /** The one way in which a run's state changes. */
@@ -35,11 +48,11 @@ export async function changeState(
   run: LockedRun,
   action: RunAction,
   caller: Caller,
-  data: Prisma.RunUpdateInput = {},
-  remark?: string,
+  { data, details, ...change }: Change = {},
+  remark = change.remark,
 ): Promise<LockedRun> {
   const { runNumber } = run;
-  if (!allows(run.state, action)) throw new Problem('wrong-state', whyNot(runNumber, run.state, action));
+  requireAllowed(run, action);
   const { to, participle } = TRANSITIONS[action];
   const where = { runNumber };
   if (to === null) await withLongSilence(tx.client, () => tx.prisma.run.deleteMany({ where }));
@@ -50,6 +63,7 @@ export async function changeState(
       action: `run.${participle}`,
       subject: `run ${runNumber}${remark ? `: ${remark}` : ''}`,
       runNumber,
+      details,
     });
   return { ...run, state: to ?? run.state };
 }

@@ -2,20 +2,8 @@ import type { Role } from '../../domain/addressee.js';
 import { recipientLabel } from '../../domain/addressee.js';
 import { isoDate } from '../../domain/calendar.js';
 import { parseScaled, WEIGHT_PLACES } from '../../domain/numbers/whole.js';
-import type {
-  BmUnit,
-  Ccc,
-  Dates,
-  Distributor,
-  GspGroup,
-  StandingData,
-  Supplier,
-  TableChange,
-} from '../../domain/standing-data.js';
-import type { Caller } from '../../resources/callers.js';
-import { audit } from '../access/audit.js';
-import type { Transaction } from '../postgres/database.js';
-import { type Database, insertRows, raw, rowsOf, type Session, sql } from '../postgres/database.js';
+import type { BmUnit, Ccc, Dates, Distributor, GspGroup, StandingData, Supplier } from '../../domain/standing-data.js';
+import { type Database, type Session, sql } from '../postgres/database.js';
 import type * as Row from '../prisma/client.js';
 
 // A run's copy of a row has the same columns as the standing row, less the dates.
@@ -101,42 +89,6 @@ export async function loadStandingData(db: Database): Promise<StoredStandingData
   const stored = await db.transaction(readAll, 'RepeatableRead');
   lastRead.set(db, stored);
   return stored;
-}
-
-/** False, with nothing stored, if another change has been made since the revision that these were checked against. */
-export async function storeStandingChanges(
-  tx: Transaction,
-  caller: Caller,
-  mode: 'replace' | 'merge',
-  revision: bigint,
-  changes: readonly TableChange[],
-): Promise<boolean> {
-  const isChange = changes.some(({ added, removed }) => added.length + removed.length > 0);
-  // From the clock, so that a restored database never gives one revision to two different states.
-  const value = isChange ? BigInt(Math.max(Number(revision) + 1, Date.now() * 1000)) : revision;
-  const { count } = await tx.prisma.counter.updateMany({
-    where: { name: 'standing_revision', value: revision },
-    data: { value },
-  });
-  if (count === 0) return false;
-  for (const { kind, removed, added } of changes) {
-    const table = kind.replace('-', '_');
-    const key = raw(
-      Object.keys(removed[0] ?? {})
-        .filter((column, i) => i === 0 || column === 'effective_from')
-        .join(', '),
-    );
-    if (removed.length > 0)
-      await tx.rows(sql`DELETE FROM ${raw(table)} WHERE (${key}) IN (SELECT ${key} FROM ${rowsOf(table, removed)})`);
-    await insertRows(tx, table, added);
-    const action = mode === 'merge' ? 'standing-data.merged' : 'standing-data.replaced';
-    await audit(tx, caller, {
-      action,
-      subject: `${kind}: ${added.length} added, ${removed.length} removed`,
-      changedNothing: added.length + removed.length === 0,
-    });
-  }
-  return true;
 }
 
 /** Each supplier's and distributor's latest name, by its role and id. */
