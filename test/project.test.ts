@@ -29,7 +29,19 @@ const ARROWS = {
   jobs: ['domain', 'resources', 'threads', 'flows', 'catalogue', 'generators', 'screening', 'archive', 'store'],
   analysis: ['domain', 'resources', 'threads', 'flows', 'catalogue', 'screening', 'volumes', 'store'],
   api: ['domain', 'resources', 'flows', 'catalogue', 'inputs', 'store', 'intake', 'jobs', 'analysis'],
-  service: ['domain', 'resources', 'threads', 'config', 'archive', 'store', 'intake', 'jobs', 'analysis', 'api'],
+  service: [
+    'domain',
+    'resources',
+    'flows',
+    'threads',
+    'config',
+    'archive',
+    'store',
+    'intake',
+    'jobs',
+    'analysis',
+    'api',
+  ],
 };
 
 test('imports between folders go one way', () => {

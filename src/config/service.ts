@@ -44,11 +44,14 @@ const serviceVariables = z.object({
 });
 
 export type Config = z.infer<typeof serviceVariables> &
-  ReturnType<typeof readScreeningConfig> & { readonly layouts: Edition; readonly archive: ArchiveSettings | undefined };
+  ReturnType<typeof readScreeningConfig> & {
+    readonly layouts: readonly Edition[];
+    readonly archive: ArchiveSettings | undefined;
+  };
 
 export const readConfig = (env: Environment): Config => ({
   ...parse(serviceVariables, given(env)),
   ...readScreeningConfig(env),
-  layouts: readLayouts(env).at(-1) ?? {},
+  layouts: readLayouts(env),
   archive: readArchive(given(env)),
 });

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { FLOWS } from '../catalogue.js';
 import type { RunOutline } from '../domain/run.js';
 import { isUnderWay } from '../domain/run-states.js';
-import { editionSchema } from '../flows/layout-file.js';
+import { recordedEdition } from '../flows/layout-file.js';
 import type { Database } from '../store/postgres/database.js';
 import { finishJob, ifJobIsPending, type Job, startJob } from '../store/runs/jobs.js';
 import { isFromGenerate } from '../store/runs/listing.js';
@@ -46,7 +46,7 @@ async function makeAndStoreFiles(context: JobContext, job: Job): Promise<number 
     bmUnits,
     tables,
     files,
-    settings: { ...settings, layouts: editionSchema(FLOWS).parse(settings.layouts) },
+    settings: { ...settings, layouts: recordedEdition(settings.layouts) },
   });
   const isLast = await finishJob(db, job, made.files);
   log.info({ runNumber, jobId: String(job.id), files: files.length, ...made.times }, 'job done');
