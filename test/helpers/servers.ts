@@ -25,10 +25,10 @@ export async function expectRefusal(env, cause) {
   });
 }
 
-export function certificateIn(folder) {
+export function certificateIn(folder, name = 'IP:127.0.0.1') {
   execFileSync(
     'openssl',
-    'req -x509 -newkey rsa:2048 -nodes -days 1 -subj /CN=127.0.0.1 -addext subjectAltName=IP:127.0.0.1 -keyout key.pem -out certificate.pem'.split(
+    `req -x509 -newkey rsa:2048 -nodes -days 1 -subj /CN=svaa-test -addext subjectAltName=${name} -keyout key.pem -out certificate.pem`.split(
       ' ',
     ),
     { cwd: folder, stdio: 'pipe' },

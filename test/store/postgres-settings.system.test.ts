@@ -1,12 +1,13 @@
-import { chownSync, rmSync, statSync } from 'node:fs';
+import { chownSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import pLimit from 'p-limit';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { sampleBundle } from '../../src/sample/bundle.js';
 import { query, scratchFolder } from '../../tools/harness/scratch.js';
 import { startPgBouncer, startPostgres } from '../../tools/harness/servers.js';
+import { addressOf, SERVICE_DEFAULTS } from '../../tools/harness/svaa-process.js';
 import { certificateIn, expectRefusal, expectRightFiles, forThisTest, newFolder } from '../helpers/servers.js';
-import { ownService, read, statusOf } from '../helpers/service.js';
+import { background, ownService, read, statusOf } from '../helpers/service.js';
 
 const folder = scratchFolder('settings');
 let postgres;
@@ -25,6 +26,10 @@ beforeAll(async () => {
   );
   const { uid, gid } = statSync(path.join(folder, 'postgres'));
   chownSync(tls.key, uid, gid);
+  const rules = path.join(folder, 'postgres', 'pg_hba.conf');
+  const refusals = 'hostnossl all +tls_only all reject\nhostssl all +plain_only all reject\n';
+  await query(postgres.url, 'CREATE ROLE tls_only; CREATE ROLE plain_only');
+  writeFileSync(rules, refusals + readFileSync(rules, 'utf8'));
   await query(postgres.url, 'ALTER SYSTEM SET ssl = on');
   await query(postgres.url, 'SELECT pg_reload_conf()');
 });
@@ -104,17 +109,52 @@ test('a LATIN1 database is refused, with the cure', async () => {
   );
 });
 
+async function encryptionOf(url) {
+  const text = 'SELECT DISTINCT ssl FROM pg_stat_ssl JOIN pg_stat_activity USING (pid) WHERE usename = $1';
+  return (await query(postgres.url, text, [new URL(url).username])).map(({ ssl }) => ssl);
+}
+
+test.each([
+  ['offers TLS', '', true],
+  ['demands TLS', 'IN ROLE tls_only', true],
+  ['lets the role in only without TLS', 'IN ROLE plain_only', false],
+])('with no sslmode, it connects as psql does to a server that %s', async (_, role, isEncrypted) => {
+  const url = await database({ role });
+  await (await ownService({ DATABASE_URL: url })).api.submit(sampleBundle());
+  expect(await encryptionOf(url)).toEqual([isEncrypted]);
+});
+
+test('a server that demands TLS is not blamed on the password', async () => {
+  const url = await database({ role: 'IN ROLE tls_only' });
+  await expectRefusal({ DATABASE_URL: `${url}?sslmode=disable` }, /^DATABASE_URL: (?!.*password).*sslmode=require/);
+});
+
+test("sslrootcert=system verifies the server against the system's authorities", async () => {
+  const DATABASE_URL = `${await database()}?sslrootcert=system`;
+  await expectRefusal({ DATABASE_URL }, /^DATABASE_URL: self-signed certificate/);
+  await expectRefusal({ DATABASE_URL: `${DATABASE_URL}&sslmode=require` }, /needs sslmode=verify-full/);
+  await addressOf(background(['serve'], { ...SERVICE_DEFAULTS, DATABASE_URL, SSL_CERT_FILE: tls.certificate }));
+  expect(await encryptionOf(DATABASE_URL)).toEqual([true]);
+});
+
+test("a stand-in for Azure's list of allowed extensions is answered with the cure", async () => {
+  const url = await database();
+  await query(
+    url.replace(/db\d+@/, 'svaa@'),
+    `CREATE FUNCTION refuse() RETURNS event_trigger LANGUAGE plpgsql AS $$ BEGIN
+       RAISE feature_not_supported USING MESSAGE =
+         'extension "btree_gist" is not allow-listed for "azure_pg_admin" users in Azure Database for PostgreSQL';
+     END $$;
+     CREATE EVENT TRIGGER refuse ON ddl_command_start WHEN TAG IN ('CREATE EXTENSION') EXECUTE FUNCTION refuse()`,
+  );
+  await expectRefusal({ DATABASE_URL: url }, /^DATABASE_URL: .*add BTREE_GIST to .*azure\.extensions/);
+});
+
 test('sslmode means what it does in psql', async () => {
   const url = await database();
   const { api } = await ownService({ DATABASE_URL: `${url}?sslmode=require` });
   await expectRightFiles(api);
-  expect(
-    await query(
-      postgres.url,
-      `SELECT DISTINCT ssl FROM pg_stat_ssl JOIN pg_stat_activity USING (pid) WHERE usename = $1`,
-      [new URL(url).username],
-    ),
-  ).toEqual([{ ssl: true }]);
+  expect(await encryptionOf(url)).toEqual([true]);
   await expectRefusal({ DATABASE_URL: `${url}?sslmode=verify-full` }, /^DATABASE_URL: .*sslrootcert/);
   await ownService({ DATABASE_URL: `${url}?sslmode=verify-full&sslrootcert=${tls.certificate}` });
 });

@@ -1,25 +1,25 @@
-// Plain connections, with no Prisma, so that a work thread can use them and stay small.
+// These connections have no Prisma, so that a work thread can use them and stay small.
 
 import { Socket } from 'node:net';
 import { finished, pipeline } from 'node:stream/promises';
 import pg from 'pg';
 import { parse, toClientConfig } from 'pg-connection-string';
 import { from as copyFrom, to as copyTo } from 'pg-copy-streams';
-import type { ArchiveSettings } from '../../archive/objects.js';
+import type { ArchiveSettings } from '../../archive/object-store.js';
 
 export const CONNECT_TIMEOUT_MS = 5000;
 /** A connection that carries nothing for this long is taken for lost: a network can drop one without closing it. */
 export const SILENCE_MS = 15_000;
-/** Less, so that only a connection that is in use can fall silent. */
+/** An idle connection is closed sooner than that, so only one that is in use can fall silent. */
 const IDLE_MS = 12_000;
 
-/** Where an installation's tables are. Plain data, so that it can go to a thread. */
+/** Where an installation's tables are. It is plain data, so that it can go to a thread. */
 export interface DatabaseAddress {
   readonly url: string;
   readonly schema: string;
   /** Whether a new session finds the tables without being told the schema. */
   readonly isOnSearchPath: boolean;
-  /** For what needs a session of its own, which a pooler in transaction mode does not give. */
+  /** This address is for work that needs a session of its own, which a pooler in transaction mode does not give. */
   readonly directUrl: string;
   readonly connectionsPerThread: number;
   /** Where the bulk of archived runs is. */
@@ -33,7 +33,7 @@ types.setTypeParser(pg.types.builtins.INT8, BigInt);
 export function connectionSettings(url: string): pg.ClientConfig {
   return {
     application_name: 'svaa',
-    // As psql reads them: sslmode=require encrypts, and it takes verify-full to check the certificate.
+    // The modes mean what they do in psql: `require` encrypts, and only `verify-full` checks the server's name.
     ...toClientConfig(parse(url, { useLibpqCompat: !/uselibpqcompat|sslmode=no-verify/.test(url) })),
     types,
     keepAlive: true,
@@ -51,10 +51,10 @@ export function transactionSettings({ schema }: DatabaseAddress): string {
     SET LOCAL idle_in_transaction_session_timeout = ${SILENCE_MS}`;
 }
 
-/** A lost connection also fails whatever uses it, and is reported there. Unheard, it would end the process. */
-const leaveToTheQuery = (): void => {};
+/** A lost connection also fails whatever uses it, and is reported there. Without a listener, it would end the process. */
+const ignoreError = (): void => {};
 
-/** BullMQ takes every listener off a connection before closing it, so a listener would not do. */
+/** This client drops an error that has no listener. BullMQ takes every listener off a connection before closing it. */
 export class QuietClient extends pg.Client {
   override emit(event: string | symbol, ...args: unknown[]): boolean {
     return (event !== 'error' || this.listenerCount(event) > 0) && super.emit(event, ...args);
@@ -71,7 +71,7 @@ export function allowSilence(client: pg.ClientBase, ms: number): void {
 
 const ownSessions = new WeakSet<pg.ClientBase>();
 
-/** False through a pooler, where a prepared statement may be left in another client's session. */
+/** This is false through a pooler, where a prepared statement may be left in another client's session. */
 export const hasOwnSession = (client: pg.ClientBase): boolean => ownSessions.has(client);
 
 /** Postgres itself gives a client the number of its session. A pooler makes one up. */
@@ -97,10 +97,10 @@ export function connectionPool(
     },
     ...settings,
   });
-  return pool.on('error', leaveToTheQuery);
+  return pool.on('error', ignoreError);
 }
 
-/** A connection of its own, for as long as `use` runs. */
+/** Gives `use` a connection of its own, for as long as it runs. */
 export async function connected<Result>(
   url: string,
   use: (client: pg.Client) => Promise<Result>,
@@ -117,7 +117,7 @@ export async function connected<Result>(
 
 /** A COPY stream does not always hear that its connection has gone. */
 async function unlessLost<Result>(client: pg.ClientBase, work: Promise<Result>): Promise<Result> {
-  let onLost = leaveToTheQuery;
+  let onLost = ignoreError;
   const lost = new Promise<never>((_, reject) => {
     onLost = () => reject(new Error('Connection terminated unexpectedly'));
   });
@@ -157,7 +157,7 @@ export class Connections {
     });
   }
 
-  /** For one statement that only reads, and so needs nothing of its session but the schema. */
+  /** This runs one statement that only reads, and so needs nothing of its session but the schema. */
   protected reading<Result>(work: (client: pg.ClientBase) => Promise<Result>): Promise<Result> {
     return this.address.isOnSearchPath ? this.#withClient(work) : this.plainTransaction(work);
   }
@@ -179,7 +179,7 @@ export async function copyOut(client: pg.ClientBase, query: string): Promise<Buf
   return Buffer.concat(chunks);
 }
 
-/** For statements that remove a run's bulk, which on a slow server may be silent for minutes. */
+/** A statement that removes a run's bulk may be silent for minutes on a slow server. */
 export async function withLongSilence<Result>(client: pg.ClientBase, work: () => Promise<Result>): Promise<Result> {
   allowSilence(client, 40 * SILENCE_MS);
   return work().finally(() => allowSilence(client, SILENCE_MS));

@@ -1,4 +1,4 @@
-// What the service needs of the operator's Postgres, asked once at start-up.
+// These questions are put to the operator's Postgres once, at start-up.
 
 import pg from 'pg';
 import { present } from '../../support/collections.js';
@@ -8,7 +8,7 @@ import { connected, sessionOf } from './connections.js';
 const LEAST_VERSION = 140_000;
 const POOLER_ROUNDS = 3;
 
-export interface Server {
+export interface ServerFacts {
   readonly schema: string;
   readonly isOnSearchPath: boolean;
   /** Whether the schema has this service's tables already. */
@@ -18,7 +18,7 @@ export interface Server {
   readonly connectionLimit: number;
 }
 
-export function inspectServer(url: string): Promise<Server> {
+export function inspectServer(url: string): Promise<ServerFacts> {
   const named = new URL(url.replace('@/', '@host/')).searchParams.get('schema');
   return connected(url, async (client) => {
     const {
@@ -43,7 +43,7 @@ export function inspectServer(url: string): Promise<Server> {
     if (version < LEAST_VERSION)
       throw new ConfigurationError('DATABASE_URL: the server is older than Postgres 14. Upgrade it.');
     const wanted = named || found || usual || 'public';
-    // The first release kept its tables in public, whatever the address said.
+    // Release 1.0 kept its tables in public, whatever the address said.
     const schema = !installed.includes(wanted) && installed.includes('public') ? 'public' : wanted;
     const isInstalled = installed.includes(schema);
     return {
@@ -73,7 +73,7 @@ export function sharesSessions(url: string): Promise<boolean> {
   });
 }
 
-/** The installation that an address leads to, so that two addresses can be shown to be of one database. */
+/** Gives the installation that an address leads to, so that two addresses can be shown to be of one database. */
 export function installationAt(url: string, schema: string): Promise<string | undefined> {
   return connected(url, async (client) => {
     const found = await client
