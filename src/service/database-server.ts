@@ -15,16 +15,16 @@ export interface DatabaseServer {
   leave(): Promise<void>;
 }
 
-/** The operator's, or else the embedded one, which is made and started if need be. */
+/** Gives the operator's Postgres, or else the embedded one, which is made and started if need be. */
 export async function joinDatabaseServer(config: Config, purpose: Purpose, log: Logger): Promise<DatabaseServer> {
   if (config.DATABASE_URL) return { url: config.DATABASE_URL, leave: async () => {} };
   const onTrouble = (error: unknown): void => log.error(messageOf(error));
   if (purpose === 'service' || config.SVAA_DATA_DIR !== undefined)
-    return EmbeddedPostgres.join(config.SVAA_DATA_DIR ?? DEFAULT_DATA_FOLDER, true, onTrouble);
+    return EmbeddedPostgres.join(config.SVAA_DATA_DIR ?? DEFAULT_DATA_FOLDER, true, onTrouble, config.SVAA_DB_PORT);
   const folder = await throwAwayFolder();
   const discard = (): Promise<void> => discardFolder(folder).catch((error) => log.warn(messageOf(error)));
   try {
-    const server = await EmbeddedPostgres.join(folder, false, onTrouble);
+    const server = await EmbeddedPostgres.join(folder, false, onTrouble, config.SVAA_DB_PORT);
     return { url: server.url, leave: () => server.leave().finally(discard) };
   } catch (error) {
     await discard();

@@ -1,12 +1,16 @@
-import { chmodSync, existsSync, mkdirSync } from 'node:fs';
+import { once } from 'node:events';
+import { chmodSync, existsSync, mkdirSync, readFileSync } from 'node:fs';
+import { createServer } from 'node:net';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { sampleBundle } from '../../src/sample/bundle.js';
+import { freePort } from '../../src/store/embedded/cluster.js';
 import { postmasterOf } from '../../src/store/embedded/processes.js';
 import { ApiClient } from '../../tools/harness/api-client.js';
 import { embeddedUrl, query } from '../../tools/harness/scratch.js';
 import { addressOf, SERVICE_DEFAULTS, until } from '../../tools/harness/svaa-process.js';
+import { expectRefusal, forThisTest } from '../helpers/servers.js';
 import { answer, background, read, statusOf, tempFolder } from '../helpers/service.js';
 
 test('a service and a worker share one embedded database, show the key once, and stop cleanly', async () => {
@@ -55,4 +59,25 @@ test('it reuses a Postgres that a killed service left, and restarts one that is 
     async () => postgres()?.pid !== pid && (await statusOf(api.call('GET', '/health/ready'))) === 200,
   );
   expect((await api.load(sampleBundle())).state).toBe('published');
+});
+
+test('the embedded Postgres listens on the port that is set, and never moves to another', async () => {
+  const port = await freePort();
+  const env = { ...SERVICE_DEFAULTS, SVAA_DATA_DIR: tempFolder(), SVAA_DB_PORT: String(port) };
+  const [server, worker] = [background(['serve'], env), background(['worker'], env)];
+  await Promise.all([addressOf(server), worker.printed(/started/)]);
+  expect(await query(embeddedUrl(env.SVAA_DATA_DIR), 'SHOW port')).toEqual([{ port: env.SVAA_DB_PORT }]);
+  await expectRefusal(
+    { ...env, SVAA_DB_PORT: String(await freePort()) },
+    new RegExp(`^SVAA_DB_PORT: .*on port ${port}`),
+  );
+  expect([await server.stop(), await worker.stop()]).toEqual([0, 0]);
+
+  await once(await forThisTest(createServer().listen(port, '127.0.0.1')), 'listening');
+  await expectRefusal(env, /^SVAA_DB_PORT: port \d+ is in use/);
+});
+
+test('package.json allows the versions of Node that Prisma does, which all can require an ES module', () => {
+  const nodeRangeOf = (folder) => JSON.parse(readFileSync(path.join(folder, 'package.json'), 'utf8')).engines.node;
+  expect(nodeRangeOf('.')).toBe(nodeRangeOf('node_modules/@prisma/client'));
 });

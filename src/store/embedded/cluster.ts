@@ -29,7 +29,7 @@ export async function isFree(port: number): Promise<boolean> {
   }
 }
 
-/** Below the ports that the system hands out, so that it is still free after a restart. */
+/** The port is below those that the system hands out, so that it is still free after a restart. */
 export async function freePort(): Promise<number> {
   for (let tries = 0; tries < 100; tries++) {
     const port = randomInt(20_000, 32_000);

@@ -14,6 +14,6 @@ export async function keepReserve(dataFolder: string): Promise<void> {
   const file = path.join(dataFolder, 'reserve');
   const { bavail, bsize } = await statfs(dataFolder);
   if (existsSync(file) || bavail * bsize < 3 * RESERVE_BYTES) return;
-  // Random, so that no file system can compress it away.
+  // The bytes are random, so that no file system can compress them away.
   await writeFile(file, Array(RESERVE_BYTES / MIB).fill(randomBytes(MIB))).catch(() => rm(file, { force: true }));
 }

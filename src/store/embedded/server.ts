@@ -62,20 +62,23 @@ export class EmbeddedPostgres {
   private constructor(
     private readonly dataFolder: string,
     private readonly durable: boolean,
+    private readonly fixedPort: number | undefined,
   ) {
     this.#cluster = clusterIn(dataFolder);
     this.#userFile = path.join(usersIn(dataFolder), `${process.pid}-${randomUUID()}`);
   }
 
+  /** Without a `fixedPort`, the server keeps the port that it last had, and takes another if that is in use. */
   static async join(
     dataFolder: string,
     durable: boolean,
     onTrouble: (error: unknown) => void,
+    fixedPort?: number,
   ): Promise<EmbeddedPostgres> {
-    const server = new EmbeddedPostgres(path.resolve(dataFolder), durable);
+    const server = new EmbeddedPostgres(path.resolve(dataFolder), durable, fixedPort);
     try {
       mkdirSync(usersIn(server.dataFolder), { recursive: true, mode: 0o700 });
-      // First, since the process ids in the folder mean nothing from another namespace.
+      // The lock comes first, since the process ids in the folder mean nothing from another namespace.
       server.#share = await shareFolder(server.dataFolder);
       writeFileSync(server.#userFile, '');
     } catch (error) {
@@ -86,7 +89,8 @@ export class EmbeddedPostgres {
     }
     try {
       await ensureCluster(server.#cluster, durable);
-      await server.#ensureRunning(true);
+      await server.#takeFixedPort();
+      await server.#ensureRunning(fixedPort === undefined);
     } catch (error) {
       await server.leave();
       throw error;
@@ -124,6 +128,23 @@ export class EmbeddedPostgres {
       }
       await sleep(10);
     }
+  }
+
+  async #takeFixedPort(): Promise<void> {
+    const port = this.fixedPort;
+    if (port === undefined) return;
+    // The port is tried first: another process may be starting this very server, which writes its lock file before it listens.
+    const isPortFree = await isFree(port);
+    const server = postmasterOf(this.#cluster);
+    const isRunning = server !== undefined && server.status !== 'dead';
+    if (isRunning && server.port > 0 && server.port !== port)
+      throw new ConfigurationError(
+        `SVAA_DB_PORT: the embedded Postgres is running on port ${server.port}. Stop every process that uses its folder first.`,
+      );
+    if (!isRunning && !isPortFree)
+      throw new ConfigurationError(`SVAA_DB_PORT: port ${port} is in use, or is not allowed.`);
+    const access = accessTo(this.#cluster);
+    if (access.port !== port) saveAccess(this.#cluster, { ...access, port });
   }
 
   async #leaveTakenPort(): Promise<void> {
