@@ -7,8 +7,8 @@ import { z } from 'zod';
 import { Problem } from '../resources/problems.js';
 import { MIB } from '../support/bytes.js';
 import { sha256Of } from '../support/digest.js';
-import type { ArchiveSettings, ObjectStore } from './objects.js';
-import { objectStoreOf } from './objects.js';
+import type { ObjectStore } from './object-store.js';
+import { ArchiveAway } from './object-store.js';
 
 const PACK_BYTES = 16 * MIB;
 
@@ -21,14 +21,14 @@ const manifestSchema = z.object({
   pieces: z.record(z.string(), pieceSchema),
 });
 
-/** Where a run's copy is. Each object is named after its own SHA-256, so none can ever replace another with other bytes. */
-export interface ArchivePlace {
+/** The folder of a run's copy, and its manifest's digest. Each object is named after its own SHA-256, so none can ever replace another with other bytes. */
+export interface RunCopy {
   readonly folder: string;
   readonly manifest: string;
 }
 
 const packName = (folder: string, sha256: string): string => `${folder}/${sha256}.pack`;
-const manifestName = ({ folder, manifest }: ArchivePlace): string => `${folder}/${manifest}.manifest.json.gz`;
+export const manifestName = ({ folder, manifest }: RunCopy): string => `${folder}/${manifest}.manifest.json.gz`;
 
 const notAsWritten = (name: string, isMissing: boolean): Problem =>
   new Problem(
@@ -39,9 +39,10 @@ const notAsWritten = (name: string, isMissing: boolean): Problem =>
 /** Packs pieces into objects. Nothing counts as written until it has been read back. */
 export class ArchiveWriter {
   bytes = 0;
+  readonly #objectNames: string[] = [];
   readonly #pieces: Record<string, Piece> = {};
-  #open: { name: string; data: Uint8Array }[] = [];
-  #openBytes = 0;
+  #waiting: { name: string; data: Uint8Array }[] = [];
+  #waitingBytes = 0;
 
   constructor(
     private readonly store: ObjectStore,
@@ -49,41 +50,48 @@ export class ArchiveWriter {
   ) {}
 
   async add(name: string, data: Uint8Array): Promise<void> {
-    this.#open.push({ name, data });
-    this.#openBytes += data.length;
-    if (this.#openBytes >= PACK_BYTES) await this.#closePack();
+    this.#waiting.push({ name, data });
+    this.#waitingBytes += data.length;
+    if (this.#waitingBytes >= PACK_BYTES) await this.#writePack();
   }
 
-  async #closePack(): Promise<void> {
-    const bytes = Buffer.concat(this.#open.map(({ data }) => data));
+  async #writePack(): Promise<void> {
+    const bytes = Buffer.concat(this.#waiting.map(({ data }) => data));
     const pack = sha256Of(bytes);
     let offset = 0;
-    for (const { name, data } of this.#open.splice(0)) {
+    for (const { name, data } of this.#waiting.splice(0)) {
       this.#pieces[name] = { pack, offset, length: data.length, sha256: sha256Of(data) };
       offset += data.length;
     }
-    this.#openBytes = 0;
+    this.#waitingBytes = 0;
     if (bytes.length > 0) await this.#write(packName(this.folder, pack), bytes);
   }
 
   async #write(name: string, bytes: Buffer<ArrayBuffer>): Promise<void> {
     const isThere = async (): Promise<boolean> => (await this.store.get(name))?.equals(bytes) ?? false;
     this.bytes += bytes.length;
-    // An earlier attempt may have written it.
-    if (await isThere()) return;
+    this.#objectNames.push(name);
+    // An earlier attempt may have written it. Without s3:ListBucket, asking for an object that is not there is an error.
+    if (await isThere().catch(() => false)) return;
     await this.store.put(name, bytes);
-    if (!(await isThere())) throw notAsWritten(name, false);
+    if (!(await isThere())) throw new ArchiveAway(`it does not give back ${name} as it was just written`);
   }
 
   /** Writes the manifest, last of all. `description` is what a reader without the database needs to know of the run. */
-  async finish(description: object): Promise<ArchivePlace> {
-    await this.#closePack();
+  async finish(description: object): Promise<RunCopy> {
+    await this.#writePack();
     const bytes = await promisify(gzip)(
       JSON.stringify({ format: 'svaa-archive', version: 1, ...description, pieces: this.#pieces }),
     );
-    const place = { folder: this.folder, manifest: sha256Of(bytes) };
-    await this.#write(manifestName(place), bytes);
-    return place;
+    const copy = { folder: this.folder, manifest: sha256Of(bytes) };
+    await this.#write(manifestName(copy), bytes);
+    return copy;
+  }
+
+  /** The place may have been swapped for another between two writes, and then neither has the whole copy. */
+  async requireAllPresent(): Promise<void> {
+    for (const name of this.#objectNames)
+      if (!(await this.store.has(name))) throw new ArchiveAway(`it has lost ${name}, which was just written`);
   }
 }
 
@@ -92,33 +100,32 @@ const recentManifests = new LRUCache<string, Record<string, Piece>>({ max: 32 })
 /** Reads a run's pieces, each verified against its digest. */
 export class ArchiveReader {
   private constructor(
-    private readonly store: ObjectStore,
+    private readonly getObject: ObjectStore['get'],
     private readonly folder: string,
     private readonly pieces: Record<string, Piece>,
   ) {}
 
-  static async open(settings: ArchiveSettings | undefined, place: ArchivePlace): Promise<ArchiveReader> {
-    const store = await objectStoreOf(settings);
-    let pieces = recentManifests.get(place.manifest);
+  static async open(copy: RunCopy, getObject: ObjectStore['get']): Promise<ArchiveReader> {
+    let pieces = recentManifests.get(copy.manifest);
     if (!pieces) {
-      const bytes = await store.get(manifestName(place));
-      if (!bytes || sha256Of(bytes) !== place.manifest) throw notAsWritten(manifestName(place), !bytes);
+      const bytes = await getObject(manifestName(copy));
+      if (!bytes || sha256Of(bytes) !== copy.manifest) throw notAsWritten(manifestName(copy), !bytes);
       pieces = manifestSchema.parse(JSON.parse(String(await promisify(gunzip)(bytes)))).pieces;
-      recentManifests.set(place.manifest, pieces);
+      recentManifests.set(copy.manifest, pieces);
     }
-    return new ArchiveReader(store, place.folder, pieces);
+    return new ArchiveReader(getObject, copy.folder, pieces);
   }
 
   get names(): string[] {
     return Object.keys(this.pieces);
   }
 
-  /** Undefined if the run has no such piece. */
+  /** The result is undefined if the run has no such piece. */
   async read(name: string): Promise<Buffer<ArrayBuffer> | undefined> {
     const piece = this.pieces[name];
     if (!piece) return undefined;
     const object = packName(this.folder, piece.pack);
-    const bytes = await this.store.get(object, piece);
+    const bytes = await this.getObject(object, piece);
     if (!bytes || sha256Of(bytes) !== piece.sha256) throw notAsWritten(object, !bytes);
     return bytes;
   }

@@ -1,13 +1,13 @@
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { z } from 'zod';
-import type { ArchiveSettings } from '../archive/objects.js';
+import type { ArchiveSettings } from '../archive/object-store.js';
 import { ConfigurationError } from '../support/errors.js';
 import { type Environment, parse, url } from './variables.js';
 
 const s3Variables = z.object({
-  AWS_ACCESS_KEY_ID: z.string('must be set for an archive in S3'),
-  AWS_SECRET_ACCESS_KEY: z.string('must be set for an archive in S3'),
+  AWS_ACCESS_KEY_ID: z.string().optional(),
+  AWS_SECRET_ACCESS_KEY: z.string().optional(),
   AWS_SESSION_TOKEN: z.string().optional(),
   AWS_REGION: z
     .string()
@@ -30,14 +30,19 @@ export function readArchive(env: Environment): ArchiveSettings | undefined {
   const [, bucket, prefix = ''] = /^s3:\/\/([\w.-]+)(?:\/(.*?))?\/*$/.exec(address) ?? [];
   if (!bucket) throw new ConfigurationError('SVAA_ARCHIVE_URL: must be file:///folder or s3://bucket/prefix');
   const aws = parse(s3Variables, env);
+  const {
+    AWS_ACCESS_KEY_ID: accessKeyId,
+    AWS_SECRET_ACCESS_KEY: secretAccessKey,
+    AWS_SESSION_TOKEN: sessionToken,
+  } = aws;
+  if (!accessKeyId !== !secretAccessKey)
+    throw new ConfigurationError('AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY: set both, or neither to use a role');
   return {
     kind: 's3',
     bucket,
     prefix: prefix && `${prefix}/`,
     region: aws.AWS_REGION ?? aws.AWS_DEFAULT_REGION,
     endpoint: aws.AWS_ENDPOINT_URL_S3 ?? aws.AWS_ENDPOINT_URL,
-    accessKeyId: aws.AWS_ACCESS_KEY_ID,
-    secretAccessKey: aws.AWS_SECRET_ACCESS_KEY,
-    sessionToken: aws.AWS_SESSION_TOKEN,
+    credentials: accessKeyId && secretAccessKey ? { accessKeyId, secretAccessKey, sessionToken } : undefined,
   };
 }

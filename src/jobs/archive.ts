@@ -1,12 +1,12 @@
 import { promisify } from 'node:util';
 import { brotliCompress, constants } from 'node:zlib';
 import { ArchiveWriter, sectionPiece } from '../archive/format.js';
-import { objectStoreOf } from '../archive/objects.js';
+import { openStore } from '../archive/open-store.js';
 import type { RunOutline, RunTable } from '../domain/run.js';
 import type { BmUnit, Columns } from '../domain/standing-data.js';
 import { readSections } from '../store/delivery/sections.js';
 import type { Database } from '../store/postgres/database.js';
-import { purgeOf } from '../store/runs/absence.js';
+import { requireRightArchive } from '../store/runs/archive-identity.js';
 import type { ArchivedFile } from '../store/runs/archiving.js';
 import { archiveCopyOf, filesToArchive, recordArchived } from '../store/runs/archiving.js';
 import { readBulk, tablePiece } from '../store/runs/bulk.js';
@@ -15,6 +15,7 @@ import { postponeChore } from '../store/runs/chores.js';
 import { getRun } from '../store/runs/listing.js';
 import { loadOutline, loadUnits } from '../store/runs/outline.js';
 import { correctionRowsOf, standingCopyOf } from '../store/runs/outline-rows.js';
+import { eraseFromArchive } from '../store/runs/purging.js';
 import { MIB } from '../support/bytes.js';
 import { ascendingGroups, present, sortedBy } from '../support/collections.js';
 import { sha256Of } from '../support/digest.js';
@@ -22,7 +23,8 @@ import type { JobContext } from './context.js';
 import { summariseIfNeeded } from './summarise.js';
 
 const SECTIONS_AT_ONCE = 32;
-const REISSUE_WAIT_MS = 2000;
+/** A move waits this long when the run is being reissued, or another move has overtaken it. */
+const WAIT_FOR_CHANGE_MS = 2000;
 
 const compressed = (bytes: Buffer): Promise<Buffer> =>
   promisify(brotliCompress)(bytes, { params: { [constants.BROTLI_PARAM_QUALITY]: 4 }, chunkSize: MIB });
@@ -67,8 +69,8 @@ async function addTables(
   await add('disconnections', []);
 }
 
-/** What someone without the database would need, besides the pieces. */
-function described(outline: RunOutline, bmUnits: readonly BmUnit[], files: readonly ArchivedFile[]): object {
+/** Gives what someone without the database would need, besides the pieces. */
+function describeRun(outline: RunOutline, bmUnits: readonly BmUnit[], files: readonly ArchivedFile[]): object {
   const inOrder = (rows: readonly Columns[]): Columns[] => sortedBy(rows, (row) => JSON.stringify(row));
   const { details } = outline;
   return {
@@ -86,11 +88,12 @@ function described(outline: RunOutline, bmUnits: readonly BmUnit[], files: reado
 export async function archiveRun(context: JobContext, chore: Chore): Promise<void> {
   const { db } = context;
   const { runNumber } = chore;
-  const store = await objectStoreOf(db.address.archive);
+  const store = await openStore(db.address.archive);
   const copy = await archiveCopyOf(db, runNumber);
   if (!copy) return;
   if ((await getRun(db, runNumber)).reissue?.state === 'generating')
-    return postponeChore(db, chore, null, REISSUE_WAIT_MS);
+    return postponeChore(db, chore, null, WAIT_FOR_CHANGE_MS);
+  await requireRightArchive(db, store);
   try {
     await summariseIfNeeded(context, [runNumber]);
     const [outline, bmUnits] = [await loadOutline(db, runNumber), await loadUnits(db, runNumber)];
@@ -98,12 +101,18 @@ export async function archiveRun(context: JobContext, chore: Chore): Promise<voi
     const writer = new ArchiveWriter(store, copy.folder);
     await addTables(db, runNumber, bmUnits, writer);
     await addSections(db, runNumber, files, writer);
-    const place = await writer.finish(described(outline, bmUnits, files));
-    await store.tidy(copy.folder);
-    if ((await recordArchived(db, chore, place, writer.bytes, files.length)) === 'changed')
-      await postponeChore(db, chore, null, REISSUE_WAIT_MS);
+    const { folder, manifest } = await writer.finish(describeRun(outline, bmUnits, files));
+    await store.removePartialWrites(folder);
+    // The place may have been swapped at any point. It is checked on both sides of the look for the new objects, so
+    // that those and the witness are seen in one place.
+    await requireRightArchive(db, store);
+    await writer.requireAllPresent();
+    const witness = await requireRightArchive(db, store);
+    const written = { folder, manifest, bytes: writer.bytes, fileCount: files.length, witness };
+    if ((await recordArchived(db, chore, written)) === 'changed')
+      await postponeChore(db, chore, null, WAIT_FOR_CHANGE_MS);
   } finally {
-    // It may have been purged while these were written.
-    if (await purgeOf(db, runNumber)) await store.erase(copy.folder);
+    // This erases nothing unless the run was purged while its objects were being written.
+    await eraseFromArchive(db, runNumber);
   }
 }

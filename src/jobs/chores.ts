@@ -1,10 +1,9 @@
-import { objectStoreOf } from '../archive/objects.js';
-import type { Database } from '../store/postgres/database.js';
-import { causeOf } from '../store/postgres/failures.js';
 import { purgeOf } from '../store/runs/absence.js';
+import { archiveCauseOf } from '../store/runs/archive-status.js';
 import { restoreBulk } from '../store/runs/archiving.js';
 import type { Chore } from '../store/runs/chores.js';
 import { dueChore, endChore, postponeChore } from '../store/runs/chores.js';
+import { eraseFromArchive } from '../store/runs/purging.js';
 import { archiveRun } from './archive.js';
 import type { JobContext } from './context.js';
 import { backOffMs } from './retry-policy.js';
@@ -12,12 +11,6 @@ import { summariseIfNeeded } from './summarise.js';
 
 /** A purged run's folder is erased again after this long, in case a worker was writing to it and was killed. */
 const SECOND_ERASURE_MS = 15 * 60_000;
-
-/** Only the run's own folder, which this database named, is ever erased. */
-export async function eraseFromArchive(db: Database, runNumber: number): Promise<void> {
-  const folder = (await purgeOf(db, runNumber))?.archiveFolder;
-  if (folder) await (await objectStoreOf(db.address.archive)).erase(folder);
-}
 
 const CHORES: Record<Chore['kind'], (context: JobContext, chore: Chore) => Promise<unknown>> = {
   async summarise(context, chore) {
@@ -43,7 +36,8 @@ export async function doChore(context: JobContext, id: bigint): Promise<void> {
     await CHORES[kind](context, chore);
     log.info({ runNumber, kind }, 'chore done');
   } catch (error) {
-    log.error({ runNumber, kind, cause: causeOf(error) }, 'chore failed');
-    await postponeChore(db, chore, causeOf(error), backOffMs(chore.failures + 1));
+    const cause = archiveCauseOf(error);
+    log.error({ runNumber, kind, cause }, 'chore failed');
+    await postponeChore(db, chore, cause, backOffMs(chore.failures + 1));
   }
 }

@@ -1,29 +1,13 @@
 import { execFileSync } from 'node:child_process';
-import { readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { readFileSync, renameSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
 import { sampleBundle } from '../../src/sample/bundle.js';
 import { writeBundle } from '../../tools/harness/scratch.js';
 import { until } from '../../tools/harness/svaa-process.js';
-import { expectSameAnswersThroughout, move } from '../helpers/archiving.js';
+import { expectSameAnswersThroughout, objectsIn, settingFor, withArchivedRun } from '../helpers/archiving.js';
 import { downloadAll, readFolder, unstamped } from '../helpers/bundles.js';
 import { answer, command, ownService, read, statusOf, tempFolder } from '../helpers/service.js';
-
-const settingFor = (folder) => ({ SVAA_ARCHIVE_URL: pathToFileURL(folder).href });
-const objectsIn = (folder) =>
-  readdirSync(folder, { recursive: true, withFileTypes: true })
-    .filter((entry) => entry.isFile())
-    .map((entry) => path.join(entry.parentPath, entry.name))
-    .sort();
-
-async function withArchivedRun(folder = writeBundle(path.join(tempFolder(), 'archive'), {})) {
-  const service = await ownService(settingFor(folder));
-  await service.api.submit(sampleBundle());
-  const files = await downloadAll(service.api, 1);
-  await move(service.api, 1, 'archive');
-  return { ...service, folder, files };
-}
 
 test('in a folder, archiving and restoring change no answer', async () => {
   await expectSameAnswersThroughout(settingFor(tempFolder()));
@@ -47,7 +31,7 @@ test('with the archive away, emptied or altered, what needs it fails with the ca
   await until('the cause', async () => (await read(api, '/v1/runs/2')).archive.error);
   expect(Object.keys(await downloadAll(api, 2))).toHaveLength(15);
   writeBundle(folder, {});
-  expect(await outcomes()).toEqual([expect.stringMatching(/^50[03] true/)]);
+  expect(await outcomes()).toEqual(['503 true']);
   execFileSync('cp', ['-a', `${folder}-away/.`, folder]);
   const pack = objectsIn(folder).find((name) => /\/1-.*\.pack$/.test(name));
   const bytes = readFileSync(pack);

@@ -1,14 +1,14 @@
+import { ListObjectVersionsCommand, PutBucketVersioningCommand } from '@aws-sdk/client-s3';
 import { expect, onTestFinished, test } from 'vitest';
 import { sampleBundle } from '../../src/sample/bundle.js';
-import { startS3 } from '../../tools/harness/s3-server.js';
-import { until } from '../../tools/harness/svaa-process.js';
-import { expectSameAnswersThroughout, move } from '../helpers/archiving.js';
+import { BUCKET, startS3 } from '../../tools/harness/s3-server.js';
+import { archiveStatus, expectSameAnswersThroughout, failedMove, move, purge } from '../helpers/archiving.js';
 import { downloadAll } from '../helpers/bundles.js';
 import { newFolder } from '../helpers/servers.js';
-import { answer, ownService, read } from '../helpers/service.js';
+import { answer, ownService } from '../helpers/service.js';
 
-test('in S3, archiving and restoring change no answer; wrong keys and a server that is away give 503', async () => {
-  const { server, settings } = await startS3(newFolder());
+test('in S3, archiving and restoring change no answer; a purge erases every version; wrong keys and a server that is away give 503', async () => {
+  const { server, client, settings } = await startS3(newFolder());
   onTestFinished(() => server.stop('SIGKILL'));
   const api = await expectSameAnswersThroughout(settings);
   await move(api, 10, 'archive');
@@ -16,12 +16,21 @@ test('in S3, archiving and restoring change no answer; wrong keys and a server t
 
   const wrong = (await ownService({ ...settings, AWS_SECRET_ACCESS_KEY: 'wrong' })).api;
   await wrong.submit(sampleBundle());
-  await wrong.call('POST', '/v1/runs/1/archive');
-  expect(await until('the cause', async () => (await read(wrong, '/v1/runs/1')).archive.error)).toMatch(
-    /403|Signature/,
-  );
+  expect(await archiveStatus(wrong)).toMatchObject({
+    isAway: true,
+    error: expect.stringMatching(/Signature.*S3 said/),
+  });
+  expect(await failedMove(wrong, 1, 'archive')).toMatch(/403 SignatureDoesNotMatch/);
 
-  expect((await answer(api.call('POST', '/v1/runs/1/purge'))).body.isErasedFromArchive).toBe(true);
+  const runsInBucket = async () => {
+    const { Versions = [], DeleteMarkers = [] } = await client.send(new ListObjectVersionsCommand({ Bucket: BUCKET }));
+    return new Set([...Versions, ...DeleteMarkers].map(({ Key }) => Number.parseInt(Key.split('/')[2], 10)));
+  };
+  expect([await purge(api, 1), await runsInBucket()]).toEqual([true, new Set([10])]);
+  await client.send(new PutBucketVersioningCommand({ Bucket: BUCKET, VersioningConfiguration: { Status: 'Enabled' } }));
+  await move(api, 4, 'archive');
+  expect(await runsInBucket()).toEqual(new Set([4, 10]));
+  expect([await purge(api, 4), await runsInBucket()]).toEqual([true, new Set([10])]);
   expect(Object.keys(await downloadAll(api, 10))).toHaveLength(15);
   await server.stop('SIGKILL');
   expect(await answer(api.call('GET', `/v1/files/${file.id}/content`))).toMatchObject({

@@ -1,13 +1,16 @@
 import { createHash } from 'node:crypto';
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
+import path from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { expect } from 'vitest';
 import { sampleBundle } from '../../src/sample/bundle.js';
 import { succeeded } from '../../tools/harness/api-client.js';
-import { query } from '../../tools/harness/scratch.js';
+import { query, writeBundle } from '../../tools/harness/scratch.js';
 import { until } from '../../tools/harness/svaa-process.js';
-import { freshDatabase, ownService, read, statusOf } from './service.js';
+import { downloadAll } from './bundles.js';
+import { freshDatabase, ownService, read, statusOf, tempFolder } from './service.js';
 
-const FIRST_RELEASE = new URL('../releases/d4be998ebc64/dump.sql', import.meta.url);
+const RELEASE_1_0 = new URL('../releases/d4be998ebc64/dump.sql', import.meta.url);
 
 export async function move(api, runNumber, action) {
   expect(await statusOf(api.call('POST', `/v1/runs/${runNumber}/${action}`))).toBe(202);
@@ -17,11 +20,39 @@ export async function move(api, runNumber, action) {
   );
 }
 
-/** What every route that reads a run answers, but for where the run is. */
+export const settingFor = (folder) => ({ SVAA_ARCHIVE_URL: pathToFileURL(folder).href });
+
+export const objectsIn = (folder) =>
+  readdirSync(folder, { recursive: true, withFileTypes: true })
+    .filter((entry) => entry.isFile())
+    .map((entry) => path.join(entry.parentPath, entry.name))
+    .sort();
+
+/** Starts a service whose run 1 is in an archive folder. */
+export async function withArchivedRun(folder = writeBundle(path.join(tempFolder(), 'archive'), {})) {
+  const service = await ownService(settingFor(folder));
+  await service.api.submit(sampleBundle());
+  const files = await downloadAll(service.api, 1);
+  await move(service.api, 1, 'archive');
+  return { ...service, folder, files };
+}
+
+/** Asks for a move that must fail, and gives its cause. */
+export async function failedMove(api, runNumber, action) {
+  await succeeded(api.call('POST', `/v1/runs/${runNumber}/${action}`));
+  return until('the cause', async () => (await read(api, `/v1/runs/${runNumber}`)).archive?.error);
+}
+
+export const archiveStatus = async (api) => (await read(api, '/v1/storage')).archive;
+
+export const purge = async (api, runNumber) =>
+  (await (await succeeded(api.call('POST', `/v1/runs/${runNumber}/purge`))).json()).isErasedFromArchive;
+
+/** Gives what every route that reads a run answers, but for where the run is. */
 export async function answersAbout(api, n, other) {
   const files = await api.filesOf(n);
   const volumes = '/v1/volumes?from=2025-01-15&to=2025-01-15&code=SF';
-  const paths = [
+  const routes = [
     ...[
       'factors',
       'screening',
@@ -33,7 +64,7 @@ export async function answersAbout(api, n, other) {
       'volumes?supplier=ALFA',
       'volumes/35?supplier=BRVO',
       'explain?bmUnit=2__CALFA000&ccc=109&period=35',
-    ].map((path) => `/v1/runs/${n}/${path}`),
+    ].map((route) => `/v1/runs/${n}/${route}`),
     `${volumes}&by=gspGroup,period&against=R1`,
     `${volumes}&by=bmUnit,ccc,period&against=R1&format=csv`,
     `/v1/files?run=${n}`,
@@ -43,9 +74,9 @@ export async function answersAbout(api, n, other) {
   ];
   const { archivedAt, archive, ...run } = await read(api, `/v1/runs/${n}`);
   const answers = { run };
-  for (const path of paths) {
-    const body = await (await succeeded(api.call('GET', path))).arrayBuffer();
-    answers[path] = createHash('sha256').update(Buffer.from(body)).digest('hex');
+  for (const route of routes) {
+    const body = await (await succeeded(api.call('GET', route))).arrayBuffer();
+    answers[route] = createHash('sha256').update(Buffer.from(body)).digest('hex');
   }
   answers.range = await (
     await api.call('GET', `/v1/files/${files[0].id}/content`, undefined, { range: 'bytes=100-199' })
@@ -55,10 +86,10 @@ export async function answersAbout(api, n, other) {
 
 const BULK = ['unit_series', 'class_totals', 'disconnections', 'sections'];
 
-/** Run 1 was stored by the first release, and run 10 by this one. */
+/** Run 1 was stored by release 1.0, and run 10 by this one. */
 export async function expectSameAnswersThroughout(env) {
   const DATABASE_URL = await freshDatabase();
-  await query(DATABASE_URL, readFileSync(FIRST_RELEASE, 'utf8'));
+  await query(DATABASE_URL, readFileSync(RELEASE_1_0, 'utf8'));
   const { api, sql } = await ownService({ DATABASE_URL, ...env });
   await api.submit(sampleBundle({ runNumber: 10, settlementCode: 'R1', readings: 2 }));
   await api.settled(4);

@@ -1,15 +1,34 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { AwsClient } from 'aws4fetch';
+import { CreateBucketCommand, S3Client } from '@aws-sdk/client-s3';
 import { freePort } from '../../src/store/embedded/cluster.js';
 import { Server } from './servers.js';
 import type { Variables } from './svaa-process.js';
-import { Child, until } from './svaa-process.js';
+import { Child, NO_AWS_LOOK_UPS, until } from './svaa-process.js';
 
 const KEYS = { accessKeyId: 'svaa-test', secretAccessKey: 'a-secret-for-tests-only' };
 
-/** SeaweedFS, from conda-forge, with one bucket. `settings` gives the service its address and keys, so nothing is looked up. */
-export async function startS3(folder: string): Promise<{ server: Server; settings: Variables }> {
+export const BUCKET = 'settlement';
+const REGION = 'eu-west-2';
+
+export interface S3Server {
+  readonly server: Server;
+  readonly client: S3Client;
+  readonly settings: Variables;
+}
+
+/** The settings that lead the service to an S3 server on loopback, with keys, so that nothing is looked up. */
+export const s3Settings = (url: string): Variables => ({
+  ...NO_AWS_LOOK_UPS,
+  SVAA_ARCHIVE_URL: `s3://${BUCKET}/svaa`,
+  AWS_ENDPOINT_URL: url,
+  AWS_REGION: REGION,
+  AWS_ACCESS_KEY_ID: KEYS.accessKeyId,
+  AWS_SECRET_ACCESS_KEY: KEYS.secretAccessKey,
+});
+
+/** Starts SeaweedFS, from conda-forge, with one bucket. */
+export async function startS3(folder: string): Promise<S3Server> {
   mkdirSync(folder);
   const credentials = [{ accessKey: KEYS.accessKeyId, secretKey: KEYS.secretAccessKey }];
   writeFileSync(
@@ -45,17 +64,8 @@ export async function startS3(folder: string): Promise<{ server: Server; setting
     () => new Child('weed', args, { HOME: folder }, { cwd: folder }),
     /S3 API Server/,
   ).start();
-  const client = new AwsClient({ ...KEYS, service: 's3', region: 'eu-west-2', retries: 0 });
-  await until(
-    'the bucket',
-    async () => (await client.fetch(`${url}/settlement`, { method: 'PUT' }).catch(() => undefined))?.ok,
-  );
-  const settings = {
-    SVAA_ARCHIVE_URL: 's3://settlement/svaa',
-    AWS_ENDPOINT_URL: url,
-    AWS_REGION: 'eu-west-2',
-    AWS_ACCESS_KEY_ID: KEYS.accessKeyId,
-    AWS_SECRET_ACCESS_KEY: KEYS.secretAccessKey,
-  };
-  return { server, settings };
+  Object.assign(process.env, NO_AWS_LOOK_UPS);
+  const client = new S3Client({ endpoint: url, region: REGION, credentials: { ...KEYS }, forcePathStyle: true });
+  await until('the bucket', () => client.send(new CreateBucketCommand({ Bucket: BUCKET })).catch(() => undefined));
+  return { server, client, settings: s3Settings(url) };
 }

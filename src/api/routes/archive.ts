@@ -1,7 +1,8 @@
 import { z } from 'zod';
-import { eraseFromArchive } from '../../jobs/chores.js';
 import { run, storage } from '../../resources/runs.js';
+import { adoptArchive } from '../../store/runs/archive-adoption.js';
 import { moveRun, purgeRun } from '../../store/runs/operator-actions.js';
+import { eraseFromArchive } from '../../store/runs/purging.js';
 import { readStorage } from '../../store/statistics.js';
 import { within } from '../../support/deadline.js';
 import { callerOf, MAY_ADMINISTER, MAY_INSPECT, MAY_OPERATE } from '../access.js';
@@ -57,6 +58,32 @@ export function archiveRoutes(app: Api, { db, queue }: Services): void {
         () => false,
       );
       return { runNumber, isErasedFromArchive };
+    },
+  );
+
+  app.post(
+    '/v1/storage/adopt',
+    {
+      config: MAY_ADMINISTER,
+      schema: {
+        tags,
+        summary: 'After a loss, accept the place that SVAA_ARCHIVE_URL names as the archive',
+        querystring: z.strictObject({
+          confirm: z.enum(['true', 'false']).default('false').describe('Without it, nothing is changed'),
+        }),
+        response: {
+          200: z.object({
+            lostRuns: z.array(z.int()).describe('The archived runs that the place does not hold'),
+            isAdopted: z.boolean(),
+          }),
+        },
+      },
+    },
+    async (request) => {
+      const isAdopted = request.query.confirm === 'true';
+      const lostRuns = await adoptArchive(db, callerOf(request), isAdopted);
+      queue.prompt();
+      return { lostRuns, isAdopted };
     },
   );
 

@@ -1,10 +1,11 @@
 import pLimit from 'p-limit';
 import pg from 'pg';
-import { ArchiveReader, sectionPiece } from '../../archive/format.js';
+import { sectionPiece } from '../../archive/format.js';
 import type { StoredSection } from '../../domain/rendered-file.js';
 import type { Connections } from '../postgres/connections.js';
 import { copyIn } from '../postgres/connections.js';
 import { CopyWriter } from '../postgres/copy-format.js';
+import { openRunCopy } from '../runs/archive-identity.js';
 import { decodeRows } from '../runs/bulk-rows.js';
 
 export function copySections(
@@ -17,7 +18,7 @@ export function copySections(
   return copyIn(client, 'sections (run_number, sha256, data)', out.end());
 }
 
-/** Committed at once and apart from the job's result, so that the run is not locked meanwhile. */
+/** The sections are committed at once and apart from the job's result, so that the run is not locked meanwhile. */
 export function storeSections(db: Connections, jobId: bigint, sections: readonly StoredSection[]): Promise<void> {
   return db.plainTransaction(async (client) => {
     // A job that has been done by another worker must leave nothing, since its run may be in the archive by now.
@@ -30,7 +31,7 @@ export function storeSections(db: Connections, jobId: bigint, sections: readonly
   });
 }
 
-/** Those of a run's sections that can be found, by digest, from Postgres or else from the archive. They may be damaged. */
+/** Gives those of a run's sections that can be found, by digest, from Postgres or else from the archive. They may be damaged. */
 export async function readSections(
   db: Connections,
   runNumber: number,
@@ -38,8 +39,8 @@ export async function readSections(
 ): Promise<Map<string, Uint8Array>> {
   if (digests.length === 0) return new Map();
   const run = pg.escapeLiteral(String(runNumber));
-  // COPY, since a section as a bytea in a row comes as twice as much hexadecimal text. The latest copy of each counts.
-  // The last row is where the archive has the run, read at the same instant.
+  // This uses COPY, since an ordinary query sends a bytea as twice as much hexadecimal text. The latest copy of each counts.
+  // If the run is archived, one more row names its manifest and folder, so that both places are seen at the same instant.
   const query = `
     SELECT 0, digest, '', data FROM unnest(ARRAY[${digests.map((digest) => pg.escapeLiteral(digest)).join()}]) digest, sections
     WHERE id = (SELECT max(id + 0) FROM sections WHERE run_number = ${run} AND sha256 = digest)
@@ -53,7 +54,7 @@ export async function readSections(
   const found = new Map(rows.filter(({ folder }) => !folder).map(({ digest, data }) => [digest, data]));
   const [archived, missing] = [rows.find(({ folder }) => folder), digests.filter((digest) => !found.has(digest))];
   if (!archived || missing.length === 0) return found;
-  const archive = await ArchiveReader.open(db.address.archive, { folder: archived.folder, manifest: archived.digest });
+  const archive = await openRunCopy(db, { folder: archived.folder, manifest: archived.digest });
   await pLimit(4).map(missing, async (digest) => {
     const data = await archive.read(sectionPiece(digest));
     if (data) found.set(digest, data);

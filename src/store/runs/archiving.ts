@@ -1,8 +1,8 @@
 // Postgres's side of moving a run's bulk to the archive and back. Each change is made under the run's lock.
 
 import { randomUUID } from 'node:crypto';
-import type { ArchivePlace } from '../../archive/format.js';
-import { ArchiveReader, sectionPiece } from '../../archive/format.js';
+import type { RunCopy } from '../../archive/format.js';
+import { sectionPiece } from '../../archive/format.js';
 import { DAY_MS } from '../../domain/calendar.js';
 import type { RenderedFile } from '../../domain/rendered-file.js';
 import { THE_SERVICE } from '../../resources/callers.js';
@@ -12,7 +12,10 @@ import { audit } from '../access/audit.js';
 import { copySections } from '../delivery/sections.js';
 import { copyIn, withLongSilence } from '../postgres/connections.js';
 import type { Database, Session, Transaction } from '../postgres/database.js';
+import { sql } from '../postgres/database.js';
 import { installationId } from '../postgres/installation.js';
+import type { Witness } from './archive-identity.js';
+import { currentWitness, isSameWitness, openRunCopy } from './archive-identity.js';
 import { BULK_TABLES, readTablePiece } from './bulk.js';
 import type { Chore } from './chores.js';
 import { addChore, endChore } from './chores.js';
@@ -20,7 +23,7 @@ import type { LockedRun } from './transitions.js';
 import { lockRun } from './transitions.js';
 
 /** A few runs that cannot be archived hold up no other. Past this many, it is the archive that is at fault. */
-const MOST_FAILING = 20;
+const MOST_FAILING_MOVES = 20;
 
 export async function requestMove(tx: Transaction, run: LockedRun, kind: 'archive' | 'restore'): Promise<void> {
   const { runNumber } = run;
@@ -49,7 +52,7 @@ export async function archiveOneByAge(db: Database, days: number): Promise<void>
     where: { kind: 'archive' },
     select: { runNumber: true, failures: true },
   });
-  if (moving.some(({ failures }) => failures === 0) || moving.length >= MOST_FAILING) return;
+  if (moving.some(({ failures }) => failures === 0) || moving.length >= MOST_FAILING_MOVES) return;
   const due = await db.prisma.run.findFirst({
     where: {
       archivedAt: null,
@@ -90,19 +93,27 @@ export async function filesToArchive({ prisma }: Session, runNumber: number): Pr
   }));
 }
 
-/** Takes the bulk out of Postgres, unless the run has gained files since these were archived, or is about to. */
+export interface WrittenCopy extends RunCopy {
+  readonly bytes: number;
+  readonly fileCount: number;
+  /** What the place was seen to hold, once the copy was in it. */
+  readonly witness: Witness | undefined;
+}
+
+/** Takes the bulk out of Postgres. It gives `changed` instead if the run or the archive has changed since the copy was made. */
 export function recordArchived(
   db: Database,
   chore: Chore,
-  { manifest }: ArchivePlace,
-  bytes: number,
-  fileCount: number,
+  { manifest, bytes, fileCount, witness }: WrittenCopy,
 ): Promise<'done' | 'changed' | 'called off'> {
   const where = { runNumber: chore.runNumber };
   return db.transaction(async (tx) => {
     const { prisma } = tx;
     if (!(await lockRun(tx, chore.runNumber))) return 'called off';
     if ((await prisma.file.count({ where })) !== fileCount) return 'changed';
+    // Moves are recorded one at a time. Otherwise two workers with different addresses could each start an archive.
+    await tx.rows(sql`SELECT FROM installation FOR NO KEY UPDATE`);
+    if (!isSameWitness(await currentWitness(tx.client), witness)) return 'changed';
     if (!(await endChore(tx, chore))) return 'called off';
     await withLongSilence(tx.client, async () => {
       await prisma.section.deleteMany({ where });
@@ -110,7 +121,7 @@ export function recordArchived(
       await prisma.classTotal.deleteMany({ where });
       await prisma.disconnection.deleteMany({ where });
     });
-    await prisma.archiveCopy.updateMany({ where, data: { manifest, bytes } });
+    await prisma.archiveCopy.updateMany({ where, data: { manifest, bytes, isLost: false } });
     await prisma.run.updateMany({ where, data: { archivedAt: new Date() } });
     await audit(tx, THE_SERVICE, {
       action: 'run.archived',
@@ -128,7 +139,7 @@ export function restoreBulk(db: Database, chore: Chore): Promise<void> {
     const run = await lockRun(tx, runNumber);
     if (!(await endChore(tx, chore)) || !run?.isArchived) return;
     const { folder, manifest } = present(await archiveCopyOf(tx, runNumber), "the run's copy");
-    const archive = await ArchiveReader.open(db.address.archive, {
+    const archive = await openRunCopy(db, {
       folder,
       manifest: present(manifest, 'the manifest'),
     });

@@ -4,8 +4,7 @@ import { promisify } from 'node:util';
 import { brotliDecompress } from 'node:zlib';
 import pLimit from 'p-limit';
 import pg from 'pg';
-import type { ArchivePlace } from '../../archive/format.js';
-import { ArchiveReader } from '../../archive/format.js';
+import type { ArchiveReader, RunCopy } from '../../archive/format.js';
 import type { RunOutline, RunTable } from '../../domain/run.js';
 import { RunVolumes } from '../../domain/run-volumes.js';
 import type { BmUnit } from '../../domain/standing-data.js';
@@ -14,6 +13,7 @@ import { MIB } from '../../support/bytes.js';
 import { present } from '../../support/collections.js';
 import type { Connections } from '../postgres/connections.js';
 import { copyOut } from '../postgres/connections.js';
+import { openRunCopy } from './archive-identity.js';
 import { decodeDisconnections, decodeSeries } from './bulk-rows.js';
 
 export const BULK_TABLES: Record<RunTable, string> = {
@@ -39,7 +39,7 @@ function queryFor(table: RunTable, runNumber: number, units: readonly BmUnit[], 
     LATERAL (SELECT * FROM unit_series WHERE ${inRun} AND bm_unit_id = id OFFSET 0) s`;
 }
 
-/** A table's rows in the format of COPY, in one part or several. Of the series, it has at least those of the units. */
+/** Gives a table's rows in COPY's format, in one part or several. From `unitSeries` it may give other units' rows too. */
 export async function readBulk(
   db: Connections,
   runNumber: number,
@@ -47,11 +47,11 @@ export async function readBulk(
   units: readonly BmUnit[],
   { isOrdered = false } = {},
 ): Promise<Buffer[]> {
-  // One snapshot, so that the rows cannot move between the question and the reading.
+  // Both queries share a snapshot, so that the rows cannot move to the archive between them.
   const found = await db.plainTransaction(async (client) => {
     const {
       rows: [run],
-    } = await client.query<ArchivePlace & { isArchived: boolean }>(
+    } = await client.query<RunCopy & { isArchived: boolean }>(
       'SELECT archived_at IS NOT NULL AS "isArchived", folder, manifest FROM runs LEFT JOIN archive_copies USING (run_number) WHERE run_number = $1',
       [runNumber],
     );
@@ -59,7 +59,7 @@ export async function readBulk(
     return run.isArchived ? run : copyOut(client, queryFor(table, runNumber, units, isOrdered));
   }, 'REPEATABLE READ');
   if (Buffer.isBuffer(found)) return [found];
-  const archive = await ArchiveReader.open(db.address.archive, found);
+  const archive = await openRunCopy(db, found);
   const suppliers = table === 'unitSeries' ? new Set(units.map((unit) => unit.supplierId)) : [undefined];
   return pLimit(4).map(suppliers, (supplierId) => readTablePiece(archive, tablePiece(table, supplierId)));
 }

@@ -1,7 +1,10 @@
+import { openStore } from '../../archive/open-store.js';
 import { recipientLabel } from '../../domain/addressee.js';
 import { isoDate } from '../../domain/calendar.js';
 import type { Caller } from '../../resources/callers.js';
-import type { Transaction } from '../postgres/database.js';
+import type { Database, Transaction } from '../postgres/database.js';
+import { purgeOf } from './absence.js';
+import { requireRightArchive } from './archive-identity.js';
 import { addChore } from './chores.js';
 import { RUN_NAME } from './run-name.js';
 import type { LockedRun } from './transitions.js';
@@ -23,7 +26,7 @@ export async function purge(tx: Transaction, run: LockedRun, caller: Caller): Pr
       },
     },
   });
-  // Recorded before the run goes, so that a submission which waits for its number then finds it taken.
+  // The purge is recorded before the run goes, so that a submission which waits for its number then finds it taken.
   await prisma.purgedRun.createMany({
     data: {
       runNumber,
@@ -35,9 +38,25 @@ export async function purge(tx: Transaction, run: LockedRun, caller: Caller): Pr
       fileIds: files.map(({ id }) => id),
       recipients: files.map((file) => recipientLabel({ role: file.recipientRole, id: file.recipientId })),
       archiveFolder: archiveCopy?.folder,
+      archiveManifest: archiveCopy?.isLost ? null : archiveCopy?.manifest,
     },
   });
   await changeState(tx, run, 'purge', caller, {}, `${isoDate(settlementDate)} ${settlementCode}`);
   await prisma.chore.deleteMany({ where: { runNumber } });
   if (archiveCopy) await addChore(tx, runNumber, 'erase');
+}
+
+/** Erases a purged run's objects. Only the run's own folder, which this database named, is ever erased. */
+export async function eraseFromArchive(db: Database, runNumber: number): Promise<void> {
+  const folder = (await purgeOf(db, runNumber))?.archiveFolder;
+  if (!folder) return;
+  const store = await openStore(db.address.archive);
+  await requireRightArchive(db, store);
+  // The copy stops being a witness before it goes, or a crash in between would leave the archive unrecognised.
+  await db.transaction(({ prisma }) =>
+    prisma.purgedRun.updateMany({ where: { runNumber }, data: { archiveManifest: null } }),
+  );
+  await store.erase(folder);
+  // If the place was swapped meanwhile, the objects are still in the real archive.
+  await requireRightArchive(db, store);
 }
