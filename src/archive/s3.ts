@@ -14,6 +14,9 @@ import { codeOf, messageOf } from '../support/errors.js';
 import type { ByteRange, ObjectStore, S3Settings } from './object-store.js';
 import { ArchiveAway } from './object-store.js';
 
+// On Node 20 the SDK would write a notice about its own future into the log, on several lines that are not JSON.
+process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
+
 const TIMEOUT_MS = { short: 15_000, wholeObject: 120_000 };
 const FIRST_BYTE: ByteRange = { offset: 0, length: 1 };
 /** S3 gives this id to the one version of an object that was written without versioning. */

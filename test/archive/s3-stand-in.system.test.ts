@@ -93,7 +93,8 @@ test('a role serves in place of keys, in the threads too, and its keys are renew
   await api.submit(sampleBundle());
   await move(api, 1, 'archive');
   expect((await read(api, '/v1/runs/1/reconciliation')).ok).toBe(true);
-  expect([...bucket.callers]).toEqual(expect.arrayContaining(['role-1 role-token', 'role-2 role-token']));
+  expect(bucket.callers.size).toBeGreaterThan(1);
+  for (const caller of bucket.callers) expect(caller).toMatch(/^role-\d+ role-token$/);
 });
 
 test('keys that are set are used with their token, whatever profile is named', async () => {
