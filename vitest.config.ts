@@ -1,9 +1,11 @@
 import { defineConfig } from 'vitest/config';
+import { NO_AWS_LOOK_UPS } from './tools/harness/svaa-process.js';
 
 // Generous, because these tests start real servers, and speed is the benchmark's business.
 const common = {
   globalSetup: 'test/helpers/postgres.ts',
   setupFiles: 'test/helpers/seed.ts',
+  env: NO_AWS_LOOK_UPS,
   isolate: false,
   testTimeout: 180_000,
   hookTimeout: 180_000,

@@ -33,6 +33,10 @@ groups:
       - alert: SvaaKeyExpiring
         expr: max(svaa_keys_expiring) > 0
         annotations: { summary: "A key expires within 30 days: make its holder another, and revoke it" }
+      - alert: SvaaArchiveAway
+        expr: max(svaa_archive_away) > 0
+        for: 5m
+        annotations: { summary: "The archive is out of reach, or is the wrong place: see /v1/storage" }
       - alert: SvaaArchiveFailing
         expr: max(svaa_archive_moves_failing) > 0
         for: 1h

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { z } from 'zod';
-import type { ArchiveSettings } from '../archive/objects.js';
+import type { ArchiveSettings } from '../archive/object-store.js';
 import { HOLD_CHOICES } from '../domain/hold.js';
 import type { Edition } from '../flows/catalogue.js';
 import { TEST_FLAGS } from '../flows/envelope.js';
@@ -32,6 +32,7 @@ const serviceVariables = z.object({
   DATABASE_URL: url('postgresql', 'postgres').optional(),
   REDIS_URL: url('redis', 'rediss').optional(),
   SVAA_DATA_DIR: z.string().optional(),
+  SVAA_DB_PORT: wholeNumber(1024, 65_535).optional(),
   HOST: z.string().default('127.0.0.1'),
   PORT: wholeNumber(0, 65_535).default(3000),
   SVAA_ADMIN_KEY: key.min(24, 'must have at least 24 characters').optional(),

@@ -26,6 +26,7 @@ export const PROBLEMS = {
   'last-admin-key': [409, 'It is the last way in for an admin', 'Make another admin key, with no expiry, first.'],
   'key-rotated': [409, 'The key has been rotated already', 'Rotate the key that replaced it.'],
   'no-archive': [409, 'There is no archive', 'Set `SVAA_ARCHIVE_URL`.'],
+  'in-cold-storage': [409, 'The run is in cold storage', 'Ask the operator to have S3 restore its objects.'],
   purged: [410, 'The run was purged', 'It has been erased for good.'],
   'precondition-failed': [412, 'The file is not the one that was asked for', 'Ask again without `If-Match`.'],
   withdrawn: [410, 'The file was withdrawn', 'Stop using your copy. A corrected run has a new number.'],

@@ -78,7 +78,16 @@ export type Calendar = z.infer<typeof calendar>;
 
 export const storage = z.object({
   database: z.object({ runs: count.describe('Those whose bulk is here'), bytes: count }),
-  archive: z.object({ isConfigured: z.boolean(), runs: count, bytes: count, moving: count, failing: count }),
+  archive: z.object({
+    isConfigured: z.boolean(),
+    isAway: z.boolean().describe('It is out of reach, or is not the archive that Postgres records'),
+    error: z.string().nullable().describe('Why it is away'),
+    runs: count,
+    lostRuns: count.describe('Those that it lacked when it was adopted'),
+    bytes: count,
+    moving: count,
+    failing: count,
+  }),
   purgedRuns: count,
 });
 export type Storage = z.infer<typeof storage>;

@@ -1,5 +1,3 @@
-import { existsSync } from 'node:fs';
-import { mkdir } from 'node:fs/promises';
 import type { Logger } from 'pino';
 import type { Config } from '../config/service.js';
 import type { IsoDate } from '../domain/calendar.js';
@@ -13,11 +11,10 @@ import type { ConnectionBudget } from '../store/postgres/budget.js';
 import type { Database } from '../store/postgres/database.js';
 import type { Opened } from '../store/postgres/open.js';
 import { openDatabase } from '../store/postgres/open.js';
+import { prepareArchive } from '../store/runs/archive-status.js';
 import { archiveOneByAge } from '../store/runs/archiving.js';
-import { readStorage } from '../store/statistics.js';
 import { within } from '../support/deadline.js';
 import { ConfigurationError, codeOf, messageOf } from '../support/errors.js';
-import { systemReason } from '../support/files.js';
 import { type DatabaseServer, joinDatabaseServer, type Purpose } from './database-server.js';
 import { settingsOn } from './settings.js';
 import { JOBS_PER_THREAD, type WorkThreads } from './threads.js';
@@ -47,15 +44,6 @@ export interface Runtime {
 }
 
 type Undo = () => Promise<unknown>;
-
-/** Only while nothing has been archived: after that, a folder that is not there is a volume that is not mounted. */
-async function makeArchiveFolder(db: Database): Promise<void> {
-  const { archive } = db.address;
-  if (archive?.kind !== 'folder' || existsSync(archive.root) || (await readStorage(db)).archive.bytes > 0) return;
-  await mkdir(archive.root, { recursive: true }).catch((error) => {
-    throw new ConfigurationError(`SVAA_ARCHIVE_URL: the folder cannot be made (${systemReason(error)}).`);
-  });
-}
 
 function startQueue(screening: ScreeningContext, { db, budget }: Opened, options: RuntimeOptions): JobQueue {
   const { config, log, threads, withWorker } = options;
@@ -114,7 +102,7 @@ export async function openRuntime(options: RuntimeOptions): Promise<Runtime> {
       onWait: (reason) => log.warn(`waiting for Postgres: ${reason}`),
     });
     undo.push(() => within(CLOSE_TIMEOUT_MS, 'Closing the database', db.close()));
-    await makeArchiveFolder(db);
+    if (purpose === 'service') await prepareArchive(db, (cause) => log.warn({ cause }, 'the archive failed its trial'));
     const { thresholds, usualFactors, SVAA_HOLD: hold, SVAA_HOLD_AT_LEAST: holdAtLeast } = config;
     const screening = { db, threads, thresholds, usualFactors, holdAtLeast, log };
     const queue = startQueue(screening, { db, budget }, options);

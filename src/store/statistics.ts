@@ -6,6 +6,7 @@ import type { Behind } from './delivery/deliveries.js';
 import { recipientsBehind } from './delivery/deliveries.js';
 import type { Database } from './postgres/database.js';
 import { sql } from './postgres/database.js';
+import { whyArchiveIsAway } from './runs/archive-status.js';
 import { countGaps } from './runs/calendar.js';
 import { pendingJobIds, UNDER_WAY } from './runs/jobs.js';
 
@@ -27,22 +28,27 @@ export const secondsSince = (instant: Date | null | undefined): number =>
 
 export async function readStorage(db: Database): Promise<Storage> {
   const { prisma } = db;
-  const [runs, copies, chores, purgedRuns, [size]] = await Promise.all([
+  const [runs, copies, chores, purgedRuns, [size], lostRuns, whyAway] = await Promise.all([
     prisma.run.aggregate({ _count: { _all: true, archivedAt: true } }),
-    prisma.archiveCopy.aggregate({ _sum: { bytes: true } }),
+    prisma.archiveCopy.aggregate({ where: { isLost: false }, _sum: { bytes: true } }),
     prisma.chore.aggregate({
       where: { OR: [{ kind: { in: ['archive', 'restore'] } }, { kind: 'erase', error: { not: null } }] },
       _count: { _all: true, error: true },
     }),
     prisma.purgedRun.count(),
     db.rows<{ bytes: bigint }>(sql`SELECT pg_database_size(current_database()) AS bytes`),
+    prisma.archiveCopy.count({ where: { isLost: true, run: { archivedAt: { not: null } } } }),
+    whyArchiveIsAway(db),
   ]);
   const { _all: all, archivedAt: archived } = runs._count;
   return {
     database: { runs: all - archived, bytes: Number(size?.bytes) },
     archive: {
       isConfigured: db.address.archive !== undefined,
+      isAway: whyAway !== null,
+      error: whyAway,
       runs: archived,
+      lostRuns,
       bytes: Number(copies._sum.bytes),
       moving: chores._count._all,
       failing: chores._count.error,

@@ -79,6 +79,7 @@ const EXPECTED = {
   'POST /v1/runs/{n}/restore': [operator(409), onHeld('restore')],
   'POST /v1/runs/{n}/purge': [admin(409), onHeld('purge')],
   'GET /v1/storage': [staff],
+  'POST /v1/storage/adopt': [admin(409)],
   'GET /v1/calendar': [submitter],
   'GET /v1/runs/{n}/screening': [submitter],
   'GET /v1/runs/{n}/shape': [submitter],

@@ -1,10 +1,18 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { devNull } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 
 export const SVAA = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 export const ADMIN_KEY = 'a-key-for-tests-and-tools-only';
+
+/** These keep the AWS SDK from the cloud's metadata address, and from the user's own profiles. */
+export const NO_AWS_LOOK_UPS = {
+  AWS_EC2_METADATA_DISABLED: 'true',
+  AWS_CONFIG_FILE: devNull,
+  AWS_SHARED_CREDENTIALS_FILE: devNull,
+};
 
 export type Variables = Record<string, string | undefined>;
 
@@ -38,7 +46,7 @@ export class Child {
   ) {
     this.process = spawn(command, args, {
       ...options,
-      env: { PATH: process.env.PATH, TMPDIR: process.env.TMPDIR, ...env },
+      env: { PATH: process.env.PATH, TMPDIR: process.env.TMPDIR, ...NO_AWS_LOOK_UPS, ...env },
       stdio: ['ignore', 'pipe', 'pipe'],
     });
     this.process.stdout?.on('data', (chunk) => {

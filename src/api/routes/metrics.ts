@@ -88,6 +88,11 @@ function registryOf({ runs, totals, behind, storage, gaps, ...rest }: Statistics
     (place) => storage[place].bytes,
   );
   gauge(
+    'svaa_archive_away',
+    '1 while the archive is out of reach, or is the wrong place',
+    Number(storage.archive.isAway),
+  );
+  gauge(
     'svaa_archive_moves_failing',
     'Runs whose last try to be archived, restored or erased has failed',
     storage.archive.failing,
