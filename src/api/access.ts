@@ -29,13 +29,13 @@ export const MAY_READ_FILES = { access: PERMISSIONS.readFiles };
 export const MAY_ACKNOWLEDGE = { access: PERMISSIONS.acknowledge };
 
 /** The sender of a request, and how long its key lasts. */
-export type KeyHolder = Caller & Lifetime;
+type Sender = Caller & Lifetime;
 
-const callers = new WeakMap<FastifyRequest, KeyHolder>();
+const callers = new WeakMap<FastifyRequest, Sender>();
 
 const unauthorized = (): Problem => new Problem('unauthorized', 'Send a valid key, as `Authorization: Bearer <key>`.');
 
-export function callerOf(request: FastifyRequest): KeyHolder {
+export function callerOf(request: FastifyRequest): Sender {
   const caller = callers.get(request);
   if (!caller) throw unauthorized();
   return caller;
@@ -58,7 +58,7 @@ function requireWorking(key: Lifetime): void {
 export async function authenticate(
   request: FastifyRequest,
   { db, adminKey, stoppedKeyIds, keyUses }: Services,
-): Promise<KeyHolder> {
+): Promise<Sender> {
   const secret = /^Bearer +(\S+)$/i.exec(request.headers.authorization ?? '')?.[1];
   if (!secret) throw unauthorized();
   if (adminKey && timingSafeEqual(Buffer.from(hashOfKey(secret)), Buffer.from(hashOfKey(adminKey))))

@@ -1,9 +1,8 @@
 import { z } from 'zod';
+import { auditDetails } from './audit-details.js';
 import { KEY_KINDS } from './callers.js';
-import { instant, recipient, runNumber } from './common.js';
-
-/** A key that expires within this many days is counted in the metrics, and marked in the console. */
-export const EXPIRY_NOTICE_DAYS = 30;
+import { count, instant, recipient, runNumber } from './common.js';
+import { keyHolder } from './provenance.js';
 
 export const company = z.object({
   ...recipient.shape,
@@ -47,7 +46,7 @@ export const apiKey = identity.extend({
   id: z.uuid(),
   status: keyStatus.describe('A key that has been rotated is `working` until `stopsAt`, and then `replaced`'),
   createdAt: instant,
-  createdBy: z.object({ id: z.uuid().nullable(), name: z.string() }).nullable().describe('The key that made it'),
+  createdBy: keyHolder.nullable().describe('The key that made it'),
   revokedAt: instant.nullable(),
   lastUsedAt: instant.nullable().describe('To the minute'),
   companyName: z.string().nullable().describe('That of `recipient`, if the standing data has it in that role'),
@@ -100,18 +99,48 @@ export const AUDIT_ACTIONS = [
 ] as const;
 export type AuditAction = (typeof AUDIT_ACTIONS)[number];
 
+const keyDetails = z.object({
+  key: apiKey.pick({ id: true, kind: true, name: true, companies: true, expiresAt: true }),
+  replacedBy: z.uuid().nullable(),
+  overlapEndsAt: instant,
+});
+
+export const auditEntry = z.object({
+  id: z.string(),
+  at: instant,
+  actor: z.string().describe("The key's name, or `svaa` for the service itself"),
+  keyId: z.uuid().nullable(),
+  companies: z.array(company).describe('Those that the key opens, under their present names'),
+  action: z.string().meta({ examples: ['run.released'] }),
+  runNumber: runNumber.nullable(),
+  subject: z.string().meta({ examples: ['run 1042'] }),
+  details: auditDetails.extend(keyDetails.partial().shape).nullable().describe('Null in an entry of 1.0 or 1.1'),
+  changedNothing: z.boolean().describe('It is for an upload whose rows were all stored already'),
+  chainPosition: z
+    .int()
+    .nullable()
+    .describe('From 1, in the order of the commits. Null, like `hash`, outside the chain'),
+  hash: z
+    .string()
+    .nullable()
+    .describe('Of this entry and the hash before it. Downloads and acknowledgements have none'),
+});
+export type AuditEntry = z.infer<typeof auditEntry>;
+
 export const auditPage = z.object({
-  entries: z.array(
-    z.object({
-      id: z.string(),
-      at: instant,
-      actor: z.string().describe("The key's name, or `svaa` for the service itself"),
-      keyId: z.uuid().nullable(),
-      action: z.string().meta({ examples: ['run.released'] }),
-      runNumber: runNumber.nullable(),
-      subject: z.string().meta({ examples: ['run 1042'] }),
-    }),
-  ),
+  entries: z.array(auditEntry),
   next: z.string().nullable().describe('Pass it as `before` for earlier entries'),
 });
 export type AuditPage = z.infer<typeof auditPage>;
+
+const chainFault = z.enum(['changed', 'missing', 'unchained', 'unknown-head']);
+export type ChainFault = z.infer<typeof chainFault>;
+
+export const auditVerification = z.object({
+  ok: z.boolean(),
+  entries: count.describe('In the chain'),
+  head: z.string().nullable().describe("The last entry's hash. Keep it elsewhere, and pass it as `head` next time"),
+  firstBad: z.string().nullable().describe('The id of the first entry that is at fault'),
+  fault: chainFault.nullable(),
+});
+export type AuditVerification = z.infer<typeof auditVerification>;

@@ -3,6 +3,9 @@ import type { Recipient } from '../domain/addressee.js';
 export const KEY_KINDS = ['admin', 'operator', 'auditor', 'submitter', 'recipient', 'monitor'] as const;
 export type KeyKind = (typeof KEY_KINDS)[number];
 
+/** A key that expires within this many days is counted in the metrics, and marked in the console. */
+export const EXPIRY_NOTICE_DAYS = 30;
+
 const STAFF = ['admin', 'operator', 'auditor'] as const;
 
 /** The kinds of key that have each permission. Only an admin can both send a run and release it. */

@@ -70,6 +70,7 @@ CREATE UNIQUE INDEX audit_entries_chain ON audit_entries (chain_position) WHERE 
 -- It is empty unless someone has tampered, and saves verification from reading millions of downloads.
 CREATE INDEX audit_entries_unchained ON audit_entries (id) WHERE chain_position IS NULL AND action NOT LIKE 'file.%';
 CREATE INDEX ON audit_entries (at);
+CREATE INDEX ON audit_entries (key_id, id);
 
 CREATE FUNCTION chain_audit_entry() RETURNS trigger LANGUAGE plpgsql AS $$
 DECLARE

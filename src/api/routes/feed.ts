@@ -2,7 +2,7 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { FLOWS } from '../../catalogue.js';
 import { filePage } from '../../resources/files.js';
-import { LIMITS } from '../../resources/limits.js';
+import { LIMITS, LONGEST_WAIT_MS } from '../../resources/limits.js';
 import { Problem } from '../../resources/problems.js';
 import { stopOf } from '../../store/access/key-rows.js';
 import { type FeedPage, type FeedQuery, readFeed } from '../../store/delivery/feed.js';
@@ -20,9 +20,6 @@ import {
   wholeNumber,
 } from '../parameters.js';
 import { JSON_TYPE } from '../replies.js';
-
-/** This is just under the minute after which proxies usually give up. */
-const LONGEST_WAIT_MS = 58_000;
 
 const schema = {
   tags: ['Files'],

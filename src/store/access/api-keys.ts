@@ -1,7 +1,7 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import { type Recipient, recipientLabel } from '../../domain/addressee.js';
-import { type ApiKey, EXPIRY_NOTICE_DAYS, type NewApiKey } from '../../resources/access.js';
-import { type Caller, type KeyKind, THE_SERVICE } from '../../resources/callers.js';
+import type { ApiKey, NewApiKey } from '../../resources/access.js';
+import { type Caller, EXPIRY_NOTICE_DAYS, type KeyKind, THE_SERVICE } from '../../resources/callers.js';
 import { sortedBy } from '../../support/collections.js';
 import { sha256Of } from '../../support/digest.js';
 import { type Database, type Session, sql, type Transaction } from '../postgres/database.js';

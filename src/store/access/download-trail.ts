@@ -18,7 +18,7 @@ export class DownloadTrail {
     private readonly onFailure: (error: unknown, entries: number) => void,
   ) {}
 
-  async record({ name: actor, keyId }: Caller, files: readonly FlowFile[]): Promise<void> {
+  async record({ name: actor, keyId }: Caller, files: readonly Pick<FlowFile, 'name' | 'runNumber'>[]): Promise<void> {
     if (this.#unwritten.length >= MOST_UNWRITTEN)
       return this.onFailure(new Error('too many entries are waiting'), files.length);
     if (this.#unwritten.length === 0) this.#last = this.#last.then(() => this.#write());
@@ -30,7 +30,7 @@ export class DownloadTrail {
 
   async #write(): Promise<void> {
     const data = this.#unwritten.splice(0);
-    // Not by Prisma, which compiles a query for each size of batch, and so took a sixth of a download's time.
+    // This is raw SQL because Prisma compiles a query for each size of batch, which took a sixth of a download's time.
     const entries = sql`
       INSERT INTO audit_entries (actor, key_id, action, subject, run_number)
       SELECT actor, key_id, 'file.downloaded', subject, run_number FROM ${rowsOf('audit_entries', data)}`;
