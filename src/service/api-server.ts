@@ -4,6 +4,7 @@ import { buildApi } from '../api/app.js';
 import type { Api } from '../api/context.js';
 import type { Config } from '../config/service.js';
 import { ensureAdminKey } from '../store/access/api-keys.js';
+import { ChainLog } from '../store/access/chain-log.js';
 import { DownloadTrail } from '../store/access/download-trail.js';
 import { KeyUses } from '../store/access/key-uses.js';
 import { FeedListener } from '../store/delivery/feed-listener.js';
@@ -54,6 +55,7 @@ export async function startApi(
   } = config;
   const basePath = publicUrl ? new URL(publicUrl).pathname.replace(/\/$/, '') : '';
   const keyUses = new KeyUses(db);
+  const chainLog = new ChainLog(db, log);
   const app = await buildApi(
     {
       db,
@@ -81,7 +83,7 @@ export async function startApi(
     await app.close();
     clearInterval(idle);
     clearTimeout(overdue);
-    await Promise.all([feed.close(), analyst.close(), keyUses.written()]);
+    await Promise.all([feed.close(), analyst.close(), keyUses.written(), chainLog.close()]);
   }
 
   try {

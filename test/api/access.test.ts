@@ -98,6 +98,7 @@ const EXPECTED = {
   'POST /v1/files/{id}/ack': [{ ...owner, operator: 403, auditor: 403 }],
   'GET /v1/unacknowledged': [staff],
   'GET /v1/audit': [staff],
+  'GET /v1/audit/verification': [staff],
   'GET /v1/api-keys': [staff],
   'POST /v1/api-keys': [admin(201), (api, method, path) => api.call(method, path, { kind: 'submitter', name: 'new' })],
   'POST /v1/api-keys/self/rotate': [only(KEYS, 201)],
