@@ -1,6 +1,6 @@
-import { sumOf } from '../domain/numbers/period-values.js';
+import { type PeriodValues, sumOf } from '../domain/numbers/period-values.js';
 import { settlementDay } from '../domain/settlement-day.js';
-import type { RunSummary, UnitSummary } from '../domain/summary.js';
+import type { RunSummary } from '../domain/summary.js';
 import type { Caller } from '../resources/callers.js';
 import { Problem } from '../resources/problems.js';
 import type { RunShape } from '../resources/screening.js';
@@ -56,18 +56,22 @@ export async function shapeOfRun(
   const run = summaries.find((each) => each.runNumber === runNumber);
   if (!run) throw new Problem('unavailable', `Run ${runNumber} is still being summarised.`);
   const comparators = summaries.filter((each) => each !== run);
-  const sizeOf = (unit: UnitSummary | undefined): number => {
-    const values = (measure === 'import' ? unit?.imports : unit?.exports) ?? [];
-    return period ? Number(values[period - 1] ?? 0) : totalOf(values);
+  const label = period ? settlementDay(run.settlementDate).periods[period - 1]?.label : undefined;
+  // Periods are matched by the clock, since their numbers differ on a day when the clocks change.
+  const sizesIn = ({ settlementDate, units }: RunSummary): Map<string, number> | undefined => {
+    const index = settlementDay(settlementDate).periods.findIndex((each) => each.label === label);
+    if (period && index < 0) return undefined;
+    const sizeOf = (values: PeriodValues): number => (period ? Number(values[index] ?? 0) : totalOf(values));
+    return new Map(units.map((unit) => [unit.id, sizeOf(measure === 'import' ? unit.imports : unit.exports)]));
   };
-  const [own, others] = [byId(run.units), comparators.map((each) => byId(each.units))];
+  const [own, others] = [sizesIn(run), comparators.flatMap((each) => sizesIn(each) ?? [])];
   const units = [...byId([...comparators, run].flatMap((each) => each.units)).values()].map(
     ({ id, supplierId, gspGroupId }) => ({
       id,
       supplier: supplierId,
       gspGroup: gspGroupId,
-      found: sizeOf(own.get(id)),
-      expected: medianOf(others.map((each) => sizeOf(each.get(id)))),
+      found: own?.get(id) ?? 0,
+      expected: medianOf(others.map((each) => each.get(id) ?? 0)),
     }),
   );
   const bmUnits = sortedBy(units, ({ found, expected }) => -Math.abs(found - expected))

@@ -1,31 +1,32 @@
 // Screening and summarising, which run in a thread.
 
+import type { UsualFactors } from '../domain/correction.js';
 import type { RunName } from '../domain/current-run.js';
 import type { RunOutline } from '../domain/run.js';
+import type { ScreenedRun } from '../domain/screened-run.js';
 import type { BmUnit } from '../domain/standing-data.js';
-import type { RunSummary } from '../domain/summary.js';
 import { Summariser } from '../domain/summary.js';
 import type { Screening } from '../resources/screening.js';
 import type { History } from '../screening/history.js';
-import { withSummaries } from '../screening/history.js';
-import type { OddFactors } from '../screening/screen.js';
+import { runsIn, withRuns } from '../screening/history.js';
 import { screen } from '../screening/screen.js';
 import type { Thresholds } from '../screening/thresholds.js';
 import type { DatabaseAddress } from '../store/postgres/connections.js';
 import { threadConnections } from '../store/postgres/thread-connections.js';
 import { loadVolumes } from '../store/runs/bulk.js';
+import { loadScreenedRun } from '../store/runs/screened-run.js';
 import type { EncodedSummary } from '../store/runs/summaries.js';
-import { encodeSummary, loadSummary } from '../store/runs/summaries.js';
-import { present } from '../support/collections.js';
+import { encodeSummary } from '../store/runs/summaries.js';
 
 const UNITS_AT_ONCE = 500;
 
 export interface ScreeningOrder {
   readonly database: DatabaseAddress;
-  readonly run: RunName;
+  /** A stored run is named. One that is not stored is given whole, as `toScreenedRun` makes it. */
+  readonly run: RunName | ScreenedRun;
   readonly history: History<RunName>;
   readonly thresholds: Thresholds;
-  readonly oddFactors: OddFactors;
+  readonly usualFactors: UsualFactors;
 }
 
 export async function screenRun({
@@ -33,23 +34,12 @@ export async function screenRun({
   run,
   history,
   thresholds,
-  oddFactors,
+  usualFactors,
 }: ScreeningOrder): Promise<Screening> {
-  const db = threadConnections(database);
-  const wanted = new Map(
-    [run, ...history.comparators, ...history.precedents, ...history.others].map((each) => [each.runNumber, each]),
-  );
-  const summaries = new Map(
-    (await Promise.all([...wanted.values()].map((each) => loadSummary(db, each)))).map((each) => [
-      each.runNumber,
-      each,
-    ]),
-  );
-  const summaryOf = (runNumber: number): RunSummary => {
-    const summary = summaries.get(runNumber);
-    return present(summary?.supplierIds.length ? summary : undefined, `the summary of run ${runNumber}`);
-  };
-  return screen(summaryOf(run.runNumber), withSummaries(history, summaryOf), thresholds, oddFactors);
+  const load = (name: RunName): Promise<ScreenedRun> => loadScreenedRun(threadConnections(database), name);
+  const own = 'units' in run ? run : await load(run);
+  const others = await Promise.all(runsIn(history).map(load));
+  return screen(own, withRuns(history, others), { thresholds, usualFactors });
 }
 
 export interface SummaryOrder {

@@ -13,6 +13,10 @@ export const FINDING_CODES = {
   shift: "The day's shape fits better an hour earlier or later.",
   repeat: 'The volumes are those of another settlement date.',
   order: 'The date already has a published run of this code, or of a later one.',
+  correction:
+    "Correction moves a GSP Group's energy far more or far less than usual, or implausibly far; or a group has no import.",
+  'standing-data':
+    'A BM Unit with volumes has another supplier or GSP Group, or a class another weight, direction or component.',
 } as const;
 
 export const screeningFinding = z.object({

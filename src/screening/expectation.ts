@@ -4,19 +4,19 @@ import { MARKET_SEGMENTS } from '../domain/standing-data.js';
 import type { RunSummary } from '../domain/summary.js';
 import { MEASURES } from '../domain/summary.js';
 import { byId, getOrAdd } from '../support/collections.js';
-import type { Scene, Scope } from './rule.js';
+import type { Scope, ScreeningContext } from './rule.js';
 import { sumBy } from './rule.js';
 
 /** One supplier's segment in one GSP Group. Each list has a value for each measure. */
 export interface Holding extends Required<Omit<Scope, 'bmUnit'>> {
   readonly unitIds: Set<string>;
   readonly found: number[];
-  /** For each run that it is held against; undefined where the supplier was not open. */
+  /** It has an entry for each run that it is held against, which is undefined where the supplier was not open. */
   readonly before: (number[] | undefined)[];
 }
 
 /** The run's holdings beside those of other runs, with days of 46 and 50 periods brought to the length of its own. */
-export function holdingsOf({ run, explained }: Scene, others: readonly RunSummary[]): Holding[] {
+export function holdingsOf({ run, explained }: ScreeningContext, others: readonly RunSummary[]): Holding[] {
   const holdings = new Map<string, Holding[]>();
   const [owners, open] = [byId(run.units), new Set(run.supplierIds)];
   const openThen = others.map((other) => new Set(other.supplierIds));
@@ -24,9 +24,8 @@ export function holdingsOf({ run, explained }: Scene, others: readonly RunSummar
   for (const [index, each] of [run, ...others].entries()) {
     const length = periodsOf(run) / periodsOf(each);
     for (const unit of each.units) {
-      // A unit that has changed hands takes its past with it. It cannot do so between two runs of one date.
-      const owner = each.settlementDate === run.settlementDate ? undefined : owners.get(unit.id);
-      const { supplierId: supplier, gspGroupId: gspGroup } = owner ?? unit;
+      // A unit that has changed hands takes its past with it. The move itself is a finding about standing data.
+      const { supplierId: supplier, gspGroupId: gspGroup } = owners.get(unit.id) ?? unit;
       if (!open.has(supplier) || explained.has(unit.id)) continue;
       const segments = getOrAdd(holdings, supplier + gspGroup, () =>
         MARKET_SEGMENTS.map((segment) => ({

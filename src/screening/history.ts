@@ -1,9 +1,9 @@
 import { daysBetween } from '../domain/calendar.js';
 import type { RunName } from '../domain/current-run.js';
 import { currentRuns } from '../domain/current-run.js';
-import type { RunSummary } from '../domain/summary.js';
+import type { ScreenedRun } from '../domain/screened-run.js';
 import { isWorkingDay } from '../domain/working-days.js';
-import { sortedBy } from '../support/collections.js';
+import { present, sortedBy } from '../support/collections.js';
 import type { Thresholds } from './thresholds.js';
 
 export interface PublishedRun extends RunName {
@@ -14,8 +14,8 @@ export interface PublishedRun extends RunName {
 }
 
 /** What a run is held against. */
-export interface History<Run = RunSummary> {
-  /** Whose median is expected: an earlier run of the same date, or else the nearest days of the same kind. */
+export interface History<Run = ScreenedRun> {
+  /** Their median is expected. They are an earlier run of the same date, or else the days of the same kind, nearest first. */
   readonly comparators: readonly Run[];
   /** A run that agrees with one of these is normal, whatever the comparators say. */
   readonly precedents: readonly Run[];
@@ -27,7 +27,7 @@ export interface History<Run = RunSummary> {
 
 export const NO_HISTORY: History<never> = { comparators: [], precedents: [], others: [], ofItsDate: [] };
 
-/** `published` has at least those near the run's date. `lookalikes` share a large BM Unit's volumes with it. */
+/** `published` must have the runs near the run's date. `lookalikes` are the runs that share a large BM Unit's volumes with it. */
 export function chooseHistory(
   run: RunName,
   published: readonly PublishedRun[],
@@ -57,12 +57,18 @@ export function chooseHistory(
   };
 }
 
-export const runNumbersIn = ({ comparators, precedents, others }: History<RunName>): number[] => [
-  ...new Set([...comparators, ...precedents, ...others].map(({ runNumber }) => runNumber)),
+/** Each run of a history, once. */
+export const runsIn = ({ comparators, precedents, others }: History<RunName>): RunName[] => [
+  ...new Map([...comparators, ...precedents, ...others].map((run) => [run.runNumber, run])).values(),
 ];
 
-export function withSummaries(history: History<RunName>, summaryOf: (runNumber: number) => RunSummary): History {
-  const loaded = (runs: readonly RunName[]): RunSummary[] => runs.map(({ runNumber }) => summaryOf(runNumber));
+export const runNumbersIn = (history: History<RunName>): number[] => runsIn(history).map(({ runNumber }) => runNumber);
+
+/** Replaces each name in a history with the run that has been loaded for it. */
+export function withRuns(history: History<RunName>, runs: readonly ScreenedRun[]): History {
+  const byNumber = new Map(runs.map((run) => [run.runNumber, run]));
+  const loaded = (names: readonly RunName[]): ScreenedRun[] =>
+    names.map(({ runNumber }) => present(byNumber.get(runNumber), `run ${runNumber}`));
   return {
     ...history,
     comparators: loaded(history.comparators),

@@ -5,7 +5,7 @@ import { withCommas } from '../support/wording.js';
 import type { Holding } from './expectation.js';
 import { holdingsOf, marketMovement } from './expectation.js';
 import { asMwh, nameOfComparators, roughly, roughMwh, subjectOf } from './phrases.js';
-import type { Found, Scene, Scope, ScreeningRule } from './rule.js';
+import type { Scope, ScreeningContext, ScreeningRule, SizedFinding } from './rule.js';
 import { isAgainstItsOwnDate, leastThatMatters, medianOf, sumBy } from './rule.js';
 import type { Thresholds } from './thresholds.js';
 
@@ -45,18 +45,20 @@ const ratioForOtherDays = (thresholds: Thresholds, measure: Measure, isMarket: b
     msids: thresholds.msidRatio,
   })[measure];
 
-const allowedRatio = (scene: Scene, measure: Measure, isMarket: boolean): number =>
-  isAgainstItsOwnDate(scene) ? scene.thresholds.sameDayRatio : ratioForOtherDays(scene.thresholds, measure, isMarket);
+const allowedRatio = (context: ScreeningContext, measure: Measure, isMarket: boolean): number =>
+  isAgainstItsOwnDate(context)
+    ? context.thresholds.sameDayRatio
+    : ratioForOtherDays(context.thresholds, measure, isMarket);
 
-function readingsOf(scene: Scene, holdings: readonly Holding[], measure: Measure): Reading[] {
-  const [m, compared] = [MEASURES.indexOf(measure), scene.history.comparators.length];
+function readingsOf(context: ScreeningContext, holdings: readonly Holding[], measure: Measure): Reading[] {
+  const [m, compared] = [MEASURES.indexOf(measure), context.history.comparators.length];
   const movements = (holdings[0]?.before ?? []).map((_, other) => {
     const movement = marketMovement(holdings, other, m);
     // A movement that is itself out of bounds is a finding, and not an excuse.
     return isWithin(
       movement,
       1,
-      other < compared ? allowedRatio(scene, measure, true) : ratioForOtherDays(scene.thresholds, measure, true),
+      other < compared ? allowedRatio(context, measure, true) : ratioForOtherDays(context.thresholds, measure, true),
     )
       ? movement
       : 1;
@@ -115,9 +117,9 @@ function likelyCause(
   return isWithin(ratio, 0.5, 1.15) ? ' Was it halved as if it were MW, or is half of it missing?' : '';
 }
 
-function described(scene: Scene, part: Part, measure: Measure, cause: string): Found {
+function described(context: ScreeningContext, part: Part, measure: Measure, cause: string): SizedFinding {
   const { scope, readings, found, expected } = part;
-  const [subject, against] = [subjectOf(scope, measure), nameOfComparators(scene)];
+  const [subject, against] = [subjectOf(scope, measure), nameOfComparators(context)];
   const amounts =
     measure === 'msids'
       ? `${withCommas(found)} against ${withCommas(expected)}`
@@ -141,22 +143,22 @@ function described(scene: Scene, part: Part, measure: Measure, cause: string): F
     ...scope,
     measure,
     ...volumes,
-    message: `${subject} ${change}: ${amounts}.${cause}`,
+    message: `${subject} ${change}: ${amounts} (adjusted for the market's movement).${cause}`,
   };
 }
 
 /** A part of the market is missing, or far from its usual import, export or MSID count. */
-export const levelRule: ScreeningRule = (scene) => {
-  const { history, thresholds, explained } = scene;
+export const levelRule: ScreeningRule = (context) => {
+  const { history, thresholds, explained } = context;
   if (history.comparators.length === 0) return [];
-  const holdings = holdingsOf(scene, [...history.comparators, ...history.precedents]);
+  const holdings = holdingsOf(context, [...history.comparators, ...history.precedents]);
   const readings = {
-    import: readingsOf(scene, holdings, 'import'),
-    export: readingsOf(scene, holdings, 'export'),
-    msids: readingsOf(scene, holdings, 'msids'),
+    import: readingsOf(context, holdings, 'import'),
+    export: readingsOf(context, holdings, 'export'),
+    msids: readingsOf(context, holdings, 'msids'),
   };
   const settled = new Set<Holding>();
-  const found: Found[] = [];
+  const found: SizedFinding[] = [];
   for (const measure of MEASURES) {
     // Export matters by its size beside import.
     const sizes = readings[measure === 'msids' ? measure : 'import'];
@@ -170,14 +172,14 @@ export const levelRule: ScreeningRule = (scene) => {
     const isOut = ({ scope, readings: own, found: now, expected }: Part): boolean => {
       const isMarket = Object.keys(scope).length === 0;
       if (
-        isWithin(now, expected, allowedRatio(scene, measure, isMarket)) ||
+        isWithin(now, expected, allowedRatio(context, measure, isMarket)) ||
         Math.abs(now - expected) < leastThatMatters(thresholds, market, groups.get(scope.gspGroup ?? ''))
       )
         return false;
       return !history.precedents.some((_, p) => {
         const then = sumBy(own, ({ precedents }) => precedents[p] ?? 0);
         // The other day may have been released for something else.
-        if (isAgainstItsOwnDate(scene) && isWithin(then, expected, thresholds.sameDayRatio)) return false;
+        if (isAgainstItsOwnDate(context) && isWithin(then, expected, thresholds.sameDayRatio)) return false;
         return (
           isWithin(now, then, ratioForOtherDays(thresholds, measure, isMarket)) &&
           Math.abs(now - then) < Math.abs(now - expected)
@@ -202,7 +204,7 @@ export const levelRule: ScreeningRule = (scene) => {
       const opposite = new Map(
         readings[measure === 'import' ? 'export' : 'import'].map((each) => [each.holding, each.expected]),
       );
-      found.push(described(scene, best.part, measure, likelyCause(best.part, measure, opposite)));
+      found.push(described(context, best.part, measure, likelyCause(best.part, measure, opposite)));
       for (const holding of holdings.filter((each) =>
         Object.entries(best.part.scope).every(([key, id]) => Reflect.get(each, key) === id),
       )) {

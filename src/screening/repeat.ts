@@ -2,7 +2,7 @@ import type { PeriodValues } from '../domain/numbers/period-values.js';
 import type { RunSummary, UnitSummary } from '../domain/summary.js';
 import { byId, sortedBy } from '../support/collections.js';
 import { asMwh, nameOfRun, roughMwh, subjectOf } from './phrases.js';
-import type { Found, Scene, ScreeningRule } from './rule.js';
+import type { ScreeningContext, ScreeningRule, SizedFinding } from './rule.js';
 import { leastThatMatters, sumBy, totalOf, wideScopes } from './rule.js';
 
 const LEAST_UNITS_FOR_SHAPES = 5;
@@ -20,7 +20,7 @@ function shapeMisfit(one: PeriodValues, other: PeriodValues | undefined): number
 }
 
 /** Another date's readings from a different run are not the same to the watt-hour, but every unit has that date's shape. */
-function dateOfShapes({ run, history, thresholds }: Scene): RunSummary | undefined {
+function dateOfShapes({ run, history, thresholds }: ScreeningContext): RunSummary | undefined {
   const own = history.comparators.find((other) => other.settlementDate === run.settlementDate);
   if (!own || run.units.length < LEAST_UNITS_FOR_SHAPES) return undefined;
   const largest = sortedBy(
@@ -40,14 +40,14 @@ function dateOfShapes({ run, history, thresholds }: Scene): RunSummary | undefin
 }
 
 /** The volumes of the whole run, or of a supplier, are those of another settlement date. */
-export const repeatRule: ScreeningRule = (scene) => {
-  const { run, history, thresholds, explained } = scene;
+export const repeatRule: ScreeningRule = (context) => {
+  const { run, history, thresholds, explained } = context;
   const sizeOf = (units: readonly UnitSummary[]): number => sumBy(units, (unit) => totalOf(unit.imports));
   const others = [...new Set([...history.others, ...history.comparators])]
     .filter((other) => other.settlementDate !== run.settlementDate)
     .map((other) => ({ other, units: byId(other.units) }));
   const least = leastThatMatters(thresholds, sizeOf(run.units), undefined);
-  const found: Found[] = [];
+  const found: SizedFinding[] = [];
   for (const { scope, units } of wideScopes(run.units)) {
     const size = sizeOf(units.filter(({ id }) => !explained.has(id)));
     if (size <= least || size < sizeOf(units) / 2) continue;
@@ -58,7 +58,7 @@ export const repeatRule: ScreeningRule = (scene) => {
     );
     // A supplier's day that two other dates have too is the same every day. The market's never is.
     if (scope.supplier && new Set(same.map(({ other }) => other.settlementDate)).size > 1) continue;
-    const source = same[0]?.other ?? (units === run.units ? dateOfShapes(scene) : undefined);
+    const source = same[0]?.other ?? (units === run.units ? dateOfShapes(context) : undefined);
     if (!source) continue;
     for (const { id } of units) explained.add(id);
     const likeness = same[0] ? 'is, period for period, that of' : 'has, unit by unit, the shape of';

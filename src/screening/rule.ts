@@ -3,9 +3,10 @@
 import type { RunName } from '../domain/current-run.js';
 import type { PeriodValues } from '../domain/numbers/period-values.js';
 import { addInto, sumOf, zeros } from '../domain/numbers/period-values.js';
+import type { ScreenedRun } from '../domain/screened-run.js';
 import { settlementDay } from '../domain/settlement-day.js';
 import type { MarketSegment } from '../domain/standing-data.js';
-import type { RunSummary, UnitSummary } from '../domain/summary.js';
+import type { UnitSummary } from '../domain/summary.js';
 import type { FINDING_CODES, ScreeningFinding } from '../resources/screening.js';
 import { groupBy } from '../support/collections.js';
 import type { History } from './history.js';
@@ -19,31 +20,32 @@ export interface Scope {
   readonly segment?: MarketSegment;
 }
 
-export interface Found extends ScreeningFinding {
+export interface SizedFinding extends ScreeningFinding {
   readonly code: keyof typeof FINDING_CODES;
-  /** For putting the largest first: the watt-hours that are in doubt. */
+  /** These are the watt-hours in doubt, by which the largest finding is put first. */
   readonly size: number;
 }
 
-export interface Scene {
-  readonly run: RunSummary;
+/** What each rule is given. */
+export interface ScreeningContext {
+  readonly run: ScreenedRun;
   readonly history: History;
   readonly thresholds: Thresholds;
   /** The BM Units whose volumes an earlier finding explains. One cause gives one finding, so later rules leave them out. */
   readonly explained: Set<string>;
 }
 
-export type ScreeningRule = (scene: Scene) => Found[];
+export type ScreeningRule = (context: ScreeningContext) => SizedFinding[];
 
-export const isAgainstItsOwnDate = ({ run, history }: Scene): boolean =>
+export const isAgainstItsOwnDate = ({ run, history }: ScreeningContext): boolean =>
   history.comparators[0]?.settlementDate === run.settlementDate;
 
 /** Of two parts of the market, the narrower is named if it has nearly all of the difference. */
 export const favouringNarrower = (size: number, { bmUnit, supplier, gspGroup }: Scope): number =>
   size * 1.1 ** (bmUnit ? 3 : supplier ? 2 : gspGroup ? 1 : 0);
 
-/** Takes some units for a finding. False, with nothing changed, if an earlier one explains any of them. */
-export function claim({ explained }: Scene, units: readonly UnitSummary[]): boolean {
+/** Marks the units as explained. It gives false, and marks none, if an earlier finding explains any of them. */
+export function claim({ explained }: ScreeningContext, units: readonly UnitSummary[]): boolean {
   if (units.some(({ id }) => explained.has(id))) return false;
   for (const { id } of units) explained.add(id);
   return true;

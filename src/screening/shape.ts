@@ -1,8 +1,8 @@
 import type { UnitSummary } from '../domain/summary.js';
 import { sortedBy } from '../support/collections.js';
-import { clockDay, clockDayIn, periodOfSlot, SLOTS } from './clock-day.js';
+import { clockDay, clockDayIn, periodsOfSlots, SLOTS } from './clock-day.js';
 import { asMwh, nameOfComparators, roughly, roughMwh, subjectInPeriods } from './phrases.js';
-import type { Found, Scene, Scope, ScreeningRule } from './rule.js';
+import type { Scope, ScreeningContext, ScreeningRule, SizedFinding } from './rule.js';
 import {
   claim,
   favouringNarrower,
@@ -20,21 +20,26 @@ function scaledTo(day: readonly number[], other: readonly number[]): number[] {
   return other.map((then) => Math.round(then * (ratios[ratios.length >> 1] ?? 0)));
 }
 
-function allowedRatio(scene: Scene, { supplier }: Scope): number {
-  const { sameDayRatio, shapeRatio } = scene.thresholds;
+function allowedRatio(context: ScreeningContext, { supplier }: Scope): number {
+  const { sameDayRatio, shapeRatio } = context.thresholds;
   // One supplier's days are less alike than a region's.
-  return isAgainstItsOwnDate(scene) ? sameDayRatio : supplier ? shapeRatio ** 2 : shapeRatio;
+  return isAgainstItsOwnDate(context) ? sameDayRatio : supplier ? shapeRatio ** 2 : shapeRatio;
 }
 
-function oddPeriods(scene: Scene, scope: Scope, units: readonly UnitSummary[], least: number): Found[] {
-  const { run, history } = scene;
+function oddPeriods(
+  context: ScreeningContext,
+  scope: Scope,
+  units: readonly UnitSummary[],
+  least: number,
+): SizedFinding[] {
+  const { run, history } = context;
   const day = clockDay(run, units);
   if (Math.max(...day) < least) return [];
   const others = [...history.comparators, ...history.precedents].map((other) =>
     scaledTo(day, clockDayIn(other, units)),
   );
   if (others.some((other) => totalOf(other) === 0)) return [];
-  const ratio = allowedRatio(scene, scope);
+  const ratio = allowedRatio(context, scope);
   const expected = day.map((_, slot) =>
     medianOf(others.slice(0, history.comparators.length).map((other) => other[slot] ?? 0)),
   );
@@ -50,13 +55,13 @@ function oddPeriods(scene: Scene, scope: Scope, units: readonly UnitSummary[], l
     const size = Math.abs(found - usual);
     // It must matter in each of its half hours, and to an eighth of the day.
     if (size < least * Math.max(slots.length, SLOTS / 8)) return [];
-    const periods = [...new Set(slots.map((slot) => periodOfSlot(slot, units[0]?.imports.length ?? SLOTS)))];
+    const periods = periodsOfSlots(slots, units[0]?.imports.length ?? SLOTS);
     const change = usual > 0 ? `${roughly(found / usual)} times` : 'far above';
     const question =
       code === 'gap'
         ? 'Are some readings missing, or in the wrong periods?'
         : 'Are some readings there twice, or in the wrong periods?';
-    const message = `${subjectInPeriods(scope, 'import', periods)} is ${change} what it would be with the shape of ${nameOfComparators(scene)}: ${roughMwh(found)} MWh against ${roughMwh(usual)}. ${question}`;
+    const message = `${subjectInPeriods(scope, 'import', periods)} is ${change} what it would be with the shape of ${nameOfComparators(context)}: ${roughMwh(found)} MWh against ${roughMwh(usual)}. ${question}`;
     return {
       code,
       ...scope,
@@ -71,16 +76,16 @@ function oddPeriods(scene: Scene, scope: Scope, units: readonly UnitSummary[], l
 }
 
 /** Part of the day is far above or below what the rest of it leads one to expect, though it has no sharp edge to nothing. */
-export const shapeRule: ScreeningRule = (scene) => {
-  const { run, history, thresholds, explained } = scene;
+export const shapeRule: ScreeningRule = (context) => {
+  const { run, history, thresholds, explained } = context;
   if (history.comparators.length === 0) return [];
   const least = leastThatMatters(thresholds, medianOf(clockDay(run, run.units)), undefined);
   const candidates = wideScopes(run.units.filter(({ id }) => !explained.has(id))).flatMap(({ scope, units }) =>
-    oddPeriods(scene, scope, units, least).map((finding) => ({ finding, scope, units })),
+    oddPeriods(context, scope, units, least).map((finding) => ({ finding, scope, units })),
   );
-  const found: Found[] = [];
+  const found: SizedFinding[] = [];
   for (const { finding, units } of sortedBy(candidates, (each) => -favouringNarrower(each.finding.size, each.scope))) {
-    if (claim(scene, units)) found.push(finding);
+    if (claim(context, units)) found.push(finding);
   }
   return found;
 };

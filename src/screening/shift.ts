@@ -1,8 +1,9 @@
-import type { RunSummary, UnitSummary } from '../domain/summary.js';
+import type { ScreenedRun } from '../domain/screened-run.js';
+import type { UnitSummary } from '../domain/summary.js';
 import { sortedBy } from '../support/collections.js';
 import { AN_HOUR, clockDay, clockDayIn, clocksAhead, SLOTS } from './clock-day.js';
 import { asMwh, nameOfComparators, roughMwh, subjectOf } from './phrases.js';
-import type { Found, Scene, Scope, ScreeningRule } from './rule.js';
+import type { Scope, ScreeningContext, ScreeningRule, SizedFinding } from './rule.js';
 import { claim, leastThatMatters, sumBy, totalOf, wideScopes } from './rule.js';
 
 /** A shape that is this close as it stands is right, however well it would fit when moved. */
@@ -33,7 +34,7 @@ interface Shifted {
   readonly misfit: number;
 }
 
-function shiftsIn({ run, history: { comparators, precedents }, thresholds, explained }: Scene): Shifted[] {
+function shiftsIn({ run, history: { comparators, precedents }, thresholds, explained }: ScreeningContext): Shifted[] {
   const market = run.units.filter(({ id }) => !explained.has(id));
   const marketDay = clockDay(run, market);
   const marketDays = new Map([...comparators, ...precedents].map((other) => [other, clockDayIn(other, market)]));
@@ -42,7 +43,7 @@ function shiftsIn({ run, history: { comparators, precedents }, thresholds, expla
     const day = clockDay(run, units);
     if (totalOf(day) <= least) return [];
     // A part is expected to differ from another day as the rest of the market does.
-    const shapeIn = (other: RunSummary): number[] =>
+    const shapeIn = (other: ScreenedRun): number[] =>
       shapeOf(
         clockDayIn(other, units).map((then, slot) => {
           const [restNow, restThen] = [
@@ -67,14 +68,14 @@ function shiftsIn({ run, history: { comparators, precedents }, thresholds, expla
 }
 
 /** The shape of the market's day, or of a GSP Group's or a supplier's, fits better an hour earlier or later. */
-export const shiftRule: ScreeningRule = (scene) => {
-  const { history } = scene;
-  const found: Found[] = [];
-  const shifts = history.comparators.length > 0 ? shiftsIn(scene) : [];
+export const shiftRule: ScreeningRule = (context) => {
+  const { history } = context;
+  const found: SizedFinding[] = [];
+  const shifts = history.comparators.length > 0 ? shiftsIn(context) : [];
   for (const { scope, units, lag, misfit: share } of sortedBy(shifts, ({ fit }) => fit)) {
-    if (!claim(scene, units)) continue;
+    if (!claim(context, units)) continue;
     const size = sumBy(units, (unit) => totalOf(unit.imports));
-    const message = `${subjectOf(scope, 'import')}, ${roughMwh(size)} MWh, rises and falls an hour ${lag < 0 ? 'earlier' : 'later'} than in ${nameOfComparators(scene)}. Were ${lag < 0 ? 'its periods numbered by UTC, and not by the clock' : 'the clocks put forward twice'}?`;
+    const message = `${subjectOf(scope, 'import')}, ${roughMwh(size)} MWh, rises and falls an hour ${lag < 0 ? 'earlier' : 'later'} than in ${nameOfComparators(context)}. Were ${lag < 0 ? 'its periods numbered by UTC, and not by the clock' : 'the clocks put forward twice'}?`;
     found.push({
       code: 'shift',
       ...scope,

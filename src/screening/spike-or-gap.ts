@@ -2,7 +2,7 @@ import { largestOf } from '../domain/numbers/period-values.js';
 import type { UnitSummary } from '../domain/summary.js';
 import { groupBy, sortedBy } from '../support/collections.js';
 import { asMwh, roughly, roughMwh, subjectInPeriods } from './phrases.js';
-import type { Found, Scene, Scope, ScreeningRule } from './rule.js';
+import type { Scope, ScreeningContext, ScreeningRule, SizedFinding } from './rule.js';
 import {
   daySum,
   favouringNarrower,
@@ -74,7 +74,7 @@ function isGeneral({ code, units, measure, from, to }: Candidate, { spikeRatio }
 /** Whether a published day did the same, as a battery or a night shift would. */
 function isUsual(
   { code, scope, measure, from, to, beside, found }: Candidate,
-  { history, thresholds }: Scene,
+  { history, thresholds }: ScreeningContext,
 ): boolean {
   return [...history.comparators, ...history.precedents].some((other) => {
     const day = daySum(
@@ -89,8 +89,8 @@ function isUsual(
   });
 }
 
-function candidatesOf(scene: Scene, measure: Direction): Candidate[] {
-  const { run, thresholds, explained } = scene;
+function candidatesOf(context: ScreeningContext, measure: Direction): Candidate[] {
+  const { run, thresholds, explained } = context;
   const units = run.units.filter(({ id }) => !explained.has(id));
   const usual = (some: readonly UnitSummary[]): number =>
     medianOf(daySum(run, some, 'import').filter((value) => value > 0));
@@ -118,7 +118,7 @@ function candidatesOf(scene: Scene, measure: Direction): Candidate[] {
   });
 }
 
-function described(each: Candidate): Found {
+function described(each: Candidate): SizedFinding {
   const { code, scope, measure, from, to, found, beside } = each;
   const periods = Array.from({ length: to - from }, (_, i) => from + i + 1);
   const expected = expectedOf(each);
@@ -145,16 +145,16 @@ function described(each: Candidate): Found {
 }
 
 /** Some periods stand far above, or drop to nothing beside, their neighbours. It needs no history. */
-export const spikeOrGapRule: ScreeningRule = (scene) => {
-  const candidates = [...candidatesOf(scene, 'import'), ...candidatesOf(scene, 'export')];
-  const found: Found[] = [];
+export const spikeOrGapRule: ScreeningRule = (context) => {
+  const candidates = [...candidatesOf(context, 'import'), ...candidatesOf(context, 'export')];
+  const found: SizedFinding[] = [];
   const taken = new Set<string>();
   for (const each of sortedBy(candidates, (one) => -favouringNarrower(sizeOf(one), one.scope))) {
     if (each.units.some(({ id }) => taken.has(id))) continue;
-    const isNew = !isUsual(each, scene);
+    const isNew = !isUsual(each, context);
     for (const { id } of each.units) {
       if (isNew || each.scope.bmUnit) taken.add(id);
-      if (isNew) scene.explained.add(id);
+      if (isNew) context.explained.add(id);
     }
     if (isNew) found.push(described(each));
   }

@@ -13,13 +13,24 @@ export const thresholdsSchema = z.strictObject({
   marketExportRatio: ratio(25, "The whole market's export against other days"),
   msidRatio: ratio(1.5, 'MSIDs against other days'),
   spikeRatio: ratio(4, 'A spike against the periods on each side of it'),
-  gapShare: share(0.02, 'A gap against the periods on each side of it'),
+  gapShare: share(
+    0.02,
+    'A gap against the periods on each side of it, and what correction moves against what is usual',
+  ),
   shapeRatio: ratio(1.5, "A half hour against the same one on other days, once the days' sizes are allowed for"),
   shiftFit: share(0.8, 'The misfit of the shape when moved by an hour, against its misfit as it stands'),
   repeatShare: share(0.9, "The share of a run's or a supplier's import that must be another date's, to the watt-hour"),
   repeatFit: share(
     0.33,
     "The misfit of the BM Units' shapes to another date's, against that to an earlier run of their own",
+  ),
+  correctionShare: share(
+    0.2,
+    "What correction moves in a half hour, less what is usual, against the GSP Group's energy",
+  ),
+  implausibleCorrectionShare: share(
+    0.35,
+    "The same where there is no comparator, or the group's volumes have a finding",
   ),
   comparedDays: z
     .int()

@@ -46,6 +46,8 @@ describe('an event id', () => {
   test("is refused if it would give another event's file name", () => {
     const { errors } = check(withEvents('DCE-1', 'DCE_2', 'dce_1')).refusal;
     expect(errors).toMatchObject([{ code: 'duplicate-row', message: expect.stringMatching(/DCE-1.*DCE_1/) }]);
+    expect(check(withEvents('DCE1-v2', 'DCE1')).refusal.errors[0].message).toContain('reissue');
+    expect(check(withEvents('DCE1-v2', 'DCE2')).refusal).toBeUndefined();
   });
 });
 

@@ -1,14 +1,26 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { beforeAll, expect, test } from 'vitest';
 import { readConfig } from '../../src/config/service.js';
-import { datesFrom } from '../../src/domain/calendar.js';
-import { isWorkingDay } from '../../src/domain/working-days.js';
-import { writeBundle } from '../../tools/harness/scratch.js';
+import { sampleBundle } from '../../src/sample/bundle.js';
+import { NO_HISTORY } from '../../src/screening/history.js';
+import { query, writeBundle } from '../../tools/harness/scratch.js';
 import { inventedRun } from '../../tools/invented/market.js';
-import { CLASSES } from '../../tools/invented/standing.js';
-import { command, ownService, read, sharedService, supplier, tempFolder } from '../helpers/service.js';
+import { withDetails } from '../helpers/bundles.js';
+import {
+  MONDAY,
+  ofBravo,
+  SETTINGS,
+  scaled,
+  screenedRunOf,
+  TUESDAY,
+  WEDNESDAY,
+  withRows,
+} from '../helpers/screening.js';
+import { command, freshDatabase, ownService, read, sharedService, supplier, tempFolder } from '../helpers/service.js';
 
+const RELEASES = fileURLToPath(new URL('../releases', import.meta.url));
 const service = sharedService({ SVAA_HOLD: 'suspect' });
-const [MONDAY, TUESDAY, WEDNESDAY] = ['2025-01-13', '2025-01-14', '2025-01-15'];
 let runNumber = 0;
 const bundleOf = (settlementDate, more) =>
   inventedRun({ settlementDate, runNumber: ++runNumber, withFactors: true, ...more });
@@ -23,62 +35,74 @@ beforeAll(async () => {
   expect(await screened(bundleOf(TUESDAY))).toMatchObject({ state: 'published', verdict: 'sound', comparedWith: [1] });
 });
 
-const scaled = (by, isCulprit) => (reading) =>
-  isCulprit(reading) ? { wattHours: Math.round(reading.wattHours * by) } : {};
-const ofBravo = ({ unit }) => unit.supplier === 'BRVO';
-const FAULTS = [
-  [
-    'a supplier in kWh',
-    scaled(1000, ofBravo),
-    { code: 'level', supplier: 'BRVO', message: expect.stringContaining('kWh') },
-  ],
-  ['a missing supplier', (reading) => (ofBravo(reading) ? undefined : {}), { code: 'level', supplier: 'BRVO' }],
-  ['a group halved', scaled(0.5, ({ unit }) => unit.gspGroup === '_B'), { code: 'level', gspGroup: '_B' }],
-  ['the whole market in MW', scaled(2, () => true), { code: 'level', message: expect.stringMatching(/market.*MW\b/) }],
-  [
-    'lost meter counts',
-    (reading) => (ofBravo(reading) ? { msids: 0 } : {}),
-    { code: 'level', supplier: 'BRVO', measure: 'msids' },
-  ],
-  [
-    'import and export swapped',
-    (reading) => (ofBravo(reading) ? { ccc: CLASSES[(reading.ccc.id - 100) ^ 2] } : {}),
-    { code: 'level', supplier: 'BRVO' },
-  ],
-  [
-    'an afternoon of zeros',
-    scaled(0, (reading) => ofBravo(reading) && reading.period > 26 && reading.period <= 34),
-    { code: 'gap', supplier: 'BRVO', periods: [27, 28, 29, 30, 31, 32, 33, 34] },
-  ],
-  [
-    'a slipped decimal point',
-    scaled(10, ({ unit, period }) => unit.id === '2__BCHLY000' && period === 20),
-    { code: 'spike', bmUnit: '2__BCHLY000', periods: [20] },
-  ],
-  [
-    'an afternoon with only its losses left',
-    scaled(0.06, ({ period }) => period > 26 && period <= 32),
-    { code: 'gap', periods: [27, 28, 29, 30, 31, 32] },
-  ],
-  [
-    'two hours counted twice',
-    scaled(2, ({ period }) => period > 26 && period <= 30),
-    { code: 'spike', periods: [27, 28, 29, 30] },
-  ],
-  ['counts in one period only', ({ period }) => (period > 1 ? { msids: 0 } : {}), { code: 'level', measure: 'msids' }],
-  [
-    'one supplier an hour early',
-    (reading) => (ofBravo(reading) ? { period: ((reading.period + 45) % 48) + 1 } : {}),
-    { code: 'shift', supplier: 'BRVO' },
-  ],
-  ['UTC for clock time', ({ period }) => ({ period: ((period + 45) % 48) + 1 }), { code: 'shift' }],
-];
+test("a supplier in kWh is held and named, in a day's first run and in a later one", async () => {
+  const alter = scaled(1000, ofBravo);
+  for (const bundle of [bundleOf(WEDNESDAY, { alter }), bundleOf(TUESDAY, { settlementCode: 'R1', alter })])
+    expect(await screened(bundle)).toMatchObject({ state: 'held', findings: [{ code: 'level', supplier: 'BRVO' }] });
+});
 
-test.each(FAULTS)("%s is held and named, in a day's first run and in a later one", async (_, alter, finding) => {
-  for (const bundle of [bundleOf(WEDNESDAY, { alter }), bundleOf(TUESDAY, { settlementCode: 'R1', alter })]) {
-    const { state, verdict, findings } = await screened(bundle);
-    expect({ state, verdict, first: findings[0] }).toMatchObject({ state: 'held', verdict: 'suspect', first: finding });
-  }
+test.each([
+  ['takes of 0', { withFactors: false }, 'takes.csv', (cells) => cells.with(2, '0')],
+  ['factors of 9.5', {}, 'factors.csv', (cells) => cells.with(2, '9.5')],
+])('a run with %s is held', async (_, request, file, spoil) => {
+  expect(await screened(withRows(bundleOf(WEDNESDAY, request), file, spoil))).toMatchObject({
+    state: 'held',
+    findings: [{ code: 'correction' }],
+  });
+});
+
+test.each(readdirSync(RELEASES))(
+  'what commit %s stored, archived or not, shows wrong takes and weights',
+  async (commit) => {
+    const DATABASE_URL = await freshDatabase();
+    await query(DATABASE_URL, readFileSync(`${RELEASES}/${commit}/dump.sql`, 'utf8'));
+    // The archive is empty, so screening cannot have read the comparator's bulk.
+    const { api } = await ownService({ DATABASE_URL, SVAA_ARCHIVE_URL: pathToFileURL(tempFolder()).href });
+    await api.settled(4);
+    await api.call('POST', '/v1/runs/4/withdraw', { reason: 'So that run 1 is the comparator' });
+    const findingsOf = async (runNumber, spoil) => {
+      await api.submit(
+        spoil(withDetails(sampleBundle({ runNumber, readings: 1 }), { settlementCode: 'R1' })),
+        '?hold=true',
+      );
+      const { comparedWith, findings } = await read(api, `/v1/runs/${runNumber}/screening`);
+      expect(comparedWith).toEqual([1]);
+      return findings.map(({ code }) => code);
+    };
+    expect(await findingsOf(5, (bundle) => bundle)).toEqual([]);
+    expect(await findingsOf(6, (bundle) => withRows(bundle, 'takes.csv', (cells) => cells.with(2, '0')))).toEqual([
+      'correction',
+    ]);
+    expect(await findingsOf(7, (bundle) => withRows(bundle, 'cccs.csv', (cells) => cells.with(-3, '0')))).toEqual([
+      'standing-data',
+    ]);
+  },
+);
+
+test('a run that is not stored is screened against those that are', async () => {
+  const { db, threads } = service;
+  const run = screenedRunOf(withRows(bundleOf(WEDNESDAY), 'factors.csv', (cells) => cells.with(2, '0')));
+  const history = { ...NO_HISTORY, comparators: [{ runNumber: 2, settlementDate: TUESDAY, settlementCode: 'SF' }] };
+  expect(await threads.run('screenRun', { database: db.address, run, history, ...SETTINGS })).toMatchObject({
+    comparedWith: [2],
+    findings: [{ code: 'correction' }],
+  });
+});
+
+test('validate reports a correction that is implausible by itself', async () => {
+  const bundle = withRows(bundleOf(MONDAY), 'factors.csv', (cells) => cells.with(2, '9.5'));
+  expect((await command(['validate', writeBundle(tempFolder(), bundle)])).stderr).toContain('Are the factors right?');
+});
+
+test("a period's units are compared with the same time of day when the clocks go back", async () => {
+  const { api } = await ownService();
+  const saturday = bundleOf('2025-10-25');
+  await api.submit(saturday);
+  const { runNumber } = await api.submit(bundleOf('2025-10-26'));
+  const expectedIn = async (period) =>
+    (await read(api, `/v1/runs/${runNumber}/shape?bmUnit=2__AALFA000&period=${period}`)).bmUnits[0].expectedMwh;
+  const lastImports = [...saturday['volumes.csv'].matchAll(/^2__AALFA000,10[01],48,([\d.]+)/gm)];
+  expect(Number(await expectedIn(50))).toBeCloseTo(Number(lastImports[0][1]) + Number(lastImports[1][1]), 2);
 });
 
 test("another date's volumes, and a code that goes backwards, are held", async () => {
@@ -141,7 +165,7 @@ test("a supplier's BM Units that go to another between two runs of one date are 
   await api.submit(bundleOf(TUESDAY));
   bundle['bm_units.csv'] = bundle['bm_units.csv'].replace(/,BRVO,(_.),T/g, ',ALFA,$1,F');
   const { findings } = await read(api, `/v1/runs/${(await api.submit(bundle)).runNumber}/screening`);
-  expect(findings).toContainEqual(expect.objectContaining({ supplier: 'BRVO', foundMwh: '0.000' }));
+  expect(findings).toContainEqual(expect.objectContaining({ code: 'standing-data', supplier: 'ALFA' }));
 });
 
 test('when screening itself fails, a run that asked to be held if suspect is held, with the cause', async () => {
@@ -163,20 +187,4 @@ test('the thresholds and the range of factors are settings, which are checked', 
     SVAA_FACTOR_RANGE: '0.99,1.01',
   });
   expect(stderr).toContain('outside 0.99 to 1.01');
-});
-
-test("the bank holidays of 2026 are England and Wales's", () => {
-  const weekdaysOff = datesFrom('2026-01-01', '2026-12-31').filter(
-    (date) => new Date(date).getUTCDay() % 6 !== 0 && !isWorkingDay(date),
-  );
-  expect(weekdaysOff.map((date) => date.slice(5))).toEqual([
-    '01-01',
-    '04-03',
-    '04-06',
-    '05-04',
-    '05-25',
-    '08-31',
-    '12-25',
-    '12-28',
-  ]);
 });

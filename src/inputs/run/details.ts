@@ -1,7 +1,7 @@
 import { DateTime } from 'luxon';
 import { z } from 'zod';
 import { type IsoDate, isIsoDate, isoInstant } from '../../domain/calendar.js';
-import { LAST_RUN_NUMBER, type RunDetails } from '../../domain/run.js';
+import { type DemandControlEvent, LAST_RUN_NUMBER, type RunDetails } from '../../domain/run.js';
 import type { FaultCode } from '../../resources/faults.js';
 import { quoted, withCommas } from '../../support/wording.js';
 import { BRITISH_MARKS } from '../csv/number-marks.js';
@@ -50,7 +50,7 @@ const object = <Shape extends z.ZodRawShape>(shape: Shape) =>
   z.strictObject(shape, { error: 'it must be an object, in { }' });
 const list = <Item extends z.ZodType>(item: Item) => z.array(item, { error: 'it must be a list, in [ ]' }).nullish();
 
-/** `warn` is told the text that it concerns. */
+/** `warn` is called with a message for each name that is simplified. */
 function detailsSchema(warn: (message: string) => void) {
   const string = <Value>(rule: Rule<Value>) =>
     z.string({ error: 'it must be text, in quotes' }).transform((raw, context) => {
@@ -101,6 +101,36 @@ function reportIssue(issue: z.core.$ZodIssue, document: JsonDocument, diagnostic
   else diagnostics.fault(place, 'invalid-value', issue.message);
 }
 
+type ReportFault = (path: PropertyKey[], code: FaultCode, message: string) => void;
+
+function checkEvents(events: readonly DemandControlEvent[], fault: ReportFault): void {
+  const eventIdsByFileName = new Map<string, string>();
+  for (const [index, { id, start, end }] of events.entries()) {
+    if (end <= start)
+      fault(
+        ['demandControlEvents', index, 'end'],
+        'dates-reversed',
+        `${end} is not after the start, ${start}; correct one of them`,
+      );
+    const inFileName = id.replaceAll('-', '_');
+    const earlier = eventIdsByFileName.get(inFileName);
+    if (earlier) {
+      const message =
+        earlier === id
+          ? `an earlier event is also ${id}; keep one`
+          : `an earlier event is ${earlier}, and both would be ${inFileName} in a file's name; change one of the ids`;
+      fault(['demandControlEvents', index, 'id'], 'duplicate-row', message);
+    }
+    eventIdsByFileName.set(inFileName, id);
+  }
+  for (const [index, { id }] of events.entries()) {
+    // A reissued file's name ends in _v2, and some file systems ignore case.
+    const other = eventIdsByFileName.get(/^(.+)_V\d+$/.exec(id.replaceAll('-', '_'))?.[1] ?? '');
+    const message = `its file would have the name of a reissue for the event ${other}; change one of the ids`;
+    if (other) fault(['demandControlEvents', index, 'id'], 'duplicate-row', message);
+  }
+}
+
 /** As much of `run.json` as could be read: the tables are checked against that much. */
 export interface ReadDetails {
   readonly details?: RunDetails;
@@ -125,7 +155,7 @@ export function readDetails(source: Source, diagnostics: Diagnostics): ReadDetai
   const code = shape.settlementCode.safeParse(keys.settlementCode).data;
   const events = shape.demandControlEvents.safeParse(keys.demandControlEvents).data ?? [];
   const volumeRows = shape.volumeRows.safeParse(keys.volumeRows).data ?? undefined;
-  const fault = (path: PropertyKey[], faultCode: FaultCode, message: string): void =>
+  const fault: ReportFault = (path, faultCode, message) =>
     diagnostics.fault(document.placeOf(path), faultCode, message);
   if (runDate && settlementDate && runDate < settlementDate) {
     fault(
@@ -141,25 +171,7 @@ export function readDetails(source: Source, diagnostics: Diagnostics): ReadDetai
       `${code} is not a standard settlement code, so add its description`,
     );
   }
-  const eventIdsByFileName = new Map<string, string>();
-  for (const [index, { id, start, end }] of events.entries()) {
-    if (end <= start)
-      fault(
-        ['demandControlEvents', index, 'end'],
-        'dates-reversed',
-        `${end} is not after the start, ${start}; correct one of them`,
-      );
-    const inFileName = id.replaceAll('-', '_');
-    const earlier = eventIdsByFileName.get(inFileName);
-    if (earlier) {
-      const message =
-        earlier === id
-          ? `an earlier event is also ${id}; keep one`
-          : `an earlier event is ${earlier}, and both would be ${inFileName} in a file's name; change one of the ids`;
-      fault(['demandControlEvents', index, 'id'], 'duplicate-row', message);
-    }
-    eventIdsByFileName.set(inFileName, id);
-  }
+  checkEvents(events, fault);
   const [runNumber, runType] = [
     shape.runNumber.safeParse(keys.runNumber).data,
     shape.runType.safeParse(keys.runType).data,

@@ -19,7 +19,7 @@ export interface EncodedSummary {
   readonly importWh: string;
   readonly exportWh: string;
   readonly digests: string[];
-  /** Of `supplier_summaries`. */
+  /** These are the rows of `supplier_summaries`. */
   readonly rows: CopyChunks;
 }
 
@@ -50,7 +50,12 @@ export async function insertSummary(
   if (count > 0) await copyIn(tx.client, 'supplier_summaries', rows);
 }
 
-function unitsOfRow(row: CopyReader, periodCount: number): { supplierId: string; units: UnitSummary[] } {
+interface SupplierRow<Unit> {
+  readonly supplierId: string;
+  readonly units: readonly Unit[];
+}
+
+function unitsOfRow(row: CopyReader, periodCount: number): SupplierRow<UnitSummary> {
   const [supplierId, ids, groupIds] = [row.id(), row.array(() => row.id()), row.array(() => row.id())];
   const [imports, exports, segments] = [periodCount, periodCount, SEGMENT_VALUES].map((count) =>
     row.array(() => unpack(row.packed(), count)),
@@ -66,21 +71,28 @@ function unitsOfRow(row: CopyReader, periodCount: number): { supplierId: string;
   return { supplierId, units };
 }
 
-async function readRows(
-  db: Connections,
-  run: RunName,
-  columns: string,
-  supplierId: string | undefined,
-): Promise<Buffer> {
-  const ofSupplier = supplierId === undefined ? '' : `AND supplier_id = ${pg.escapeLiteral(supplierId)}`;
-  const query = `SELECT ${columns} FROM supplier_summaries WHERE run_number = ${pg.escapeLiteral(String(run.runNumber))} ${ofSupplier}`;
-  return db.copyOut(query);
+function weightedUnitsOfRow(row: CopyReader, periodCount: number): SupplierRow<WeightedUnitSummary> {
+  const { supplierId, units } = unitsOfRow(row, periodCount);
+  const [imports, exports] = [0, 1].map(() => row.array(() => unpack(row.packed(), periodCount)));
+  const weighted = units.map((unit, i) => ({
+    ...unit,
+    weightedImports: present(imports?.[i], 'imports'),
+    weightedExports: present(exports?.[i], 'exports'),
+  }));
+  return { supplierId, units: weighted };
 }
 
-export async function loadSummary(db: Connections, run: RunName, supplierId?: string): Promise<RunSummary> {
-  const { runNumber, settlementDate, settlementCode } = run;
+async function readSummary<Unit>(
+  db: Connections,
+  { runNumber, settlementDate, settlementCode }: RunName,
+  supplierId: string | undefined,
+  columns: string,
+  decode: (row: CopyReader, periodCount: number) => SupplierRow<Unit>,
+): Promise<RunSummary<Unit>> {
+  const ofSupplier = supplierId === undefined ? '' : `AND supplier_id = ${pg.escapeLiteral(supplierId)}`;
+  const query = `SELECT ${columns} FROM supplier_summaries WHERE run_number = ${pg.escapeLiteral(String(runNumber))} ${ofSupplier}`;
   const periodCount = settlementDay(settlementDate).periods.length;
-  const rows = decodeRows(await readRows(db, run, COLUMNS, supplierId), (row) => unitsOfRow(row, periodCount));
+  const rows = decodeRows(await db.copyOut(query), (row) => decode(row, periodCount));
   return {
     runNumber,
     settlementDate,
@@ -90,25 +102,24 @@ export async function loadSummary(db: Connections, run: RunName, supplierId?: st
   };
 }
 
+export function loadSummary(db: Connections, run: RunName, supplierId?: string): Promise<RunSummary> {
+  return readSummary(db, run, supplierId, COLUMNS, unitsOfRow);
+}
+
+export function loadWeightedSummary(
+  db: Connections,
+  run: RunName,
+  supplierId?: string,
+): Promise<RunSummary<WeightedUnitSummary>> {
+  return readSummary(db, run, supplierId, `${COLUMNS}, weighted_imports, weighted_exports`, weightedUnitsOfRow);
+}
+
 export async function loadWeightedUnits(
   db: Connections,
   run: RunName,
   supplierId: string | undefined,
 ): Promise<WeightedUnitSummary[]> {
-  const periodCount = settlementDay(run.settlementDate).periods.length;
-  const rows = decodeRows(
-    await readRows(db, run, `${COLUMNS}, weighted_imports, weighted_exports`, supplierId),
-    (row) => {
-      const { units } = unitsOfRow(row, periodCount);
-      const [imports, exports] = [0, 1].map(() => row.array(() => unpack(row.packed(), periodCount)));
-      return units.map((unit, i) => ({
-        ...unit,
-        weightedImports: present(imports?.[i], 'imports'),
-        weightedExports: present(exports?.[i], 'exports'),
-      }));
-    },
-  );
-  return rows.flat();
+  return [...(await loadWeightedSummary(db, run, supplierId)).units];
 }
 
 export async function runsWithoutSummary({ prisma }: Session, runNumbers: readonly number[]): Promise<number[]> {
