@@ -3,7 +3,7 @@ import type { NumberMarks } from './csv/number-marks.js';
 import type { Diagnostics } from './diagnostics.js';
 
 /** Why a value cannot be used. Not an Error, since a million stack traces would take seconds. */
-export class Wrong {
+export class ValueFault {
   constructor(
     readonly code: FaultCode,
     readonly message: string,
@@ -17,7 +17,7 @@ export interface CellContext {
 
 /** How one column's text becomes a value. */
 export interface Rule<Value> {
-  parse(text: string, context: CellContext): Value | Wrong;
+  parse(text: string, context: CellContext): Value | ValueFault;
   /** The value of an empty optional cell; and a stand-in for a faulty one, so that the rest of its row is checked. */
   readonly blank: Value;
   readonly optional?: boolean;
@@ -59,7 +59,7 @@ export const optional = <Value>(rule: Rule<Value>): Rule<Value | null> => ({ ...
 
 export const ifGiven = <Value>(rule: Rule<Value>): Rule<Value | null> => ({ ...rule, blank: null, mayBeAbsent: true });
 
-const MISSING = new Wrong('missing-value', 'the value is missing; fill it in');
+const MISSING = new ValueFault('missing-value', 'the value is missing; fill it in');
 
 export class RowReader<Row> implements CellContext {
   #line = 0;
@@ -73,17 +73,17 @@ export class RowReader<Row> implements CellContext {
   ) {}
 
   /** `textsOf` gives a text for each of the file's columns that has the name, and nothing if none has. */
-  read(line: number, textsOf: (column: string) => readonly (string | Wrong)[] | undefined): ReadRow<Row> {
+  read(line: number, textsOf: (column: string) => readonly (string | ValueFault)[] | undefined): ReadRow<Row> {
     const faulty: string[] = [];
     this.#line = line;
     const row = this.shape((column, rule) => {
       this.#column = column;
-      let value: typeof rule.blank | Wrong = rule.blank;
+      let value: typeof rule.blank | ValueFault = rule.blank;
       for (const text of textsOf(column) ?? []) {
-        if (value instanceof Wrong || (text === '' && rule.optional)) continue;
-        value = text instanceof Wrong ? text : text === '' ? MISSING : rule.parse(text, this);
+        if (value instanceof ValueFault || (text === '' && rule.optional)) continue;
+        value = text instanceof ValueFault ? text : text === '' ? MISSING : rule.parse(text, this);
       }
-      if (!(value instanceof Wrong)) return value;
+      if (!(value instanceof ValueFault)) return value;
       this.diagnostics.fault({ file: this.file, line, column }, value.code, value.message);
       faulty.push(column);
       return rule.blank;

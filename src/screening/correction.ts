@@ -5,7 +5,7 @@ import { listed } from '../support/wording.js';
 import { periodsOfSlots } from './clock-day.js';
 import { type GroupDay, groupDayOf, volumeChangeOfExplained } from './group-day.js';
 import { asMwh, nameOfComparators, roughMwh } from './phrases.js';
-import type { ScreeningContext, ScreeningRule, SizedFinding } from './rule.js';
+import type { RuleContext, ScreeningRule, SizedFinding } from './rule.js';
 import { leastThatMatters, medianOf, sumBy, totalOf } from './rule.js';
 import { changedClasses } from './standing-data.js';
 
@@ -42,7 +42,7 @@ function movementLike(other: GroupDay, day: GroupDay, slot: number): Movement {
   return { imports: scaled('imports'), exports: scaled('exports') };
 }
 
-function oddnessOf(context: ScreeningContext, group: GroupCorrection, day: GroupDay): OddGroup | undefined {
+function oddnessOf(context: RuleContext, group: GroupCorrection, day: GroupDay): OddGroup | undefined {
   const { history, thresholds } = context;
   const daysIn = (runs: readonly ScreenedRun[]): GroupDay[] => runs.flatMap((run) => groupDayOf(run, group.id) ?? []);
   const [comparators, precedents] = [daysIn(history.comparators), daysIn(history.precedents)];
@@ -92,7 +92,7 @@ function oddnessOf(context: ScreeningContext, group: GroupCorrection, day: Group
   return isFarLess ? described('uncorrected', slots) : undefined;
 }
 
-function findingOf(context: ScreeningContext, odd: readonly OddGroup[]): SizedFinding {
+function findingOf(context: RuleContext, odd: readonly OddGroup[]): SizedFinding {
   const ids = odd.map(({ group }) => group.id);
   const periods = [...new Set(odd.flatMap((each) => each.periods))].sort((a, b) => a - b);
   const [found, expected] = [sumBy(odd, (each) => each.found), sumBy(odd, (each) => each.expected)];

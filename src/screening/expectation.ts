@@ -4,7 +4,7 @@ import { MARKET_SEGMENTS } from '../domain/standing-data.js';
 import type { RunSummary } from '../domain/summary.js';
 import { MEASURES } from '../domain/summary.js';
 import { byId, getOrAdd } from '../support/collections.js';
-import type { Scope, ScreeningContext } from './rule.js';
+import type { RuleContext, Scope } from './rule.js';
 import { sumBy } from './rule.js';
 
 /** One supplier's segment in one GSP Group. Each list has a value for each measure. */
@@ -16,7 +16,7 @@ export interface Holding extends Required<Omit<Scope, 'bmUnit'>> {
 }
 
 /** The run's holdings beside those of other runs, with days of 46 and 50 periods brought to the length of its own. */
-export function holdingsOf({ run, explained }: ScreeningContext, others: readonly RunSummary[]): Holding[] {
+export function holdingsOf({ run, explained }: RuleContext, others: readonly RunSummary[]): Holding[] {
   const holdings = new Map<string, Holding[]>();
   const [owners, open] = [byId(run.units), new Set(run.supplierIds)];
   const openThen = others.map((other) => new Set(other.supplierIds));

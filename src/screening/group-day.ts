@@ -3,7 +3,7 @@
 import type { ScreenedRun } from '../domain/screened-run.js';
 import type { RunSummary, UnitSummary } from '../domain/summary.js';
 import { onTheClock } from './clock-day.js';
-import { daySum, type ScreeningContext } from './rule.js';
+import { daySum, type RuleContext } from './rule.js';
 
 interface Direction {
   readonly volumes: readonly number[];
@@ -35,7 +35,7 @@ export function groupDayOf(run: ScreenedRun, groupId: string): GroupDay | undefi
  * It is undefined if no finding touches the group.
  */
 export function volumeChangeOfExplained(
-  { run, history, explained }: ScreeningContext,
+  { run, history, explained }: RuleContext,
   groupId: string,
 ): number[] | undefined {
   const [nearest] = history.comparators;

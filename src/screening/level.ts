@@ -5,7 +5,7 @@ import { withCommas } from '../support/wording.js';
 import type { Holding } from './expectation.js';
 import { holdingsOf, marketMovement } from './expectation.js';
 import { asMwh, nameOfComparators, roughly, roughMwh, subjectOf } from './phrases.js';
-import type { Scope, ScreeningContext, ScreeningRule, SizedFinding } from './rule.js';
+import type { RuleContext, Scope, ScreeningRule, SizedFinding } from './rule.js';
 import { isAgainstItsOwnDate, leastThatMatters, medianOf, sumBy } from './rule.js';
 import type { Thresholds } from './thresholds.js';
 
@@ -45,12 +45,12 @@ const ratioForOtherDays = (thresholds: Thresholds, measure: Measure, isMarket: b
     msids: thresholds.msidRatio,
   })[measure];
 
-const allowedRatio = (context: ScreeningContext, measure: Measure, isMarket: boolean): number =>
+const allowedRatio = (context: RuleContext, measure: Measure, isMarket: boolean): number =>
   isAgainstItsOwnDate(context)
     ? context.thresholds.sameDayRatio
     : ratioForOtherDays(context.thresholds, measure, isMarket);
 
-function readingsOf(context: ScreeningContext, holdings: readonly Holding[], measure: Measure): Reading[] {
+function readingsOf(context: RuleContext, holdings: readonly Holding[], measure: Measure): Reading[] {
   const [m, compared] = [MEASURES.indexOf(measure), context.history.comparators.length];
   const movements = (holdings[0]?.before ?? []).map((_, other) => {
     const movement = marketMovement(holdings, other, m);
@@ -117,7 +117,7 @@ function likelyCause(
   return isWithin(ratio, 0.5, 1.15) ? ' Was it halved as if it were MW, or is half of it missing?' : '';
 }
 
-function described(context: ScreeningContext, part: Part, measure: Measure, cause: string): SizedFinding {
+function described(context: RuleContext, part: Part, measure: Measure, cause: string): SizedFinding {
   const { scope, readings, found, expected } = part;
   const [subject, against] = [subjectOf(scope, measure), nameOfComparators(context)];
   const amounts =

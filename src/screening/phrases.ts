@@ -6,7 +6,7 @@ import { namePeriods } from '../domain/settlement-day.js';
 import type { Measure } from '../domain/summary.js';
 import { isWorkingDay } from '../domain/working-days.js';
 import { listed } from '../support/wording.js';
-import type { Scope, ScreeningContext } from './rule.js';
+import type { RuleContext, Scope } from './rule.js';
 
 const SEGMENT_NAMES = { A: 'advanced', S: 'smart', U: 'unmetered' };
 const MEASURE_NAMES = { import: 'import', export: 'export', msids: 'MSID count' };
@@ -24,7 +24,7 @@ export const subjectInPeriods = (scope: Scope, measure: Measure, periods: number
 export const nameOfRun = (other: RunName, run: RunName): string =>
   `run ${other.runNumber} (${other.settlementDate === run.settlementDate ? 'same day' : other.settlementDate}, ${other.settlementCode})`;
 
-export function nameOfComparators({ run, history: { comparators } }: ScreeningContext): string {
+export function nameOfComparators({ run, history: { comparators } }: RuleContext): string {
   if (comparators.length === 1 && comparators[0]) return nameOfRun(comparators[0], run);
   const kind = isWorkingDay(run.settlementDate) ? 'working days' : 'rest days';
   return `runs ${listed(comparators.map(({ runNumber }) => String(runNumber)))} (the nearest ${kind})`;

@@ -2,7 +2,7 @@ import type { PeriodValues } from '../domain/numbers/period-values.js';
 import type { RunSummary, UnitSummary } from '../domain/summary.js';
 import { byId, sortedBy } from '../support/collections.js';
 import { asMwh, nameOfRun, roughMwh, subjectOf } from './phrases.js';
-import type { ScreeningContext, ScreeningRule, SizedFinding } from './rule.js';
+import type { RuleContext, ScreeningRule, SizedFinding } from './rule.js';
 import { leastThatMatters, sumBy, totalOf, wideScopes } from './rule.js';
 
 const LEAST_UNITS_FOR_SHAPES = 5;
@@ -20,7 +20,7 @@ function shapeMisfit(one: PeriodValues, other: PeriodValues | undefined): number
 }
 
 /** Another date's readings from a different run are not the same to the watt-hour, but every unit has that date's shape. */
-function dateOfShapes({ run, history, thresholds }: ScreeningContext): RunSummary | undefined {
+function dateOfShapes({ run, history, thresholds }: RuleContext): RunSummary | undefined {
   const own = history.comparators.find((other) => other.settlementDate === run.settlementDate);
   if (!own || run.units.length < LEAST_UNITS_FOR_SHAPES) return undefined;
   const largest = sortedBy(

@@ -27,7 +27,7 @@ export interface SizedFinding extends ScreeningFinding {
 }
 
 /** What each rule is given. */
-export interface ScreeningContext {
+export interface RuleContext {
   readonly run: ScreenedRun;
   readonly history: History;
   readonly thresholds: Thresholds;
@@ -35,9 +35,9 @@ export interface ScreeningContext {
   readonly explained: Set<string>;
 }
 
-export type ScreeningRule = (context: ScreeningContext) => SizedFinding[];
+export type ScreeningRule = (context: RuleContext) => SizedFinding[];
 
-export const isAgainstItsOwnDate = ({ run, history }: ScreeningContext): boolean =>
+export const isAgainstItsOwnDate = ({ run, history }: RuleContext): boolean =>
   history.comparators[0]?.settlementDate === run.settlementDate;
 
 /** Of two parts of the market, the narrower is named if it has nearly all of the difference. */
@@ -45,7 +45,7 @@ export const favouringNarrower = (size: number, { bmUnit, supplier, gspGroup }: 
   size * 1.1 ** (bmUnit ? 3 : supplier ? 2 : gspGroup ? 1 : 0);
 
 /** Marks the units as explained. It gives false, and marks none, if an earlier finding explains any of them. */
-export function claim({ explained }: ScreeningContext, units: readonly UnitSummary[]): boolean {
+export function claim({ explained }: RuleContext, units: readonly UnitSummary[]): boolean {
   if (units.some(({ id }) => explained.has(id))) return false;
   for (const { id } of units) explained.add(id);
   return true;

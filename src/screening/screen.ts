@@ -9,7 +9,7 @@ import type { History } from './history.js';
 import { levelRule } from './level.js';
 import { orderRule } from './order.js';
 import { repeatRule } from './repeat.js';
-import type { ScreeningContext, ScreeningRule, SizedFinding } from './rule.js';
+import type { RuleContext, ScreeningRule, SizedFinding } from './rule.js';
 import { isInScope } from './rule.js';
 import { shapeRule } from './shape.js';
 import { shiftRule } from './shift.js';
@@ -50,7 +50,7 @@ function groupsWithOddFactors({ gspGroups }: ScreenedRun, { least, most }: Usual
 /** A finding about volumes says so if it would explain the odd factors of the groups that it touches. */
 function withNoteOnFactors(
   finding: SizedFinding,
-  { run, history }: ScreeningContext,
+  { run, history }: RuleContext,
   oddGroups: readonly string[],
 ): SizedFinding {
   if (!finding.measure || finding.measure === 'msids') return finding;

@@ -2,7 +2,7 @@ import type { UnitSummary } from '../domain/summary.js';
 import { sortedBy } from '../support/collections.js';
 import { clockDay, clockDayIn, periodsOfSlots, SLOTS } from './clock-day.js';
 import { asMwh, nameOfComparators, roughly, roughMwh, subjectInPeriods } from './phrases.js';
-import type { Scope, ScreeningContext, ScreeningRule, SizedFinding } from './rule.js';
+import type { RuleContext, Scope, ScreeningRule, SizedFinding } from './rule.js';
 import {
   claim,
   favouringNarrower,
@@ -20,18 +20,13 @@ function scaledTo(day: readonly number[], other: readonly number[]): number[] {
   return other.map((then) => Math.round(then * (ratios[ratios.length >> 1] ?? 0)));
 }
 
-function allowedRatio(context: ScreeningContext, { supplier }: Scope): number {
+function allowedRatio(context: RuleContext, { supplier }: Scope): number {
   const { sameDayRatio, shapeRatio } = context.thresholds;
   // One supplier's days are less alike than a region's.
   return isAgainstItsOwnDate(context) ? sameDayRatio : supplier ? shapeRatio ** 2 : shapeRatio;
 }
 
-function oddPeriods(
-  context: ScreeningContext,
-  scope: Scope,
-  units: readonly UnitSummary[],
-  least: number,
-): SizedFinding[] {
+function oddPeriods(context: RuleContext, scope: Scope, units: readonly UnitSummary[], least: number): SizedFinding[] {
   const { run, history } = context;
   const day = clockDay(run, units);
   if (Math.max(...day) < least) return [];

@@ -3,7 +3,7 @@ import type { UnitSummary } from '../domain/summary.js';
 import { sortedBy } from '../support/collections.js';
 import { AN_HOUR, clockDay, clockDayIn, clocksAhead, SLOTS } from './clock-day.js';
 import { asMwh, nameOfComparators, roughMwh, subjectOf } from './phrases.js';
-import type { Scope, ScreeningContext, ScreeningRule, SizedFinding } from './rule.js';
+import type { RuleContext, Scope, ScreeningRule, SizedFinding } from './rule.js';
 import { claim, leastThatMatters, sumBy, totalOf, wideScopes } from './rule.js';
 
 /** A shape that is this close as it stands is right, however well it would fit when moved. */
@@ -34,7 +34,7 @@ interface Shifted {
   readonly misfit: number;
 }
 
-function shiftsIn({ run, history: { comparators, precedents }, thresholds, explained }: ScreeningContext): Shifted[] {
+function shiftsIn({ run, history: { comparators, precedents }, thresholds, explained }: RuleContext): Shifted[] {
   const market = run.units.filter(({ id }) => !explained.has(id));
   const marketDay = clockDay(run, market);
   const marketDays = new Map([...comparators, ...precedents].map((other) => [other, clockDayIn(other, market)]));

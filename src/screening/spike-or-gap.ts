@@ -2,7 +2,7 @@ import { largestOf } from '../domain/numbers/period-values.js';
 import type { UnitSummary } from '../domain/summary.js';
 import { groupBy, sortedBy } from '../support/collections.js';
 import { asMwh, roughly, roughMwh, subjectInPeriods } from './phrases.js';
-import type { Scope, ScreeningContext, ScreeningRule, SizedFinding } from './rule.js';
+import type { RuleContext, Scope, ScreeningRule, SizedFinding } from './rule.js';
 import {
   daySum,
   favouringNarrower,
@@ -74,7 +74,7 @@ function isGeneral({ code, units, measure, from, to }: Candidate, { spikeRatio }
 /** Whether a published day did the same, as a battery or a night shift would. */
 function isUsual(
   { code, scope, measure, from, to, beside, found }: Candidate,
-  { history, thresholds }: ScreeningContext,
+  { history, thresholds }: RuleContext,
 ): boolean {
   return [...history.comparators, ...history.precedents].some((other) => {
     const day = daySum(
@@ -89,7 +89,7 @@ function isUsual(
   });
 }
 
-function candidatesOf(context: ScreeningContext, measure: Direction): Candidate[] {
+function candidatesOf(context: RuleContext, measure: Direction): Candidate[] {
   const { run, thresholds, explained } = context;
   const units = run.units.filter(({ id }) => !explained.has(id));
   const usual = (some: readonly UnitSummary[]): number =>

@@ -3,7 +3,7 @@ import type { ClassTerms, UnitRegistration } from '../domain/screened-run.js';
 import { byId, groupBy } from '../support/collections.js';
 import { counted, listed } from '../support/wording.js';
 import { asMwh, nameOfRun, roughMwh } from './phrases.js';
-import type { ScreeningContext, ScreeningRule, SizedFinding } from './rule.js';
+import type { RuleContext, ScreeningRule, SizedFinding } from './rule.js';
 import { sumBy, totalOf } from './rule.js';
 
 const MOST_NAMED = 3;
@@ -32,7 +32,7 @@ const isSameRegistration = (one: UnitRegistration, other: UnitRegistration): boo
   one.supplierId === other.supplierId && one.gspGroupId === other.gspGroupId;
 
 /** However small a unit is, its figures must not reach another supplier unseen. So no size is too small to report. */
-function movedUnits({ run, history: { comparators, precedents } }: ScreeningContext): SizedFinding[] {
+function movedUnits({ run, history: { comparators, precedents } }: RuleContext): SizedFinding[] {
   const [nearest] = comparators;
   if (!nearest) return [];
   const accepted = precedents.map((other) => other.bmUnits);
@@ -66,13 +66,13 @@ const termsOf = ({ scalingWeight, measurementQuantity, componentIndicator }: Cla
 const termsNotIn = (one: ClassTerms, other: ClassTerms): string[] =>
   termsOf(one).filter((term) => !termsOf(other).includes(term));
 
-export function changedClasses({ run, history }: ScreeningContext): { now: ClassTerms; before: ClassTerms }[] {
+export function changedClasses({ run, history }: RuleContext): { now: ClassTerms; before: ClassTerms }[] {
   const accepted = history.precedents.map((other) => other.cccs);
   const nearest = history.comparators[0]?.cccs ?? [];
   return changesOf(run.cccs, nearest, accepted, (one, other) => termsNotIn(one, other).length === 0);
 }
 
-function classFindings(context: ScreeningContext): SizedFinding[] {
+function classFindings(context: RuleContext): SizedFinding[] {
   const { run, history } = context;
   const [nearest] = history.comparators;
   const changes = changedClasses(context).map(

@@ -1,6 +1,6 @@
 import { calendarDate, type IsoDate } from '../../domain/calendar.js';
 import { quoted } from '../../support/wording.js';
-import { type Rule, Wrong } from '../rows.js';
+import { type Rule, ValueFault } from '../rows.js';
 
 const MONTHS = 'january february march april may june july august september october november december'.split(' ');
 const MIDNIGHT = /[ T](0?0:00(:00(\.0+)?)?(Z|\+00:?00)?|12:00(:00)? ?AM)$/i;
@@ -16,7 +16,7 @@ function monthNumber(text: string): number {
   return Number(text) || MONTHS.findIndex((name) => name.startsWith(text.toLowerCase())) + 1;
 }
 
-export function parseDate(text: string): IsoDate | Wrong {
+export function parseDate(text: string): IsoDate | ValueFault {
   const bare = text.replace(MIDNIGHT, '').trim();
   const iso = YEAR_FIRST.exec(bare);
   const [, day = '', month = '', year = ''] = DAY_FIRST.exec(bare) ?? [];
@@ -25,12 +25,12 @@ export function parseDate(text: string): IsoDate | Wrong {
     : calendarDate(fullYear(year), monthNumber(month), Number(day));
   if (date) return date;
   if (calendarDate(fullYear(year), Number(day), Number(month))) {
-    return new Wrong(
+    return new ValueFault(
       'month-first-date',
       `${quoted(text)} only works month first, so the file's other dates may be wrong too; save dates as YYYY-MM-DD`,
     );
   }
-  return new Wrong('invalid-value', `${quoted(text)} is not a date; write it as YYYY-MM-DD`);
+  return new ValueFault('invalid-value', `${quoted(text)} is not a date; write it as YYYY-MM-DD`);
 }
 
 export const DATE: Rule<IsoDate> = { blank: '', parse: parseDate };

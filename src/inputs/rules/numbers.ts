@@ -9,19 +9,19 @@ import {
 } from '../../domain/numbers/whole.js';
 import { quoted, withCommas } from '../../support/wording.js';
 import { type NumberMarks, OPEN_TO_BOTH_READINGS, THOUSANDS_COMMAS, THOUSANDS_POINTS } from '../csv/number-marks.js';
-import { type Rule, Wrong } from '../rows.js';
+import { type Rule, ValueFault } from '../rows.js';
 
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d{1,12})?$/i;
 const TYPESET_MINUS = '\u2212';
 const SHORT_AND_PLAIN = /^-?\d{1,9}(\.\d{1,9})?$/;
 
-function withDecimalPoint(text: string, marks: NumberMarks, isCount: boolean): string | Wrong {
+function withDecimalPoint(text: string, marks: NumberMarks, isCount: boolean): string | ValueFault {
   const mark = OPEN_TO_BOTH_READINGS.exec(text)?.[1];
   if (mark) {
     const [asDecimal, asThousands] = [text.replace(mark, '.'), text.replace(mark, '')];
     const meaning = marks.meaningOf(mark, isCount);
     if (meaning !== 'unknown') return meaning === 'decimal' ? asDecimal : asThousands;
-    return new Wrong(
+    return new ValueFault(
       'ambiguous-number',
       `${text} could be ${asDecimal} or ${asThousands}, and the rest of the file does not show which; save it with a decimal point and no thousands separators`,
     );
@@ -38,22 +38,27 @@ interface Bounds {
   readonly range: string;
 }
 
-function parseNumber(text: string, marks: NumberMarks, { places, least, most, range }: Bounds): Whole | Wrong {
+function parseNumber(text: string, marks: NumberMarks, { places, least, most, range }: Bounds): Whole | ValueFault {
   let plain = withDecimalPoint(text.replace(TYPESET_MINUS, '-'), marks, places === 0 && most >= 1000 && least === 0);
-  if (plain instanceof Wrong) return plain;
-  const outOfRange = (): Wrong => new Wrong('invalid-value', `${quoted(text)} is out of range; it must be ${range}`);
+  if (plain instanceof ValueFault) return plain;
+  const outOfRange = (): ValueFault =>
+    new ValueFault('invalid-value', `${quoted(text)} is out of range; it must be ${range}`);
   const point = plain.indexOf('.');
   if (!SHORT_AND_PLAIN.test(plain) || (point >= 0 && plain.length - point - 1 > places)) {
     if (!NUMBER.test(plain)) {
       const advice = /^[+-]?\d*,\d+$/.test(text) ? 'use a decimal point in this file' : `it must be ${range}`;
-      return new Wrong('invalid-value', `${quoted(text)} is not a number; ${advice}`);
+      return new ValueFault('invalid-value', `${quoted(text)} is not a number; ${advice}`);
     }
     const number = new Decimal(plain);
     // Judged before its digits are written out: 1e999999999 has a billion of them.
     if (number.e > 20) return outOfRange();
     if (number.decimalPlaces() > places) {
-      if (places === 0) return new Wrong('invalid-value', `${quoted(text)} is not a whole number; it must be ${range}`);
-      return new Wrong('too-many-places', `${quoted(text)} has more than ${places} decimal places; round it first`);
+      if (places === 0)
+        return new ValueFault('invalid-value', `${quoted(text)} is not a whole number; it must be ${range}`);
+      return new ValueFault(
+        'too-many-places',
+        `${quoted(text)} has more than ${places} decimal places; round it first`,
+      );
     }
     plain = number.toFixed(places);
   }
@@ -71,7 +76,7 @@ function numberRule<Value>(bounds: Bounds, convert: (value: Whole) => Value): Ru
       const plain = unmistakable.test(text) ? parseScaled(text, bounds.places) : undefined;
       if (plain !== undefined && plain >= bounds.least && plain <= bounds.most) return convert(plain);
       const value = parseNumber(text, marks, bounds);
-      return value instanceof Wrong ? value : convert(value);
+      return value instanceof ValueFault ? value : convert(value);
     },
   };
 }

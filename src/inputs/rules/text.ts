@@ -1,18 +1,18 @@
 import { FLOW_CHARACTERS } from '../../domain/flow-text.js';
 import { counted, listed, quoted } from '../../support/wording.js';
-import { type Rule, Wrong } from '../rows.js';
+import { type Rule, ValueFault } from '../rows.js';
 
 const OUTSIDE_THE_SET = new RegExp(`[^${FLOW_CHARACTERS}]`, 'u');
 
-function characterFault(text: string, character: string, allowed: string): Wrong {
+function characterFault(text: string, character: string, allowed: string): ValueFault {
   const codePoint = (character.codePointAt(0) ?? 0).toString(16).toUpperCase().padStart(4, '0');
-  return new Wrong('invalid-character', `${quoted(text)} holds ${quoted(character)} (U+${codePoint}); ${allowed}`);
+  return new ValueFault('invalid-character', `${quoted(text)} holds ${quoted(character)} (U+${codePoint}); ${allowed}`);
 }
 
-function lengthFault(text: string, least: number, most: number): Wrong | undefined {
+function lengthFault(text: string, least: number, most: number): ValueFault | undefined {
   if (text.length >= least && text.length <= most) return undefined;
   const allowed = least === most ? `exactly ${most}` : `at most ${most}`;
-  return new Wrong(
+  return new ValueFault(
     'invalid-value',
     `${quoted(text)} has ${counted(text.length, 'character')}; it must have ${allowed}`,
   );
@@ -60,7 +60,7 @@ export function oneOf<const Code extends string>(codes: readonly [Code, ...Code[
     blank: codes[0],
     parse: (text) =>
       codes.find((code) => code.toLowerCase() === text.toLowerCase()) ??
-      new Wrong('invalid-value', `${quoted(text)} must be ${listed(codes, 'or')}`),
+      new ValueFault('invalid-value', `${quoted(text)} must be ${listed(codes, 'or')}`),
   };
 }
 
@@ -68,7 +68,7 @@ export const FLAG: Rule<boolean> = {
   blank: false,
   parse(text) {
     if (/^(t|true|y|yes|1)$/i.test(text)) return true;
-    return /^(f|false|n|no|0)$/i.test(text) ? false : new Wrong('invalid-value', `${quoted(text)} must be T or F`);
+    return /^(f|false|n|no|0)$/i.test(text) ? false : new ValueFault('invalid-value', `${quoted(text)} must be T or F`);
   },
 };
 

@@ -7,7 +7,7 @@ import { quoted, withCommas } from '../../support/wording.js';
 import { BRITISH_MARKS } from '../csv/number-marks.js';
 import type { Diagnostics } from '../diagnostics.js';
 import { type JsonDocument, readJsonDocument } from '../json.js';
-import { type Rule, Wrong } from '../rows.js';
+import { type Rule, ValueFault } from '../rows.js';
 import * as text from '../rules/text.js';
 import type { Source } from '../source.js';
 import type { RunIdentity } from './row-context.js';
@@ -26,7 +26,9 @@ const CODE_DESCRIPTIONS = new Map([
 const ISO_DATE: Rule<IsoDate> = {
   blank: '',
   parse: (value) =>
-    isIsoDate(value) ? value : new Wrong('invalid-value', `${quoted(value)} is not a date; write it as YYYY-MM-DD`),
+    isIsoDate(value)
+      ? value
+      : new ValueFault('invalid-value', `${quoted(value)} is not a date; write it as YYYY-MM-DD`),
 };
 
 const INSTANT: Rule<string> = {
@@ -37,13 +39,19 @@ const INSTANT: Rule<string> = {
     );
     const instant = DateTime.fromISO(value.replace(' ', 'T'), { zone: 'utc' });
     if (hasOffset && instant.isValid) return isoInstant(instant.toJSDate());
-    return new Wrong('invalid-value', `${quoted(value)} must be a time with Z or an offset, as 2025-01-15T16:54:00Z`);
+    return new ValueFault(
+      'invalid-value',
+      `${quoted(value)} must be a time with Z or an offset, as 2025-01-15T16:54:00Z`,
+    );
   },
 };
 
 function wholeNumber(least: number, most: number): z.ZodType<number> {
   const error = `it must be a whole number from ${least} to ${withCommas(most)}, without quotes`;
-  return z.number({ error }).refine((value) => Number.isInteger(value) && value >= least && value <= most, { error });
+  return z
+    .number({ error })
+    .refine((value) => Number.isInteger(value) && value >= least && value <= most, { error })
+    .meta({ type: 'integer', minimum: least, maximum: most });
 }
 
 const object = <Shape extends z.ZodRawShape>(shape: Shape) =>
@@ -56,26 +64,27 @@ function detailsSchema(warn: (message: string) => void) {
     z.string({ error: 'it must be text, in quotes' }).transform((raw, context) => {
       const value = raw.trim()
         ? rule.parse(raw.trim(), { marks: BRITISH_MARKS, warn: (_code, message) => warn(message) })
-        : new Wrong('missing-value', 'the value is empty; fill it in');
-      if (!(value instanceof Wrong)) return value;
-      context.issues.push({ code: 'custom', input: raw, message: value.message, params: { wrong: value } });
+        : new ValueFault('missing-value', 'the value is empty; fill it in');
+      if (!(value instanceof ValueFault)) return value;
+      context.issues.push({ code: 'custom', input: raw, message: value.message, params: { valueFault: value } });
       return z.NEVER;
     });
+  const date = string(ISO_DATE).meta({ format: 'date' });
   const runNumber = wholeNumber(1, LAST_RUN_NUMBER);
   return object({
-    settlementDate: string(ISO_DATE),
+    settlementDate: date,
     settlementCode: string(text.identifier(1, 2)),
     settlementCodeDescription: string(text.plainName(30)).nullish(),
     runNumber,
-    runDate: string(ISO_DATE),
+    runDate: date,
     runType: string(text.identifier(1, 2)).nullish(),
     userName: string(text.plainName(8)).nullish(),
     status: string(text.plainName(2)),
     statusDescription: string(text.plainName(50)),
-    mds: object({ runNumber, runDate: string(ISO_DATE) }),
+    mds: object({ runNumber, runDate: date }),
     saa: object({
       runNumber: wholeNumber(1, 99),
-      settlementDate: string(ISO_DATE),
+      settlementDate: date,
       runTypeId: string(text.oneOf(['P', 'F', 'D'])),
       cdcsExtractNumber: wholeNumber(1, 99),
     }),
@@ -85,10 +94,13 @@ function detailsSchema(warn: (message: string) => void) {
   });
 }
 
+/** The schema of `run.json`, for uses that need no warnings. */
+export const runJsonSchema = detailsSchema(() => {});
+
 function reportIssue(issue: z.core.$ZodIssue, document: JsonDocument, diagnostics: Diagnostics): void {
   const place = document.placeOf(issue.path);
-  const wrong: unknown = issue.code === 'custom' ? issue.params?.wrong : undefined;
-  if (wrong instanceof Wrong) diagnostics.fault(place, wrong.code, wrong.message);
+  const valueFault: unknown = issue.code === 'custom' ? issue.params?.valueFault : undefined;
+  if (valueFault instanceof ValueFault) diagnostics.fault(place, valueFault.code, valueFault.message);
   else if (issue.code === 'unrecognized_keys') {
     for (const key of issue.keys) {
       diagnostics.fault(
@@ -148,7 +160,7 @@ export function readDetails(source: Source, diagnostics: Diagnostics): ReadDetai
   for (const issue of parsed.error?.issues ?? []) reportIssue(issue, document, diagnostics);
 
   // Each part is read again alone, so that the rules between keys are checked whatever else is wrong.
-  const { shape } = detailsSchema(() => {});
+  const { shape } = runJsonSchema;
   const keys = z.record(z.string(), z.unknown()).safeParse(document.value).data ?? {};
   const settlementDate = shape.settlementDate.safeParse(keys.settlementDate).data;
   const runDate = shape.runDate.safeParse(keys.runDate).data;

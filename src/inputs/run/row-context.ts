@@ -6,14 +6,14 @@ import type { TableOptions } from '../csv/table.js';
 import { readCsvTable } from '../csv/table.js';
 import type { Diagnostics } from '../diagnostics.js';
 import type { Cell, OnRow, RowShape, Rule } from '../rows.js';
-import { columnsOf, Wrong } from '../rows.js';
+import { columnsOf, ValueFault } from '../rows.js';
 import { parseDate } from '../rules/dates.js';
 import type { Source } from '../source.js';
 
 /** As much as `run.json` has given. */
 export type RunIdentity = Partial<Pick<RunDetails, 'settlementDate' | 'settlementCode' | 'runType' | 'runNumber'>>;
 
-const said = (check: (text: string) => Wrong | undefined): Rule<null> => ({
+const said = (check: (text: string) => ValueFault | undefined): Rule<null> => ({
   blank: null,
   optional: true,
   mayBeAbsent: true,
@@ -21,13 +21,16 @@ const said = (check: (text: string) => Wrong | undefined): Rule<null> => ({
 });
 
 export const IN_MWH = said((text) =>
-  isMwh(text) ? undefined : new Wrong('wrong-unit', `the row is in ${quoted(text)}; convert it to MWh`),
+  isMwh(text) ? undefined : new ValueFault('wrong-unit', `the row is in ${quoted(text)}; convert it to MWh`),
 );
 
-const anotherRun = (text: string, own: string | number | undefined): Wrong | undefined =>
+const anotherRun = (text: string, own: string | number | undefined): ValueFault | undefined =>
   own === undefined
     ? undefined
-    : new Wrong('wrong-run', `the row is for ${text}, but run.json is for ${own}; send the rows of this run alone`);
+    : new ValueFault(
+        'wrong-run',
+        `the row is for ${text}, but run.json is for ${own}; send the rows of this run alone`,
+      );
 
 export function contextShape(
   { settlementDate, settlementCode, runType, runNumber }: RunIdentity,
@@ -36,7 +39,11 @@ export function contextShape(
   const isCode = (text: string): boolean => [settlementCode, runType].includes(text.toUpperCase());
   const date = said((text) => {
     const given = parseDate(text);
-    return given instanceof Wrong ? given : given === settlementDate ? undefined : anotherRun(given, settlementDate);
+    return given instanceof ValueFault
+      ? given
+      : given === settlementDate
+        ? undefined
+        : anotherRun(given, settlementDate);
   });
   const code = said((text) => (isCode(text) ? undefined : anotherRun(quoted(text), settlementCode)));
   // A column called "run" may hold either.

@@ -5,18 +5,18 @@ import { quoted } from '../../support/wording.js';
 import { BRITISH_MARKS } from '../csv/number-marks.js';
 import { type Diagnostics, wholeFile } from '../diagnostics.js';
 import { jsonText, refuseRepeatedKeys } from '../json.js';
-import { columnsOf, type OnRow, RowReader, type RowShape, Wrong } from '../rows.js';
+import { columnsOf, type OnRow, RowReader, type RowShape, ValueFault } from '../rows.js';
 import type { Source } from '../source.js';
 
 const rowList = z.array(z.record(z.string(), z.unknown()));
 const body = z.union([rowList, z.object({ rows: rowList }).transform(({ rows }) => rows)]);
 
-function asCellText(value: unknown): string | Wrong {
+function asCellText(value: unknown): string | ValueFault {
   if (value === undefined || value === null) return '';
   if (typeof value === 'string') return value.trim();
   if (typeof value === 'boolean' || Number.isSafeInteger(value)) return String(value);
   // By now a JSON number is a binary fraction, and may have lost digits.
-  return new Wrong('invalid-value', 'send the value as a string; decimals in JSON are strings');
+  return new ValueFault('invalid-value', 'send the value as a string; decimals in JSON are strings');
 }
 
 /** Rows under the same names as the CSV columns. A fault's line is the row's number. */
