@@ -7,7 +7,7 @@ import { chooseHistory, runNumbersIn } from '../screening/history.js';
 import { lockPublication } from '../store/delivery/publication.js';
 import type { Session, Transaction } from '../store/postgres/database.js';
 import { causeOf, isOutage } from '../store/postgres/failures.js';
-import { groupsWithOddFactors, runsToCompareWith } from '../store/runs/screenings.js';
+import { runsToCompareWith } from '../store/runs/screenings.js';
 import { failuresOf } from '../store/runs/task-failures.js';
 import type { ScreeningContext } from './context.js';
 import { MOST_FAILURES } from './retry-policy.js';
@@ -38,8 +38,7 @@ export async function screenNow(context: ScreeningContext, run: RunName): Promis
   await summariseIfNeeded(context, [run.runNumber]);
   const history = await historyOf(context, db, run);
   await summariseIfNeeded(context, runNumbersIn(history));
-  const oddFactors = await groupsWithOddFactors(db, run.runNumber, usualFactors);
-  const screening = await threads.run('screenRun', { database: db.address, run, history, thresholds, oddFactors });
+  const screening = await threads.run('screenRun', { database: db.address, run, history, thresholds, usualFactors });
   return { screening, history, screenMs: Date.now() - startedAt };
 }
 

@@ -1,4 +1,5 @@
 import { readScreeningConfig } from '../../config/screening.js';
+import { toScreenedRun } from '../../domain/screened-run.js';
 import { summaryOf } from '../../domain/summary.js';
 import { openBundle } from '../../inputs/bundle/on-disk.js';
 import { withSources } from '../../inputs/bundle/sources.js';
@@ -21,7 +22,11 @@ export async function validate(location: string): Promise<void> {
   );
   warn(warnings);
   const { details, gspGroups, suppliers } = value.outline;
-  const screened = screen(summaryOf(value.outline, value.bmUnits, value.tables.unitSeries), NO_HISTORY, thresholds);
+  const summary = summaryOf(value.outline, value.bmUnits, value.tables.unitSeries);
+  const screened = screen(toScreenedRun(value.outline, value.bmUnits, summary), NO_HISTORY, {
+    thresholds,
+    usualFactors,
+  });
   noteFindings(screened);
   const counts = [
     counted(value.volumeRows, 'volume row'),

@@ -4,10 +4,11 @@ import type { RunDetails, RunOutline } from '../../domain/run.js';
 import type { BmUnit } from '../../domain/standing-data.js';
 import { Problem } from '../../resources/problems.js';
 import { groupBy } from '../../support/collections.js';
-import { type Session, sql } from '../postgres/database.js';
+import { raw, type Session, sql } from '../postgres/database.js';
 import type { DemandControlEvent, Run } from '../prisma/client.js';
 import { asCcc, asDistributor, asGspGroup, asSupplier, BM_UNIT_FIELDS } from '../standing/standing-data.js';
 import { absenceOfRun, requireRunIsThere } from './absence.js';
+import { asCorrection, CORRECTION_FIELDS, type CorrectionRow } from './correction-rows.js';
 
 function detailsOf(run: Run, events: readonly DemandControlEvent[]): RunDetails {
   return {
@@ -36,29 +37,11 @@ function detailsOf(run: Run, events: readonly DemandControlEvent[]): RunDetails 
   };
 }
 
-/** Each decimal in its last place. */
-type CorrectionRow = Record<'groupId' | 'importFactor' | 'exportFactor', string> &
-  Record<'take' | 'unallocated' | 'weighted', string | null>;
-
-function asCorrection({ importFactor, exportFactor, take, unallocated, weighted }: CorrectionRow): PeriodCorrection {
-  return {
-    importFactor: BigInt(importFactor),
-    exportFactor: BigInt(exportFactor),
-    take: take === null ? null : BigInt(take),
-    balance:
-      unallocated === null || weighted === null
-        ? null
-        : { unallocated: BigInt(unallocated), weighted: BigInt(weighted) },
-  };
-}
-
 /** Each GSP Group's, by period. Not by Prisma, whose Decimal keeps only 20 digits through the scaling. */
 export async function loadCorrections(db: Session, runNumber: number): Promise<Map<string, PeriodCorrection[]>> {
   const rows = await db.rows<CorrectionRow & { due: number }>(sql`
     SELECT (SELECT sum(period_count)::integer FROM runs JOIN run_gsp_groups USING (run_number) WHERE run_number = ${runNumber}) AS due,
-      gsp_group_id AS "groupId", trunc(take_mwh * 1e6)::text AS take,
-      trunc(unallocated_mwh * 1e6)::text AS unallocated, trunc(weighted_mwh * 1e8)::text AS weighted,
-      trunc(import_factor * 1e9)::text AS "importFactor", trunc(export_factor * 1e9)::text AS "exportFactor"
+      ${raw(CORRECTION_FIELDS)}
     FROM corrections WHERE run_number = ${runNumber} ORDER BY period`);
   // A missing factor would be read as 0.
   if (rows.length !== rows[0]?.due) {

@@ -1,6 +1,4 @@
-import type { UsualFactors } from '../../domain/correction.js';
 import type { RunName } from '../../domain/current-run.js';
-import { FACTOR_PLACES, formatScaled } from '../../domain/numbers/whole.js';
 import type { Screening } from '../../resources/screening.js';
 import { screening } from '../../resources/screening.js';
 import { addToCounter } from '../postgres/counters.js';
@@ -63,25 +61,6 @@ export async function startScreening(db: Database, runNumber: number): Promise<R
     }),
   );
   return run && withIsoDate(run);
-}
-
-/** The GSP Groups whose computed factors are outside the range. */
-export async function groupsWithOddFactors(
-  { prisma }: Session,
-  runNumber: number,
-  { least, most }: UsualFactors,
-): Promise<string[]> {
-  const outside = [{ lt: formatScaled(least, FACTOR_PLACES) }, { gt: formatScaled(most, FACTOR_PLACES) }];
-  const groups = await prisma.correction.groupBy({
-    by: 'gspGroupId',
-    where: {
-      runNumber,
-      weightedMwh: { not: null },
-      OR: outside.flatMap((factor) => [{ importFactor: factor }, { exportFactor: factor }]),
-    },
-    orderBy: { gspGroupId: 'asc' },
-  });
-  return groups.map(({ gspGroupId }) => gspGroupId);
 }
 
 /** It gives the run with its new verdict. */
