@@ -28,7 +28,8 @@ const ARROWS = {
   intake: ['domain', 'resources', 'threads', 'catalogue', 'inputs', 'store'],
   jobs: ['domain', 'resources', 'threads', 'flows', 'catalogue', 'generators', 'screening', 'archive', 'store'],
   analysis: ['domain', 'resources', 'threads', 'flows', 'catalogue', 'screening', 'volumes', 'store'],
-  api: ['domain', 'resources', 'flows', 'catalogue', 'inputs', 'store', 'intake', 'jobs', 'analysis'],
+  rebuild: ['domain', 'threads', 'inputs', 'store'],
+  api: ['domain', 'resources', 'flows', 'catalogue', 'inputs', 'store', 'intake', 'jobs', 'analysis', 'rebuild'],
   service: [
     'domain',
     'resources',
@@ -40,6 +41,7 @@ const ARROWS = {
     'intake',
     'jobs',
     'analysis',
+    'rebuild',
     'api',
   ],
 };

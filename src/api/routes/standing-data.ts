@@ -1,6 +1,7 @@
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { type Columns, columnsOf, effectiveOn, STANDING_KINDS, type StandingKind } from '../../domain/standing-data.js';
+import { tableLine } from '../../domain/table-text.js';
 import { tableFileName } from '../../inputs/standing/file-names.js';
 import { columnNames } from '../../inputs/standing/shapes.js';
 import { date } from '../../resources/common.js';
@@ -8,7 +9,7 @@ import { LIMITS } from '../../resources/limits.js';
 import { Problem } from '../../resources/problems.js';
 import { standingOutcome, standingRows } from '../../resources/standing-data.js';
 import { loadStandingData } from '../../store/standing/standing-data.js';
-import { csvLine, guarded } from '../../support/csv-text.js';
+import { csvLine } from '../../support/csv-text.js';
 import { printable } from '../../support/wording.js';
 import { callerOf, MAY_READ_STANDING_DATA, MAY_SUBMIT } from '../access.js';
 import type { Api, Services } from '../context.js';
@@ -39,11 +40,8 @@ function bodyName({ headers }: FastifyRequest, kind: StandingKind): string {
   throw new Problem('unsupported-media-type', 'Send the table as text/csv or application/json.');
 }
 
-function asCsv(kind: StandingKind, rows: readonly Columns[]): string {
-  const cell = (value: Columns[string]): string =>
-    typeof value === 'boolean' ? (value ? 'T' : 'F') : guarded(String(value ?? ''));
-  return [columnNames(kind), ...rows.map((row) => Object.values(row).map(cell))].map(csvLine).join('');
-}
+const asCsv = (kind: StandingKind, rows: readonly Columns[]): string =>
+  csvLine(columnNames(kind)) + rows.map(tableLine).join('');
 
 export function standingDataRoutes(app: Api, { db, intake }: Services, uploads: Uploads): void {
   for (const [method, mode, verb] of [
