@@ -65,10 +65,22 @@ program
   .addOption(new Option('--hold', 'generate without publishing').conflicts(['holdOnWarnings', 'holdIfSuspect']))
   .option('--hold-if-suspect', 'do so only if screening finds something')
   .option('--hold-on-warnings', 'do so if it does, or if there are warnings')
-  .action(async (bundle: string, flags: { hold?: boolean; holdOnWarnings?: boolean; holdIfSuspect?: boolean }) => {
-    const hold = flags.hold ? 'true' : flags.holdOnWarnings ? 'warnings' : flags.holdIfSuspect ? 'suspect' : undefined;
-    await (await import('./commands/submit.js')).submit(bundle, hold);
-  });
+  .option('--dry-run', 'check and screen it against what the service has, and store nothing')
+  .action(
+    async (
+      bundle: string,
+      flags: { hold?: boolean; holdOnWarnings?: boolean; holdIfSuspect?: boolean; dryRun?: boolean },
+    ) => {
+      const hold = flags.hold
+        ? 'true'
+        : flags.holdOnWarnings
+          ? 'warnings'
+          : flags.holdIfSuspect
+            ? 'suspect'
+            : undefined;
+      await (await import('./commands/submit.js')).submit(bundle, hold, flags.dryRun ?? false);
+    },
+  );
 
 program
   .command('pull')

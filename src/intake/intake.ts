@@ -5,12 +5,13 @@ import type { IsoDate } from '../domain/calendar.js';
 import type { UsualFactors } from '../domain/correction.js';
 import { type Hold, stricterHold } from '../domain/hold.js';
 import { RUN_PARTS } from '../domain/run.js';
+import type { ScreenedRun } from '../domain/screened-run.js';
 import type { SentAs } from '../inputs/bundle/names.js';
 import type { SentFile } from '../inputs/bundle/sources.js';
 import type { HashedFile, OpenFile } from '../inputs/source.js';
 import type { StandingMode } from '../inputs/standing/check.js';
 import type { Caller } from '../resources/callers.js';
-import type { Checked } from '../resources/faults.js';
+import type { Checked, Warning } from '../resources/faults.js';
 import { describeDiagnostic } from '../resources/faults.js';
 import { Problem, passed } from '../resources/problems.js';
 import type { RunSettings, SentInputs } from '../resources/provenance.js';
@@ -18,19 +19,23 @@ import type { StandingOutcome } from '../resources/standing-data.js';
 import { audit } from '../store/access/audit.js';
 import type { Database } from '../store/postgres/database.js';
 import type { Fingerprints, PreparedRun } from '../store/runs/insert-run.js';
-import { insertRun, RunConflict, runSentBefore, StandingDataMoved } from '../store/runs/insert-run.js';
+import { insertRun, RunConflict, runSentBefore, StandingDataMoved, wouldInsert } from '../store/runs/insert-run.js';
 import { loadStandingData } from '../store/standing/standing-data.js';
 import { storeUpload } from '../store/standing/uploads.js';
 import { sha256Of } from '../support/digest.js';
 import { codeOf, messageOf } from '../support/errors.js';
 import { counted } from '../support/wording.js';
 import type { Threads } from '../threads/thread-pool.js';
-import type { prepareRun, prepareStandingChange } from './prepare.js';
+import type { prepareRun, prepareStandingChange, tryRun } from './prepare.js';
 
 /** A run takes memory from the start of its check until it is stored. */
 const RUNS_AT_ONCE = 2;
 
-type IntakeThreads = Threads<{ prepareRun: typeof prepareRun; prepareStandingChange: typeof prepareStandingChange }>;
+type IntakeThreads = Threads<{
+  prepareRun: typeof prepareRun;
+  tryRun: typeof tryRun;
+  prepareStandingChange: typeof prepareStandingChange;
+}>;
 
 export interface IntakeSettings {
   /** The hold of a submission that names none. */
@@ -55,6 +60,12 @@ export interface Accepted {
   readonly runNumber: number;
   /** False if the very same run was there already. */
   readonly isNew: boolean;
+}
+
+/** The outcome of a dry run. If the very same run is stored already, it has only the number. */
+export interface Tried {
+  readonly runNumber: number;
+  readonly unstored?: { readonly run: ScreenedRun; readonly warnings: readonly Warning[] };
 }
 
 function fingerprintsOf(files: RunRequest['files']): Fingerprints {
@@ -148,6 +159,21 @@ export class Intake {
     if (isNew) this.log.info({ runNumber, ...times }, 'run stored');
     this.onStored();
     return { runNumber, isNew };
+  }
+
+  /** Refuses a run just as `submitRun` would, but stores nothing. */
+  tryRun(files: RunRequest['files']): Promise<Tried> {
+    return this.#runs(async () => {
+      const fingerprints = fingerprintsOf(files);
+      const sentBefore = await runSentBefore(this.db, fingerprints);
+      if (sentBefore) return { runNumber: sentBefore };
+      const { data: stored } = await loadStandingData(this.db);
+      const check = this.threads.run('tryRun', { files, stored, usualFactors: this.settings.usualFactors });
+      const { value, warnings } = passed(await check.catch(rethrowAsTooLarge));
+      const { runNumber } = value.outline.details;
+      const isNew = await wouldInsert(this.db, value, fingerprints);
+      return { runNumber, unstored: isNew ? { run: value.forScreening, warnings } : undefined };
+    });
   }
 
   /** Leaves a line in the log and, if Postgres will take it, in the audit trail. */

@@ -1,8 +1,9 @@
 // The part of intake that runs in a thread.
 
 import type { Series } from '../domain/run.js';
+import { type ScreenedRun, toScreenedRun } from '../domain/screened-run.js';
 import type { StandingData, TableChange } from '../domain/standing-data.js';
-import { Summariser } from '../domain/summary.js';
+import { Summariser, summaryOf } from '../domain/summary.js';
 import type { SentFile } from '../inputs/bundle/sources.js';
 import { withSources } from '../inputs/bundle/sources.js';
 import type { CheckedRun, RunRules } from '../inputs/run/check.js';
@@ -44,6 +45,24 @@ export function prepareRun({ files, ...rules }: RunInput): Promise<Checked<Prepa
   return withSources(files, (sources, diagnostics) => {
     const checked = checkRun(sources, rules, diagnostics);
     return checked && encoded(checked);
+  });
+}
+
+/** What a dry run needs of a run that has passed. */
+export interface TriedRun extends Pick<PreparedRun, 'outline' | 'bmUnits'> {
+  readonly forScreening: ScreenedRun;
+}
+
+export function tryRun({ files, ...rules }: RunInput): Promise<Checked<TriedRun>> {
+  return withSources(files, (sources, diagnostics) => {
+    const checked = checkRun(sources, rules, diagnostics);
+    if (!checked) return undefined;
+    const { outline, bmUnits, tables } = checked;
+    return {
+      outline,
+      bmUnits,
+      forScreening: toScreenedRun(outline, bmUnits, summaryOf(outline, bmUnits, tables.unitSeries)),
+    };
   });
 }
 

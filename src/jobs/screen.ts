@@ -1,13 +1,15 @@
 import { isDeepStrictEqual } from 'node:util';
 import { LRUCache } from 'lru-cache';
 import type { RunName } from '../domain/current-run.js';
+import type { ScreenedRun } from '../domain/screened-run.js';
+import { digestsOf } from '../domain/summary.js';
 import type { Screening } from '../resources/screening.js';
 import type { History } from '../screening/history.js';
 import { chooseHistory, runNumbersIn } from '../screening/history.js';
 import { lockPublication } from '../store/delivery/publication.js';
 import type { Session, Transaction } from '../store/postgres/database.js';
 import { causeOf, isOutage } from '../store/postgres/failures.js';
-import { runsToCompareWith } from '../store/runs/screenings.js';
+import { runsToCompareWith, storedDigests } from '../store/runs/screenings.js';
 import { failuresOf } from '../store/runs/task-failures.js';
 import type { ScreeningContext } from './context.js';
 import { MOST_FAILURES } from './retry-policy.js';
@@ -28,11 +30,17 @@ export const failedScreening = (error: string): Screened => ({
   screening: { verdict: 'unscreened', comparedWith: [], findings: [], findingCount: 0, error },
 });
 
-async function historyOf({ thresholds }: ScreeningContext, db: Session, run: RunName): Promise<History<RunName>> {
-  return chooseHistory(run, ...(await runsToCompareWith(db, run)), thresholds);
+async function historyOf(
+  { thresholds }: ScreeningContext,
+  db: Session,
+  run: RunName | ScreenedRun,
+): Promise<History<RunName>> {
+  const digests = 'units' in run ? digestsOf(run) : await storedDigests(db, run.runNumber);
+  return chooseHistory(run, ...(await runsToCompareWith(db, run.settlementDate, digests)), thresholds);
 }
 
-export async function screenNow(context: ScreeningContext, run: RunName): Promise<Screened> {
+/** A stored run is named. That of a dry run is given whole. */
+export async function screenNow(context: ScreeningContext, run: RunName | ScreenedRun): Promise<Screened> {
   const { db, threads, thresholds, usualFactors } = context;
   const startedAt = Date.now();
   await summariseIfNeeded(context, [run.runNumber]);

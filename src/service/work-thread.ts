@@ -1,11 +1,21 @@
 // What runs in a work thread. Its memory and its failures are its own.
 
-import { prepareRun, prepareStandingChange } from '../intake/prepare.js';
+import { prepareRun, prepareStandingChange, tryRun } from '../intake/prepare.js';
 import { makeFiles } from '../jobs/generate-thread.js';
 import { screenRun, summariseRun } from '../jobs/summary-thread.js';
+import { disconnectionText, volumeText } from '../rebuild/bulk-text.js';
 import { serveTasks } from '../threads/serve-tasks.js';
 
-const tasks = { prepareRun, prepareStandingChange, makeFiles, screenRun, summariseRun };
+const tasks = {
+  prepareRun,
+  tryRun,
+  prepareStandingChange,
+  makeFiles,
+  screenRun,
+  summariseRun,
+  volumeText,
+  disconnectionText,
+};
 export type WorkTasks = typeof tasks;
 
 export default serveTasks(tasks);

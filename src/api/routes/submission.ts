@@ -3,17 +3,20 @@ import { HOLD_CHOICES } from '../../domain/hold.js';
 import { partFileName, RUN_PARTS } from '../../domain/run.js';
 import type { SentAs } from '../../inputs/bundle/names.js';
 import { partOf, SENT_AS } from '../../inputs/bundle/names.js';
-import type { RunRequest } from '../../intake/intake.js';
+import type { RunRequest, Tried } from '../../intake/intake.js';
+import { screenNow } from '../../jobs/screen.js';
 import type { FaultCode } from '../../resources/faults.js';
 import { LIMITS } from '../../resources/limits.js';
 import { PROBLEMS, Problem, refused } from '../../resources/problems.js';
-import { run } from '../../resources/runs.js';
+import { type DryRun, dryRun, run } from '../../resources/runs.js';
 import { getRun } from '../../store/runs/listing.js';
+import { getScreening } from '../../store/runs/screenings.js';
 import { groupBy } from '../../support/collections.js';
 import { listed, quoted } from '../../support/wording.js';
 import { callerOf, MAY_SUBMIT } from '../access.js';
 import type { Api, Services } from '../context.js';
 import { multipartForm } from '../openapi.js';
+import { flag } from '../parameters.js';
 import type { UploadedFile, UploadRules, Uploads } from '../uploads.js';
 import { sentName } from '../uploads.js';
 
@@ -62,13 +65,26 @@ const schema = {
       .describe(
         'Generate without publishing: always, if there are warnings or findings, or if there are findings. By default `SVAA_HOLD`, and never less than `SVAA_HOLD_AT_LEAST`',
       ),
+    dryRun: flag.optional().describe('Check and screen the run, and store nothing'),
   }),
   streamedBody: multipartForm([...RUN_PARTS, 'bundle'], ['standing']),
-  response: { 200: run.describe('The run was there already'), 202: run.describe('The run is durably stored') },
+  response: {
+    200: z.union([run.describe('The run was there already'), dryRun.describe('The outcome of a dry run')]),
+    202: run.describe('The run is durably stored'),
+  },
 };
 
-export function submissionRoutes(app: Api, { db, intake, basePath }: Services, uploads: Uploads): void {
+async function outcomeOf({ db, screening }: Services, { runNumber, unstored }: Tried): Promise<DryRun> {
+  if (!unstored)
+    return { runNumber, warnings: (await getRun(db, runNumber)).warnings, ...(await getScreening(db, runNumber)) };
+  return { runNumber, warnings: [...unstored.warnings], ...(await screenNow(screening, unstored.run)).screening };
+}
+
+export function submissionRoutes(app: Api, services: Services, uploads: Uploads): void {
+  const { db, intake, basePath } = services;
   app.post('/v1/runs', { config: MAY_SUBMIT, schema }, async (request, reply) => {
+    if (request.query.dryRun)
+      return outcomeOf(services, await uploads.receive(request, RULES, (files) => intake.tryRun(sorted(files))));
     const caller = callerOf(request);
     const { runNumber, isNew } = await uploads
       .receive(request, RULES, (files) => intake.submitRun({ caller, files: sorted(files), hold: request.query.hold }))

@@ -1,5 +1,5 @@
 import { Connection } from '../../client/connection.js';
-import { readRun, readScreening, sendRun } from '../../client/submit.js';
+import { readRun, readScreening, sendRun, tryRun } from '../../client/submit.js';
 import { readClientConfig } from '../../config/client.js';
 import type { Hold } from '../../domain/hold.js';
 import { openBundle } from '../../inputs/bundle/on-disk.js';
@@ -8,11 +8,19 @@ import { counted } from '../../support/wording.js';
 import { describeRun, followRun } from '../follow-run.js';
 import { note, noteFindings, noteRetry, result, showProgress, warn } from '../terminal.js';
 
-export async function submit(location: string, hold: Hold | undefined): Promise<void> {
+export async function submit(location: string, hold: Hold | undefined, isDryRun: boolean): Promise<void> {
   const service = new Connection({ ...readClientConfig(process.env), onRetry: noteRetry });
   const { value: files, warnings } = passed(await openBundle(location));
   warn(warnings);
   showProgress('sending the run');
+  if (isDryRun) {
+    const outcome = await tryRun(service, files);
+    warn(outcome.warnings);
+    noteFindings(outcome);
+    return result(
+      `Run ${outcome.runNumber} would be accepted, and its verdict is ${outcome.verdict}. Nothing was stored.`,
+    );
+  }
   const { run: accepted, isNew } = await sendRun(service, files, hold);
   if (!isNew) note(`${describeRun(accepted)} was stored already.`);
   warn(accepted.warnings);

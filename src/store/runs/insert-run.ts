@@ -36,6 +36,8 @@ export interface PreparedRun {
   readonly standingChanges: readonly TableChange[];
 }
 
+type RunAndUnits = Pick<PreparedRun, 'outline' | 'bmUnits'>;
+
 export interface Fingerprints {
   /** A digest of the bytes of the run's own parts. */
   readonly fingerprint: string;
@@ -115,15 +117,15 @@ function standingDataAsText(outline: RunOutline, bmUnits: readonly BmUnit[]): st
 }
 
 /** A run that is sent again is the stored one only if it would give the same files. */
-async function requireSameAsStored(tx: Session, run: PreparedRun, { fingerprint }: Fingerprints): Promise<void> {
+async function requireSameAsStored(db: Session, run: RunAndUnits, { fingerprint }: Fingerprints): Promise<void> {
   const { runNumber } = run.outline.details;
-  const stored = await tx.prisma.run.findUnique({ where: { runNumber }, select: { state: true, fingerprint: true } });
+  const stored = await db.prisma.run.findUnique({ where: { runNumber }, select: { state: true, fingerprint: true } });
   if (stored?.fingerprint !== fingerprint) {
     const canBeFreed = !stored || allows(stored.state, 'delete');
     const advice = canBeFreed ? `To use the number again, first DELETE /v1/runs/${runNumber}.` : NEEDS_NEW_NUMBER;
     throw new RunConflict(runNumber, `is already stored, with other content. ${advice}`);
   }
-  const storedData = standingDataAsText(await loadOutline(tx, runNumber), await loadUnits(tx, runNumber));
+  const storedData = standingDataAsText(await loadOutline(db, runNumber), await loadUnits(db, runNumber));
   if (storedData !== standingDataAsText(run.outline, run.bmUnits))
     throw new RunConflict(runNumber, `is already stored, with other standing data. ${NEEDS_NEW_NUMBER}`);
 }
@@ -134,7 +136,7 @@ async function requireNotPurged(db: Session, runNumber: number): Promise<void> {
 }
 
 /** What `insertRun` would give or throw, with nothing stored. */
-export async function wouldInsert(db: Session, run: PreparedRun, fingerprints: Fingerprints): Promise<boolean> {
+export async function wouldInsert(db: Session, run: RunAndUnits, fingerprints: Fingerprints): Promise<boolean> {
   const { runNumber } = run.outline.details;
   const isTaken = (await db.prisma.run.count({ where: { runNumber } })) > 0;
   await (isTaken ? requireSameAsStored(db, run, fingerprints) : requireNotPurged(db, runNumber));

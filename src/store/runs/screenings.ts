@@ -1,3 +1,4 @@
+import type { IsoDate } from '../../domain/calendar.js';
 import type { RunName } from '../../domain/current-run.js';
 import type { Screening } from '../../resources/screening.js';
 import { screening } from '../../resources/screening.js';
@@ -15,10 +16,15 @@ const MOST_LOOKALIKES = 20;
 
 type Candidates = (RunName & Readonly<Record<'isReleased' | 'isDoubted', boolean>>)[];
 
+export async function storedDigests({ prisma }: Session, runNumber: number): Promise<string[]> {
+  return (await prisma.runSummary.findUnique({ where: { runNumber }, select: { digests: true } }))?.digests ?? [];
+}
+
 /** The published runs near a run's date, and those of any date that share a large BM Unit's volumes with it. */
 export async function runsToCompareWith(
   { prisma }: Session,
-  { runNumber, settlementDate }: RunName,
+  settlementDate: IsoDate,
+  digests: string[],
 ): Promise<[near: Candidates, lookalikes: Candidates]> {
   const date = new Date(settlementDate);
   const find = async (where: Prisma.RunWhereInput, order: 'asc' | 'desc', take: number): Promise<Candidates> => {
@@ -34,8 +40,6 @@ export async function runsToCompareWith(
       isDoubted: verdict === 'suspect' && !hold && !holdIfSuspect,
     }));
   };
-  const digests =
-    (await prisma.runSummary.findUnique({ where: { runNumber }, select: { digests: true } }))?.digests ?? [];
   return [
     [
       ...(await find({ settlementDate: { lte: date } }, 'desc', NEAREST_RUNS)),
