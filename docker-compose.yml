@@ -22,6 +22,7 @@ services:
       <<: *settings
       SVAA_ADMIN_KEY: ${SVAA_ADMIN_KEY:?set SVAA_ADMIN_KEY}
       SVAA_HOLD: ${SVAA_HOLD:-suspect}
+      SVAA_HOLD_AT_LEAST: ${SVAA_HOLD_AT_LEAST:-suspect}
       SVAA_PUBLIC_URL: ${SVAA_PUBLIC_URL:-}
     ports: ["127.0.0.1:3000:3000"]
     healthcheck:
