@@ -15,19 +15,28 @@ async function serving(env, work) {
   return result;
 }
 
-/** The steps of docs/reliability.md. Run 2 comes after the backup, so the restore loses it. */
+/** The steps of docs/archive.md. Run 2 comes after the backup, so the restore loses it. */
 async function expectRestore(env, backUp, restore) {
-  const files = await serving(env, (api) => api.load(sampleBundle()).then(() => downloadAll(api, 1)));
+  const verification = (api, query = '') => read(api, `/v1/audit/verification${query}`);
+  const [files, kept] = await serving(env, async (api) => {
+    await api.load(sampleBundle());
+    return [await downloadAll(api, 1), await verification(api)];
+  });
   backUp();
-  const { next } = await serving(env, (api) =>
-    api.load(sampleBundle({ runNumber: 2 })).then(() => read(api, '/v1/files')),
-  );
+  const [{ next }, lost] = await serving(env, async (api) => {
+    await api.load(sampleBundle({ runNumber: 2 }));
+    return [await read(api, '/v1/files'), await verification(api)];
+  });
   await serving(restore(), async (api) => {
     expect([await downloadAll(api, 1), (await read(api, '/v1/runs')).runs.length]).toEqual([files, 1]);
     await api.load(sampleBundle({ runNumber: 3 }));
     expect((await read(api, `/v1/files?after=${next}`)).files.map(({ runNumber }) => runNumber)).toEqual(
       Array(15).fill(3),
     );
+    expect([
+      await verification(api, `?head=${kept.head}`),
+      await verification(api, `?head=${lost.head}`),
+    ]).toMatchObject([{ ok: true }, { ok: false, fault: 'unknown-head' }]);
   });
 }
 

@@ -2,23 +2,21 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { QuietClient } from '../../src/store/postgres/connections.js';
 import { query } from '../harness/scratch.js';
 import { until } from '../harness/svaa-process.js';
-import { raceArchiving } from './archive-faults.js';
+import { killS3, raceArchiving, swapArchive } from './archive-faults.js';
 import { Deployment, type Shape } from './deployment.js';
+import type { Fault, FaultContext } from './fault-context.js';
+import { anyWorker, requireThat, untilRunsFinish } from './fault-context.js';
 import { FIRST_RUN } from './reference.js';
-import type { Fault, Scene } from './scene.js';
-import { anyWorker, keeps, runsFinish } from './scene.js';
+import { restoreBackup } from './restore-fault.js';
 import { fillDisk, goSilent, postgresDown, promoteStandby, redisDown } from './server-faults.js';
 
-const all = (deployment: Deployment): Promise<unknown> =>
-  Promise.all(deployment.processes.map((_, i) => deployment.restart(i, 'SIGKILL')));
-
 /** Holds up every job just before it stores its files, so that the worker is sure to have one when it is frozen. */
-async function freezeWorker(scene: Scene): Promise<void> {
-  const { deployment, ledger } = scene;
-  const worker = deployment.processes[deployment.shape === 'embedded' ? 1 : anyWorker(scene)];
+async function freezeWorker(context: FaultContext): Promise<void> {
+  const { deployment, ledger } = context;
+  const worker = deployment.processes[deployment.shape === 'embedded' ? 1 : anyWorker(context)];
   const client = new QuietClient(deployment.databaseUrl);
   const count = async (text: string): Promise<number> => (await query(deployment.databaseUrl, text)).length;
-  await scene.stopSubmitting();
+  await context.stopSubmitting();
   await client.connect();
   try {
     await client.query('BEGIN; LOCK sections IN SHARE MODE');
@@ -28,47 +26,49 @@ async function freezeWorker(scene: Scene): Promise<void> {
       'both workers to have jobs',
       async () => (await count('SELECT FROM pg_locks WHERE NOT granted')) >= 4,
       20_000,
+      100,
     );
     worker?.process.kill('SIGSTOP');
   } finally {
     await client.end();
   }
   try {
-    await runsFinish(deployment, "the frozen worker's jobs to be done by the other");
+    await untilRunsFinish(deployment, "the frozen worker's jobs to be done by the other");
   } finally {
     worker?.process.kill('SIGCONT');
   }
 }
 
-/** On a deployment of its own, since it needs an empty database. */
+/** This fault uses a deployment of its own, since it needs an empty database. */
 async function killFirstStart({
   deployment: { shape },
   ledger: { reference },
   random,
   stopSubmitting,
-}: Scene): Promise<void> {
+}: FaultContext): Promise<void> {
   const [isInMigration, delayMs] = [random(2) === 0, random(3000)];
   await stopSubmitting();
-  const fresh = await Deployment.launch(shape);
+  const fresh = await Deployment.launch(shape, 'folder');
   try {
     const migrating = async (): Promise<boolean> => {
       const locks = await (async () =>
         query(fresh.databaseUrl, `SELECT FROM pg_locks WHERE locktype = 'advisory'`))().catch(() => []);
       return locks.length > 0 || fresh.processes.some((each) => each.stdout !== '');
     };
-    await (isInMigration ? until('a migration', migrating, 60_000, 5) : sleep(delayMs));
-    await all(fresh);
+    await (isInMigration ? until('a migration', migrating, 60_000, 20) : sleep(delayMs));
+    await fresh.restartAll();
     await fresh.ready();
     await fresh.api.load(reference.bundle(FIRST_RUN));
     const files = await fresh.api.filesOf(FIRST_RUN);
-    keeps(files.length === reference.filesInARun, 'a run is published after a first start that was killed');
-    for (const file of files) keeps(reference.isRight(file, await fresh.api.download(file)), `${file.name} is right`);
+    requireThat(files.length === reference.filesInARun, 'a run is published after a first start that was killed');
+    for (const file of files)
+      requireThat(reference.isRight(file, await fresh.api.download(file)), `${file.name} is right`);
   } finally {
     await fresh.remove();
   }
 }
 
-async function raceOperators({ deployment: { api }, ledger, random }: Scene): Promise<void> {
+async function raceOperators({ deployment: { api }, ledger, random }: FaultContext): Promise<void> {
   const acts = [
     'POST /release',
     'POST /release',
@@ -85,7 +85,7 @@ async function raceOperators({ deployment: { api }, ledger, random }: Scene): Pr
       const [method = '', suffix] = act.split(' ');
       await sleep(delayMs);
       const status = (await ledger.request(api, method, `/v1/runs/${runNumber}${suffix}`))?.status ?? 503;
-      keeps(
+      requireThat(
         [200, 202, 204, 404, 409].includes(status),
         `${act} in a race is done or refused, not answered with ${status}`,
       );
@@ -95,17 +95,17 @@ async function raceOperators({ deployment: { api }, ledger, random }: Scene): Pr
 
 const ANYWHERE: Record<string, Fault> = {
   'kill -9 the API': ({ deployment }) => deployment.restart(0, 'SIGKILL'),
-  'kill -9 a worker': (scene) => scene.deployment.restart(anyWorker(scene), 'SIGKILL'),
-  'kill -9 every process, and leave Postgres running': ({ deployment }) => all(deployment),
+  'kill -9 a worker': (context) => context.deployment.restart(anyWorker(context), 'SIGKILL'),
+  'kill -9 every process, and leave Postgres running': ({ deployment }) => deployment.restartAll(),
   'kill -9 a first start or its migration': killFirstStart,
   'SIGTERM a process': async ({ deployment, random }) =>
-    keeps(
+    requireThat(
       (await deployment.restart(random(deployment.processes.length), 'SIGTERM')) === 0,
       'SIGTERM gives exit status 0',
     ),
   'freeze a worker until its jobs are taken': freezeWorker,
-  'kill -9 Postgres': (scene) => postgresDown(scene, 'SIGKILL'),
-  'restart Postgres': (scene) => postgresDown(scene, 'SIGINT'),
+  'kill -9 Postgres': (context) => postgresDown(context, 'SIGKILL'),
+  'restart Postgres': (context) => postgresDown(context, 'SIGINT'),
   "cut Postgres's connections": ({ deployment }) =>
     query(
       deployment.databaseUrl,
@@ -113,26 +113,35 @@ const ANYWHERE: Record<string, Fault> = {
     ),
   'race release, withdraw, reissue and delete': raceOperators,
   'kill -9 a worker while a run is archived, restored and purged': raceArchiving,
+  'restore a backup under running pollers': restoreBackup,
+};
+
+const ON_FOLDER_ARCHIVE: Record<string, Fault> = {
+  "take the archive's folder away": (context) => swapArchive(context, 'nothing'),
+  'swap the archive for an empty folder': (context) => swapArchive(context, 'empty folder'),
+  'swap the archive for an older copy': (context) => swapArchive(context, 'older copy'),
 };
 
 const ON_OUTSIDE_POSTGRES: Record<string, Fault> = {
   ...ANYWHERE,
-  "silence Postgres's connections": (scene) => goSilent(scene, 'toPostgres'),
+  "silence Postgres's connections": (context) => goSilent(context, 'toPostgres'),
   'promote a standby': promoteStandby,
   "fill Postgres's disk": fillDisk,
 };
 
 export const FAULTS: Record<Shape, Record<string, Fault>> = {
-  embedded: ANYWHERE,
+  embedded: { ...ANYWHERE, ...ON_FOLDER_ARCHIVE },
   production: {
     ...ON_OUTSIDE_POSTGRES,
+    'kill -9 the S3 server during a move': killS3,
     'take Redis away during uploads': redisDown,
     'restart Redis empty': async ({ deployment: { servers } }) =>
       servers?.redis?.stop('SIGKILL').then(() => servers.redis?.start()),
-    "silence Redis's connections": (scene) => goSilent(scene, 'toRedis'),
+    "silence Redis's connections": (context) => goSilent(context, 'toRedis'),
   },
   pooled: {
     ...ON_OUTSIDE_POSTGRES,
+    ...ON_FOLDER_ARCHIVE,
     'kill -9 PgBouncer': async ({ deployment: { servers } }) =>
       servers?.pooler?.stop('SIGKILL').then(() => servers.pooler?.start()),
   },

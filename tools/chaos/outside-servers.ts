@@ -10,7 +10,7 @@ import { until } from '../harness/svaa-process.js';
 
 const SETTINGS = ['max_wal_size=96MB', 'max_connections=200', 'timezone=Europe/London'];
 
-/** Postgres on a disk of its own, with Redis or with PgBouncer in transaction mode. Each is reached through a relay. */
+/** These are Postgres on a disk of its own, with Redis or with PgBouncer in transaction mode. Each is reached through a relay. */
 export class OutsideServers {
   #generation = 0;
 

@@ -1,15 +1,15 @@
 import { createHash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Hold } from '../../src/domain/run-states.js';
+import type { Hold } from '../../src/domain/hold.js';
 import { type FlowFile, filePage } from '../../src/resources/files.js';
 import { messageOf } from '../../src/support/errors.js';
 import type { ApiClient } from '../harness/api-client.js';
 import { FIRST_RUN, type Reference } from './reference.js';
 
-/** Longer than the service waits on two silent connections in turn. */
+/** This is longer than the service waits on two silent connections in turn. */
 const HANG_MS = 45_000;
 
-/** Everything that clients did and saw, and each promise that they saw broken. */
+/** The ledger has everything that clients did and saw, and each promise that they saw broken. */
 export class Ledger {
   readonly violations: string[] = [];
   /** The runs that got 202. */
@@ -17,13 +17,15 @@ export class Ledger {
   /** The runs on which an operator acted, so that they may be held, withdrawn or gone. */
   readonly handled = new Set<number>();
   readonly purged = new Set<number>();
+  /** The files that pollers had, and that a restore then lost. */
+  readonly lostFileIds = new Set<string>();
   /** Every run after the first repeats its date and code, so one that asks to be held if suspect must be held. */
   readonly toBeHeld = new Set<number>();
   #lastRun = FIRST_RUN;
 
   constructor(readonly reference: Reference) {}
 
-  /** The whole answer; undefined if the service was away, which it may be. To hang, or to answer 500, it may not. */
+  /** Gives the whole answer, or undefined if the service was away. That is allowed, but a hang or a 500 is a violation. */
   async call(
     what: string,
     send: (signal: AbortSignal) => Promise<Response>,
@@ -47,7 +49,7 @@ export class Ledger {
     );
   }
 
-  /** The new run's number, if it was accepted. */
+  /** Gives the new run's number, if it was accepted. */
   async submit(api: ApiClient, wanted?: Hold): Promise<number | undefined> {
     const runNumber = ++this.#lastRun;
     const hold = wanted ?? (runNumber % 5 === 0 ? 'suspect' : 'false');
@@ -68,6 +70,8 @@ export class Poller {
   /** How many times each file was listed, by id. */
   readonly seen = new Map<string, number>();
   readonly runOfFile = new Map<string, number>();
+  /** The ids of the files that it has finished with. */
+  readonly fetched = new Set<string>();
   readonly #runsSeen = new Set<number>();
   #isFinishing = false;
   #isStopped = false;
@@ -77,14 +81,14 @@ export class Poller {
     readonly api: ApiClient,
     private readonly ledger: Ledger,
     private readonly limit: number,
-    /** Those that its key may see. */
+    /** This counts only the files that its key may see. */
     private readonly filesInARun: number,
   ) {
     this.#polling = this.#poll();
   }
 
   async #get(path: string): Promise<{ status: number; body: Buffer } | undefined> {
-    for (; !this.#isStopped; await sleep(100)) {
+    for (; !this.#isStopped; await sleep(250)) {
       const answer = await this.ledger.request(this.api, 'GET', path);
       if (answer && answer.status < 500) return answer;
     }
@@ -100,7 +104,10 @@ export class Poller {
     for (let after = '', isLast = false; !isLast; ) {
       const wasFinishing = this.#isFinishing;
       const page = await this.#page(`after=${after}&limit=${this.limit}&wait=1`);
-      for (const file of page?.files ?? []) await this.#verify(file);
+      for (const file of page?.files ?? []) {
+        await this.#verify(file);
+        this.fetched.add(file.id);
+      }
       after = page?.next ?? after;
       isLast = !page || (wasFinishing && page.files.length === 0);
     }

@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { CreateBucketCommand, S3Client } from '@aws-sdk/client-s3';
-import { freePort } from '../../src/store/embedded/cluster.js';
+import { reservePort } from './ports.js';
 import { Server } from './servers.js';
 import type { Variables } from './svaa-process.js';
 import { Child, NO_AWS_LOOK_UPS, until } from './svaa-process.js';
@@ -37,7 +37,7 @@ export async function startS3(folder: string): Promise<S3Server> {
   );
   const ports: Record<string, number> = {};
   for (const part of ['master', 'volume', 'filer', 's3'])
-    for (const port of ['port', 'port.grpc']) ports[`${part}.${port}`] = await freePort();
+    for (const port of ['port', 'port.grpc']) ports[`${part}.${port}`] = await reservePort();
   const args = [
     ...[
       'server',

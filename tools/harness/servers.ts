@@ -1,10 +1,10 @@
-import { execFile, execFileSync } from 'node:child_process';
+import { execFile } from 'node:child_process';
 import { chmodSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { promisify } from 'node:util';
 import type { Account } from '../../src/store/embedded/account.js';
 import { claimFolder } from '../../src/store/embedded/account.js';
-import { freePort } from '../../src/store/embedded/cluster.js';
+import { reservePort } from './ports.js';
 import { Child, until } from './svaa-process.js';
 
 const POSTGRES_VERSIONS = '/usr/lib/postgresql';
@@ -37,9 +37,9 @@ export class Server {
   }
 }
 
-/** It keeps nothing, so it always restarts empty. */
+/** This Redis keeps nothing, so it always restarts empty. */
 export async function startRedis(...flags: string[]): Promise<Server> {
-  const port = await freePort();
+  const port = await reservePort();
   const launch = (): Child =>
     new Child('redis-server', ['--bind', '127.0.0.1', '--port', String(port), '--save', '', ...flags]);
   return new Server(`redis://127.0.0.1:${port}`, launch, /Ready to accept/).start();
@@ -50,6 +50,12 @@ export function postgresTool(name: string): string {
   return path.join(POSTGRES_VERSIONS, String(newest), 'bin', name);
 }
 
+export const runPostgresTool = (
+  name: string,
+  args: readonly string[],
+  options: Account & { cwd?: string } = {},
+): Promise<unknown> => promisify(execFile)(postgresTool(name), args, options);
+
 /** Makes the folder, and gives the options that run a program as its owner. */
 function ownFolder(folder: string): Account & { cwd: string } {
   mkdirSync(folder);
@@ -57,7 +63,7 @@ function ownFolder(folder: string): Account & { cwd: string } {
 }
 
 async function servePostgres(options: Account & { cwd: string }, settings: readonly string[]): Promise<Server> {
-  const port = await freePort();
+  const port = await reservePort();
   const args = [
     '-D',
     options.cwd,
@@ -74,10 +80,10 @@ async function servePostgres(options: Account & { cwd: string }, settings: reado
 }
 
 /** `folder` must be one that any user can reach. */
-export function startPostgres(folder: string, ...settings: string[]): Promise<Server> {
+export async function startPostgres(folder: string, ...settings: string[]): Promise<Server> {
   const options = ownFolder(folder);
-  execFileSync(
-    postgresTool('initdb'),
+  await runPostgresTool(
+    'initdb',
     ['-D', folder, '-U', 'svaa', '-A', 'trust', '-E', 'UTF8', '--locale=C', '--no-sync'],
     options,
   );
@@ -87,21 +93,17 @@ export function startPostgres(folder: string, ...settings: string[]): Promise<Se
 export async function startStandby(folder: string, primary: Server, ...settings: string[]): Promise<Server> {
   const options = ownFolder(folder);
   chmodSync(folder, 0o700);
-  await promisify(execFile)(
-    postgresTool('pg_basebackup'),
-    ['-d', primary.url, '-D', folder, '-R', '-c', 'fast', '--no-sync'],
-    options,
-  );
+  await runPostgresTool('pg_basebackup', ['-d', primary.url, '-D', folder, '-R', '-c', 'fast', '--no-sync'], options);
   return servePostgres(options, settings);
 }
 
-/** With Debian's own settings, but for where it listens and who may connect. */
+/** PgBouncer gets Debian's own settings, but for where it listens and who may connect. */
 export async function startPgBouncer(
   folder: string,
   postgresUrl: string,
   mode: 'session' | 'transaction',
 ): Promise<Server> {
-  const [options, port] = [ownFolder(folder), await freePort()];
+  const [options, port] = [ownFolder(folder), await reservePort()];
   writeFileSync(path.join(folder, 'users.txt'), '"svaa" ""\n');
   writeFileSync(
     path.join(folder, 'pgbouncer.ini'),

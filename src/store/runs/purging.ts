@@ -41,7 +41,8 @@ export async function purge(tx: Transaction, run: LockedRun, caller: Caller): Pr
       archiveManifest: archiveCopy?.isLost ? null : archiveCopy?.manifest,
     },
   });
-  await changeState(tx, run, 'purge', caller, {}, `${isoDate(settlementDate)} ${settlementCode}`);
+  const details = { settlementDate: isoDate(settlementDate), settlementCode };
+  await changeState(tx, run, 'purge', caller, { remark: `${details.settlementDate} ${settlementCode}`, details });
   await prisma.chore.deleteMany({ where: { runNumber } });
   if (archiveCopy) await addChore(tx, runNumber, 'erase');
 }
