@@ -3,8 +3,14 @@ import { chmodSync, readFileSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { buildClientPackage } from './client-package/build.mjs';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+
+/** An ES module has no `require`, and the bundles need one for CommonJS packages. */
+const WITH_REQUIRE = {
+  js: "import { createRequire as requireFrom } from 'node:module';\nconst require = requireFrom(import.meta.url);",
+};
 
 function run(packageName, command, args, env = {}) {
   const folder = path.join('node_modules', packageName);
@@ -44,9 +50,7 @@ function bundle(entryPoints, options = {}) {
     format: 'esm',
     target: 'node20',
     plugins: [packagesRequired],
-    banner: {
-      js: "import { createRequire as requireFrom } from 'node:module';\nconst require = requireFrom(import.meta.url);",
-    },
+    banner: WITH_REQUIRE,
     logLevel: 'warning',
     ...options,
   });
@@ -73,3 +77,4 @@ await build({
   target: 'es2022',
   logLevel: 'warning',
 });
+await buildClientPackage('dist/client.tgz', WITH_REQUIRE);

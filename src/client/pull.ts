@@ -1,8 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import { z } from 'zod';
 import { recipientLabel } from '../domain/addressee.js';
-import { whoami } from '../resources/access.js';
-import { recipient } from '../resources/common.js';
+import { whoamiOfAnyRelease } from '../resources/access.js';
 import { filePage } from '../resources/files.js';
 import { LARGEST_LIMIT } from '../resources/limits.js';
 import { sha256Of } from '../support/digest.js';
@@ -20,12 +19,9 @@ import type { PullOptions, PullResult } from './pull-options.js';
 const WAIT_SECONDS = 55;
 const LAYOUTS_FILE = '.svaa-layouts.json';
 
-/** Versions 1.0 and 1.1 of the service do not send `recipients`. */
-const anyWhoami = whoami.extend({ recipients: z.array(recipient).optional() });
-
 async function identify(service: Connection): Promise<Reader & { isRecipient: boolean }> {
-  const { installation, kind, recipient, recipients } = await service.json('/v1/whoami', anyWhoami);
-  const labels = (recipients ?? (recipient ? [recipient] : [])).map(recipientLabel).sort();
+  const { installation, kind, recipients } = await service.json('/v1/whoami', whoamiOfAnyRelease);
+  const labels = recipients.map(recipientLabel).sort();
   return { installation, ids: labels.join(',') || kind, isRecipient: labels.length > 0 };
 }
 

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { sampleBundle } from '../../src/sample/bundle.js';
@@ -7,6 +7,7 @@ import { claimFolder } from '../../src/store/embedded/account.js';
 import { ApiClient } from '../../tools/harness/api-client.js';
 import { scratchFolder } from '../../tools/harness/scratch.js';
 import { addressOf, Child, SERVICE_DEFAULTS } from '../../tools/harness/svaa-process.js';
+import { readFolder } from '../helpers/bundles.js';
 import { supplier } from '../helpers/service.js';
 
 const folder = scratchFolder('package');
@@ -15,7 +16,7 @@ const BIN = path.join(project, 'node_modules/.bin/svaa');
 const run = (cwd, command, args, options) =>
   execFileSync(command, args, { cwd, encoding: 'utf8', stdio: 'pipe', ...options });
 
-/** The first loop is as a program for the first release has it. */
+/** The first loop is as a program for version 1.0 has it. */
 const TYPES = `
 import { type FlowRecord, type ReadOptions, readFlow } from 'svaa-reports';
 const options: ReadOptions = { layouts: { D0397: { version: '002' } } };
@@ -58,11 +59,13 @@ test.runIf(process.getuid() === 0)('they work for an ordinary user too', () => {
   );
 });
 
-test("the installed package serves its console, and the library's examples compile and run", async () => {
+test("the installed package serves its console and svaa-client, and the library's examples compile and run", async () => {
   const service = new Child(BIN, ['serve'], SERVICE_DEFAULTS, { cwd: project });
   onTestFinished(async () => void (await service.stop()));
   const api = new ApiClient(await addressOf(service));
   expect(await (await fetch(`${api.url}/console/main.js`)).text()).toContain('Sign in');
+  const client = Buffer.from(await (await fetch(`${api.url}/client.tgz`)).arrayBuffer());
+  expect(client.equals(readFileSync('dist/client.tgz'))).toBe(true);
   await api.load(sampleBundle());
   const env = {
     PATH: process.env.PATH,
@@ -92,5 +95,5 @@ test("the installed package serves its console, and the library's examples compi
     expect.stringContaining('5 files, all sound'),
     expect.stringMatching(/^2__AALFA000 108 \d+\.\d{4}\n/),
   ]);
-  expect(readdirSync(path.join(project, 'inbox'))).toHaveLength(6);
+  expect(Object.keys(readFolder(path.join(project, 'inbox')))).toHaveLength(5);
 });
