@@ -17,9 +17,9 @@ export async function proxySettings(): Promise<RequestInit> {
     if (!URL.canParse(address) || !/^(https?|socks5?):/i.test(address))
       throw new ConfigurationError(`${name} must be a URL, as http://proxy.example:8080.`);
   }
-  const { EnvHttpProxyAgent } = await import('undici');
+  const { default: undici } = await import('undici');
   // Node's types describe the copy of undici that is inside Node, whose `fetch` takes this one's agents too.
-  const settings: object = { dispatcher: new EnvHttpProxyAgent() };
+  const settings: object = { dispatcher: new undici.EnvHttpProxyAgent() };
   return settings;
 }
 
