@@ -17,6 +17,7 @@ import { problemDetails, replyWithProblem } from './problems.js';
 import { analysisRoutes } from './routes/analysis.js';
 import { archiveRoutes } from './routes/archive.js';
 import { auditRoutes } from './routes/audit.js';
+import { clientPackageRoutes } from './routes/client-package.js';
 import { consoleRoutes } from './routes/console.js';
 import { contentRoutes } from './routes/content.js';
 import { feedRoutes } from './routes/feed.js';
@@ -123,6 +124,7 @@ export async function buildApi(services: Services, log: FastifyBaseLogger): Prom
     analysisRoutes,
     keyRoutes,
     auditRoutes,
+    clientPackageRoutes,
     consoleRoutes,
   ]) {
     routes(app, services);

@@ -91,6 +91,7 @@ const EXPECTED = {
   'GET /v1/runs/{n}/volumes': [owner, withQuery('supplier=DUAL')],
   'GET /v1/runs/{n}/volumes/{period}': [owner, withQuery('supplier=DUAL')],
   'GET /v1/runs/{n}/files': [anyRecipient],
+  'GET /client.tgz': [anyone],
   'GET /v1/deliveries': [anyRecipient],
   'GET /v1/files': [anyRecipient],
   'GET /v1/files/{id}': [owner],

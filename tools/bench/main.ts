@@ -8,6 +8,7 @@ import { writeInventedRun } from '../invented/market.js';
 import { FULL_MARKET, TEN_MARKETS } from '../invented/standing.js';
 import { analysisTimes } from './analysis.js';
 import { auditTrail } from './audit.js';
+import { clientPackage } from './client-package.js';
 import { feedUnderLoad, followerDelay } from './feed.js';
 import type { Setup } from './headline.js';
 import { againstPeer } from './headline.js';
@@ -48,6 +49,7 @@ const PARTS: Record<string, (setup: Setup, options: Options) => Promise<unknown>
   month: monthAndArchive,
   years: fortyMonths,
   audit: auditTrail,
+  client: clientPackage,
   async screening({ scratch }, { historyTools: tools }) {
     if (tools && existsSync(tools)) await screeningRates({ tools: path.resolve(tools), scratch, set: 'reporting' });
     else report("Screening's rates", 'not measured: they need --history-tools');
