@@ -1,2 +1,2 @@
-/** Held to package.json by test/project.test.ts. */
-export const VERSION = '1.0.0';
+/** test/project.test.ts holds this to package.json. */
+export const VERSION = '1.2.0';
