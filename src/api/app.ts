@@ -41,7 +41,7 @@ function requestId({ headers }: IncomingMessage): string {
   return typeof given === 'string' && /^[\w-]{1,64}$/.test(given) ? given : randomUUID();
 }
 
-/** For bytes that never became a request. */
+/** This answers bytes that never became a request. */
 function rejectConnection(_error: Error, socket: Socket): void {
   const body = JSON.stringify(
     problemDetails(
@@ -88,7 +88,7 @@ export async function buildApi(services: Services, log: FastifyBaseLogger): Prom
     reply.header('x-request-id', request.id).header('cache-control', 'no-store');
   });
   app.addHook('onResponse', async (request, reply) => {
-    // Without the query, in case a client has put its key there.
+    // The query is left out, in case a client has put its key there.
     const path = request.url.split('?', 1)[0];
     request.log.info(
       {

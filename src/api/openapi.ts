@@ -40,7 +40,7 @@ const content = (forms: Record<string, object>): object =>
   Object.fromEntries(Object.entries(forms).map(([type, schema]) => [type, { schema }]));
 const replies = z.record(z.string(), z.looseObject({})).default({});
 
-/** As `postRunsByNRelease`. */
+/** An operation's id is made from its route, as `postRunsByNRelease` is. */
 function operationIdOf(method: string, url: string): string {
   const words = url.replace(/^\/v1/, '').replaceAll(':', 'by/').split(/\W+/).filter(Boolean);
   return method.toLowerCase() + words.map((word) => word.charAt(0).toUpperCase() + word.slice(1)).join('');

@@ -37,7 +37,7 @@ export const labelledRecipient = z
   .meta({ examples: ['X:ALFA'] })
   .transform((label): Recipient => ({ role: label.startsWith('X') ? 'X' : 'R', id: label.slice(2) }));
 
-/** Any text, since an id that is malformed is as absent as any other. */
+/** The id may be any text, since an id that is malformed is as absent as any other. */
 export const fileParams = z.object({ id: z.string().meta({ examples: ['0102211201'] }) });
 
 export const settlementCode = z

@@ -9,7 +9,7 @@ import { formatBytes } from '../support/bytes.js';
 
 const RETRY_AFTER_SECONDS = 2;
 const LINGER_MS = 10_000;
-/** Set for a download that then failed. */
+/** These headers may have been set for a download that then failed. */
 const CONTENT_HEADERS = ['content-encoding', 'content-disposition', 'content-length', 'etag'];
 
 function invalidRequest({ validation = [], validationContext }: FastifyError): Problem {

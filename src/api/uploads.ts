@@ -10,12 +10,12 @@ import { printable } from '../support/wording.js';
 import type { Api } from './context.js';
 
 const MOST_PARTS = 200;
-/** Room for the boundaries and the parts' headers. */
+/** This leaves room for the boundaries and the parts' headers. */
 const FRAMING_BYTES = 64 * KIB;
 
 export interface UploadRules {
   readonly mostBytes: number;
-  /** As in "the limit of 2 GiB for one run's upload". */
+  /** It ends a phrase such as "the limit of 2 GiB for one run's upload". */
   readonly noun: string;
   /** The name under which a part is checked. It may throw, to refuse the part before it is read. */
   nameOf(part: Pick<MultipartFile, 'fieldname' | 'filename'>): string;

@@ -12,7 +12,7 @@ export function clearProgress(): void {
   barIsShown = false;
 }
 
-/** Drawn only on a terminal. */
+/** The bar is drawn only on a terminal. */
 export function showProgress(label: string, done = 0, total = 0): void {
   if (!process.stderr.isTTY) return;
   const filled = total > 0 ? Math.round((BAR_WIDTH * done) / total) : 0;
@@ -33,7 +33,7 @@ export function note(line: string): void {
 
 const warned = new Set<string>();
 
-/** Each is shown once, though the service repeats what was seen before the run was sent. */
+/** Each warning is shown once, though the service repeats what was seen before the run was sent. */
 export function warn(warnings: readonly Diagnostic[]): void {
   for (const warning of warnings) {
     const line = `warning: ${describeDiagnostic({ ...warning, file: warning.file.replace(/\/$/, '') })} [${warning.code}]`;

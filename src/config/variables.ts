@@ -37,7 +37,7 @@ export function parse<Schema extends z.ZodType>(schema: Schema, value: unknown, 
 export const given = (env: Environment): Environment =>
   Object.fromEntries(Object.entries(env).filter(([, value]) => value));
 
-/** Undefined if the variable is not set. */
+/** It gives undefined if the variable is not set. */
 export function readJsonFile(env: Environment, variable: string): unknown {
   const file = env[variable];
   try {

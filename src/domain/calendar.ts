@@ -14,7 +14,7 @@ export function isIsoDate(text: string): boolean {
 
 export const isoDate = (instant: Date): IsoDate => instant.toISOString().slice(0, 10);
 
-/** UTC to the second, as `2025-01-15T16:54:00Z`. */
+/** An instant in UTC, to the second, as `2025-01-15T16:54:00Z`. */
 export const isoInstant = (instant: Date): string => `${instant.toISOString().slice(0, 19)}Z`;
 
 /** A date or an instant as the flows write it: its digits alone. */
@@ -33,6 +33,6 @@ export const daysAfter = (date: IsoDate, days: number): IsoDate => isoDate(new D
 
 export const daysBetween = (from: IsoDate, to: IsoDate): number => (Date.parse(to) - Date.parse(from)) / DAY_MS;
 
-/** Both days included. */
+/** Both days are included. */
 export const datesFrom = (from: IsoDate, to: IsoDate): IsoDate[] =>
   Array.from({ length: daysBetween(from, to) + 1 }, (_, day) => daysAfter(from, day));

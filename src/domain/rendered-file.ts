@@ -2,7 +2,7 @@ import type { Addressee } from './addressee.js';
 
 /** Part of a file's body. Files of one run that share text share the section. */
 export interface StoredSection {
-  /** Of `data`. */
+  /** The digest is of `data`. */
   readonly sha256: string;
   /** Compressed with Brotli. */
   readonly data: Uint8Array<ArrayBuffer>;

@@ -7,7 +7,7 @@ export const isUnderWay = (state: RunState): boolean => state === 'queued' || st
 
 interface Transition {
   readonly from: readonly RunState[];
-  /** Null when the run ceases to exist. */
+  /** It is null when the run ceases to exist. */
   readonly to: RunState | null;
   readonly participle: string;
 }

@@ -8,7 +8,7 @@ export const LAST_RUN_NUMBER = 9_999_999;
 
 export interface DemandControlEvent {
   readonly id: string;
-  /** UTC, to the second. */
+  /** Both instants are in UTC, to the second. */
   readonly start: string;
   readonly end: string;
 }
@@ -35,7 +35,7 @@ export interface RunDetails {
 }
 
 export interface RunGspGroup extends GspGroup {
-  /** One for each period. */
+  /** There is one for each period. */
   readonly corrections: readonly PeriodCorrection[];
 }
 

@@ -10,7 +10,7 @@ export interface SettlementPeriod {
   readonly id: number;
   /** The local clock at the period's end, read on the clock in force at its start. */
   readonly label: string;
-  /** UTC. */
+  /** The instant is in UTC. */
   readonly start: string;
 }
 

@@ -40,7 +40,7 @@ export interface Ccc {
   readonly componentIndicator: (typeof COMPONENT_INDICATORS)[number];
   readonly measurementQuantity: (typeof MEASUREMENT_QUANTITIES)[number];
   readonly qualityIndicatorSet: string;
-  /** In hundredths. */
+  /** The weight is counted in hundredths. */
   readonly scalingWeight: number;
 }
 
@@ -50,7 +50,7 @@ export interface Dates {
   readonly effectiveTo: IsoDate | null;
 }
 
-/** In an order in which a table names only those before it. */
+/** The kinds are in an order in which a table names only those before it. */
 export const STANDING_KINDS = ['gsp-groups', 'suppliers', 'distributors', 'bm-units', 'cccs'] as const;
 export type StandingKind = (typeof STANDING_KINDS)[number];
 

@@ -12,7 +12,7 @@ function easterOf(year: number): IsoDate {
   return daysAfter(fullMoon, 7 - weekdayOf(fullMoon));
 }
 
-/** Those of England and Wales, but for any that are proclaimed for one year. One on a weekend moves to the next free weekday. */
+/** The bank holidays of England and Wales, but for any that are proclaimed for one year. A holiday on a weekend moves to the next free weekday. */
 function bankHolidaysOf(year: number): IsoDate[] {
   const easter = easterOf(year);
   const days = [

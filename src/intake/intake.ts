@@ -58,7 +58,7 @@ export interface RunRequest {
 
 export interface Accepted {
   readonly runNumber: number;
-  /** False if the very same run was there already. */
+  /** It is false if the very same run was there already. */
   readonly isNew: boolean;
 }
 

@@ -4,7 +4,7 @@ import { recipientLabel } from '../domain/addressee.js';
 import type { Disconnection, RunOutline } from '../domain/run.js';
 import { groupBy, sortedBy } from '../support/collections.js';
 
-/** About 25 MB of output: small enough to share a run between workers, large enough that a job's overhead is slight. */
+/** A job then writes about 25 MB, which is little enough to share a run between workers, and enough that a job's overhead is slight. */
 const SERIES_PER_JOB = 10_000;
 
 function inSlices(files: readonly Addressee[], seriesOf: (supplierId: string) => number): Addressee[][] {

@@ -1,4 +1,4 @@
-/** As `generate-17`. A task may be done twice, even at once, and one that is left unfinished is listed again. */
+/** A task's kind and id, as `generate-17`. A task may be done twice, even at once, and one that is left unfinished is listed again. */
 export type TaskName = string;
 
 export const generateTask = (jobId: bigint): TaskName => `generate-${jobId}`;

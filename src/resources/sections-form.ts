@@ -14,7 +14,7 @@ const decompress = promisify(brotliDecompress);
 export async function textOfSection(data: Uint8Array): Promise<Buffer> {
   // Text is seldom five times the size, and a buffer that holds all of it saves joining several.
   const options = { chunkSize: Math.min(MIB + 64 * KIB, 5 * data.length + KIB), maxOutputLength: MOST_TEXT_BYTES };
-  // For a small one, handing it to another thread costs more than the work.
+  // For a small section, handing it to another thread costs more than the work.
   return data.length < 32 * KIB ? brotliDecompressSync(data, options) : decompress(data, options);
 }
 
@@ -28,7 +28,7 @@ export function joinSections(sections: readonly Uint8Array[]): Buffer {
   );
 }
 
-/** Of bytes that are cut short or damaged, it gives what it can. The file's digest shows that. */
+/** It gives what it can of bytes that are cut short or damaged. The file's digest shows that. */
 export function* splitSections(bytes: Buffer): Generator<Buffer> {
   for (let at = 0; at + LENGTH_BYTES <= bytes.length; ) {
     const start = at + LENGTH_BYTES;

@@ -11,7 +11,7 @@ const SUPPLIERS = [
   ['BRVO', 'Bravo Power plc'],
   ['CHLY', 'Charlie Gas & Light'],
 ] as const;
-/** Each with its share of a unit's demand, in thousandths. */
+/** Each class has its share of a unit's demand, in thousandths. */
 const CLASSES = [
   { id: 108, kind: ['S', 'W', 'C', 'AI', 'A,A1,A2,A3', '1.00'], share: 600 },
   { id: 109, kind: ['S', 'W', 'L', 'AI', 'A,A1,A2,A3', '1.20'], share: 45 },
@@ -26,9 +26,9 @@ export interface SampleOptions {
   readonly settlementCode?: string;
   /** Other values move the volumes a little, as later readings do. */
   readonly readings?: number;
-  /** For each supplier in each GSP Group. */
+  /** How many BM Units each supplier has in each GSP Group. */
   readonly unitCount?: number;
-  /** For each supplier that has disconnections. */
+  /** How many DUoS tariffs each supplier with disconnections has. */
   readonly tariffCount?: number;
 }
 
@@ -40,7 +40,7 @@ const table = (headings: string, rows: readonly Row[]): string =>
     .join('')
     .replaceAll('\r', '');
 const mwh = (wattHours: number): string => formatScaled(wattHours, VOLUME_PLACES);
-/** From 0 to 96, and always the same for the same numbers. */
+/** It gives a number from 0 to 96, and always the same for the same numbers. */
 const scatter = (...numbers: number[]): number =>
   numbers.reduce((mixed, each) => (mixed * 31 + each * each + 17) % 97, 0);
 

@@ -27,7 +27,7 @@ export interface RuntimeOptions {
   readonly threads: WorkThreads;
   readonly withWorker: boolean;
   readonly purpose: Purpose;
-  /** One that has been joined already. The runtime leaves it in the end. */
+  /** A server that has been joined already. The runtime leaves it in the end. */
   readonly server?: DatabaseServer;
   readonly signal?: AbortSignal;
 }

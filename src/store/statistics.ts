@@ -57,7 +57,7 @@ export async function readStorage(db: Database): Promise<Storage> {
   };
 }
 
-/** From the record itself, so that they cover the work of every process. */
+/** The statistics come from Postgres, so that they cover the work of every process. */
 export async function readStatistics(db: Database): Promise<Statistics> {
   const { prisma } = db;
   const [runs, counters, last, pending, jobIds, gaps, behind] = await Promise.all([

@@ -45,7 +45,7 @@ export function byId<T extends { id: Id }>(items: Iterable<T>): Map<T['id'], T> 
   return new Map([...items].map((item) => [item.id, item]));
 }
 
-/** For a value that the checks or the database's constraints guarantee. */
+/** Unwraps a value that the checks or the database's constraints guarantee. */
 export function present<T>(value: T | null | undefined, what: string): T {
   if (value === undefined || value === null) throw new Error(`${what} is missing`);
   return value;

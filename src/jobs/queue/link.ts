@@ -16,9 +16,9 @@ export interface LinkOptions {
   readonly name: string;
   readonly databaseUrl: string;
   readonly connections: number;
-  /** Undefined where the queue is in Postgres. */
+  /** It is undefined where the queue is in Postgres. */
   readonly redis: Redis | Cluster | undefined;
-  /** Undefined in a process that only adds jobs. */
+  /** It is undefined in a process that only adds jobs. */
   readonly work: { readonly concurrency: number; run(task: string): Promise<void> } | undefined;
   onBroken(error: unknown): void;
 }
@@ -96,7 +96,7 @@ export class QueueLink {
   /** A job that is in the queue already is left as it is. */
   async add(tasks: readonly string[]): Promise<void> {
     const jobs = tasks.map((task) => ({ name: 'task', data: task, opts: { ...JOB_OPTIONS, jobId: task } }));
-    // Even with nothing to add, so that a connection that has gone silent is found.
+    // The queue is called even with nothing to add, so that a connection that has gone silent is found.
     await (jobs.length > 0 ? this.#ends.queue.addBulk(jobs) : this.ping());
   }
 

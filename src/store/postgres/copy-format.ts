@@ -9,7 +9,7 @@ const HEADER = Buffer.from('PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0', 'latin1');
 const END = -1;
 const WORD = 2 ** 32;
 const CHUNK_BYTES = 2 * MIB;
-/** More than most rows need. */
+/** This is more room than most rows need. */
 const ROW_ROOM = 128 * KIB;
 const ARRAY_HEADER_BYTES = 20;
 const LONGEST_SHORT_ID = 4;
@@ -44,7 +44,7 @@ export class CopyWriter {
     return this;
   }
 
-  /** For a row that is longer than most. What is written keeps its place, since an open array's length is filled in later. */
+  /** Makes room for a row that is longer than most. What is written keeps its place, since an open array's length is filled in later. */
   #grow(size: number): void {
     const larger = Buffer.allocUnsafeSlow(2 * this.#bytes.length + size);
     this.#bytes.copy(larger);
@@ -95,7 +95,7 @@ export class CopyWriter {
   /** `write` writes an element as it would a field. */
   array<Item>(type: keyof typeof ELEMENT_TYPES, items: readonly Item[], write: (item: Item) => void): this {
     const start = this.#field(ARRAY_HEADER_BYTES);
-    // One dimension, no nulls, and counted from 1.
+    // The array has one dimension and no nulls, and is counted from 1.
     for (const [i, word] of [1, 0, ELEMENT_TYPES[type], items.length, 1].entries())
       this.#view.setInt32(start + 4 * i, word);
     for (const item of items) write(item);

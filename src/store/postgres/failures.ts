@@ -11,7 +11,7 @@ export function isOutage(error: unknown): boolean {
   return codesOf(error).some((code) => PASSING.test(code)) || PASSING_MESSAGES.test(messageOf(error));
 }
 
-/** For a caller, and so without the server's own words. */
+/** The description is for a caller, and so it leaves out the server's own words. */
 export function describeOutage(error: unknown): string {
   const said = `${codesOf(error).join(' ')} ${messageOf(error)}`;
   if (/25006|during recovery|read-only/.test(said)) return 'Postgres is read-only, as a standby is.';
@@ -25,6 +25,6 @@ export function isDiskFull(error: unknown): boolean {
   return codesOf(error).some((code) => ['ENOSPC', 'EDQUOT', '53100'].includes(code));
 }
 
-/** For an operator, in a run's `error` or the log. */
+/** The cause is for an operator, in a run's `error` or the log. */
 export const causeOf = (error: unknown): string =>
   isDiskFull(error) ? "the database's disk is full" : messageOf(error);

@@ -60,7 +60,7 @@ async function missingOf(client: pg.ClientBase, migrations: readonly Migration[]
  */
 export function migrate(db: Connections, migrations = shippedMigrations()): Promise<void> {
   return db.plainTransaction(async (client) => {
-    // Asked before anything is written, so that a process can start on a standby or a full disk.
+    // This is asked before anything is written, so that a process can start on a standby or a full disk.
     if ((await missingOf(client, migrations)).length === 0) return;
     allowSilence(client, 0);
     await client.query(

@@ -30,7 +30,7 @@ function spansOfCodes(db: Session): Promise<CodeSpan[]> {
     SELECT code, ${edge('min')} AS first, ${edge('max')} AS last FROM codes WHERE code IS NOT NULL`);
 }
 
-/** Without a range, the five weeks up to the latest settlement date that has a run. */
+/** Without a range, it gives the five weeks up to the latest settlement date that has a run. */
 export async function readCalendar(db: Session, range: Pick<DateFilter, 'from' | 'to'>): Promise<Calendar> {
   const latest =
     range.to || range.from
@@ -62,7 +62,7 @@ export async function readCalendar(db: Session, range: Pick<DateFilter, 'from' |
   return { days };
 }
 
-/** For each settlement code, the dates on which it is missing. */
+/** Counts, for each settlement code, the dates on which it is missing. */
 export function countGaps(db: Session): Promise<{ code: string; gaps: number }[]> {
   return db.rows(sql`
     SELECT code, (max(day) - min(day) + 1 - count(*))::integer AS gaps

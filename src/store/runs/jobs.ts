@@ -24,7 +24,7 @@ export interface Job extends Issue {
   /** How often it has been started, this time included. */
   readonly starts: number;
   readonly files: readonly FileToMake[];
-  /** Those that are recorded for its run, or its reissue. */
+  /** The settings that are recorded for its run, or its reissue. */
   readonly settings: RunSettings;
 }
 

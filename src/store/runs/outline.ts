@@ -37,7 +37,7 @@ function detailsOf(run: Run, events: readonly DemandControlEvent[]): RunDetails 
   };
 }
 
-/** Each GSP Group's, by period. Not by Prisma, whose Decimal keeps only 20 digits through the scaling. */
+/** Each GSP Group's corrections, by period. They are read in SQL, since Prisma's Decimal keeps only 20 digits through the scaling. */
 export async function loadCorrections(db: Session, runNumber: number): Promise<Map<string, PeriodCorrection[]>> {
   const rows = await db.rows<CorrectionRow & { due: number }>(sql`
     SELECT (SELECT sum(period_count)::integer FROM runs JOIN run_gsp_groups USING (run_number) WHERE run_number = ${runNumber}) AS due,

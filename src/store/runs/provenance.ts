@@ -16,7 +16,7 @@ export const keyHolderOf = ({ keyId, name }: Caller): KeyHolder => ({ id: keyId,
 /** A run's first issue, or one of its reissues. */
 export type Issue = Pick<Job, 'runNumber' | 'reissueId'>;
 
-/** Null until a worker has started on the issue. */
+/** It gives null until a worker has started on the issue. */
 export async function recordedSettings(
   { prisma }: Transaction,
   { runNumber, reissueId }: Issue,
