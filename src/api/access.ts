@@ -64,7 +64,8 @@ export async function authenticate(
   if (adminKey && timingSafeEqual(Buffer.from(hashOfKey(secret)), Buffer.from(hashOfKey(adminKey))))
     return { ...administrator('SVAA_ADMIN_KEY'), revokedAt: null, expiresAt: null, overlapEndsAt: null };
   const key = await findKey(db, secret);
-  if (!key || stoppedKeyIds.includes(key.keyId)) throw unauthorized();
+  if (!key || stoppedKeyIds.includes(key.keyId))
+    throw new Problem('unauthorized', 'This service does not accept this key. Check it, or ask the operator.');
   requireWorking(key);
   keyUses.note(key.keyId);
   return key;
