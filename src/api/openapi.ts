@@ -1,12 +1,13 @@
 import swagger from '@fastify/swagger';
 import swaggerUi from '@fastify/swagger-ui';
-import { jsonSchemaTransform } from 'fastify-type-provider-zod';
+import { jsonSchemaTransform, jsonSchemaTransformObject } from 'fastify-type-provider-zod';
 import { z } from 'zod';
 import { problem } from '../resources/common.js';
 import { VERSION } from '../support/version.js';
 import { listed } from '../support/wording.js';
 import { ANYONE } from './access.js';
 import type { Api, Services } from './context.js';
+import { RUN_JSON, SCHEMAS_PATH, usedSchemas } from './schema-names.js';
 
 declare module 'fastify' {
   interface FastifySchema {
@@ -19,18 +20,19 @@ declare module 'fastify' {
   }
 }
 
-export const jsonSchemaOf = (schema: z.ZodType): object => {
-  const { $schema: _, ...rest } = z.toJSONSchema(schema);
-  return rest;
-};
+/** A named schema is given as a reference. The array makes that so of the outermost one too. */
+export function jsonSchemaOf(schema: z.ZodType): object {
+  return JSON.parse(JSON.stringify(z.toJSONSchema(z.array(schema)).items).replaceAll('"#/$defs/', `"${SCHEMAS_PATH}`));
+}
 
 export const textForm = (example: string): object => ({ type: 'string', examples: [example] });
 
 /** `repeated` are the parts of which there may be several. */
 export function multipartForm(single: readonly string[], repeated: readonly string[] = []): Record<string, object> {
   const file = { type: 'string', format: 'binary' };
+  const runFile = { ...file, contentMediaType: 'application/json', contentSchema: RUN_JSON };
   const properties = Object.fromEntries([
-    ...single.map((name) => [name, file]),
+    ...single.map((name) => [name, name === 'run' ? runFile : file]),
     ...repeated.map((name) => [name, { type: 'array', items: file }]),
   ]);
   return { 'multipart/form-data': { type: 'object', properties } };
@@ -57,6 +59,12 @@ export async function describeApi(app: Api, { publicUrl, basePath }: Services): 
       },
       servers: [{ url: publicUrl ?? '/' }],
       components: { securitySchemes: { key: { type: 'http', scheme: 'bearer' } } },
+    },
+    transformObject(input) {
+      const document = jsonSchemaTransformObject(input);
+      if (!('components' in document)) return document;
+      const schemas = usedSchemas(document.paths, document.components?.schemas ?? {});
+      return Object.assign(document, { components: { ...document.components, schemas } });
     },
     transform(input) {
       const { schema, url } = jsonSchemaTransform(input);

@@ -9,13 +9,13 @@ import { LARGEST_LIMIT, USUAL_LIMIT } from '../resources/limits.js';
 import { Problem } from '../resources/problems.js';
 import { listed, withCommas } from '../support/wording.js';
 
-/** A whole number in a URL, where everything is text. */
+/** A whole number in a URL, where everything is text. The OpenAPI document gives it as the integer that it means. */
 export function wholeNumber(least: number, most: number, example: number) {
   const error = `must be a whole number from ${least} to ${most}`;
   return z
     .string({ error })
     .regex(/^\d{1,9}$/, error)
-    .meta({ description: `From ${least} to ${most}`, examples: [String(example)] })
+    .meta({ type: 'integer', pattern: undefined, minimum: least, maximum: most, examples: [example] })
     .transform(Number)
     .refine((value) => value >= least && value <= most, error);
 }

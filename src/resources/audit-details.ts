@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { HOLD_CHOICES } from '../domain/hold.js';
 import { STANDING_KINDS } from '../domain/standing-data.js';
-import { count } from './common.js';
+import { anyJson, count } from './common.js';
 import { VERDICTS } from './screening.js';
 import { deletion, standingRows } from './standing-data.js';
 
@@ -27,8 +27,8 @@ export const auditDetails = z
     standingData: deletion.describe('What a deletion took back'),
     senderId: z.string(),
     testFlag: z.string(),
-    layouts: z.json(),
-    thresholds: z.json(),
+    layouts: anyJson,
+    thresholds: anyJson,
   })
   .partial();
 export type AuditDetails = z.infer<typeof auditDetails>;

@@ -15,6 +15,8 @@ export const runNumber = z
   .max(LAST_RUN_NUMBER)
   .meta({ examples: [1042] });
 export const count = z.int().min(0);
+/** It refers to itself, so the OpenAPI document needs it to be one schema with a name. */
+export const anyJson = z.json();
 
 export const participantId = z
   .string()

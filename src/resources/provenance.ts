@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { count } from './common.js';
+import { anyJson, count } from './common.js';
 
 export const sentInputs = z.array(z.object({ name: z.string(), bytes: count, sha256: z.string() }));
 export type SentInputs = z.infer<typeof sentInputs>;
@@ -15,7 +15,7 @@ export const runSettings = z.object({
   software: z.string().describe('The version of svaa-reports'),
   senderId: z.string(),
   testFlag: z.string(),
-  layouts: z.record(z.string(), z.json()).describe('The edition of its date, as a layout file'),
+  layouts: z.record(z.string(), anyJson).describe('The edition of its date, as a layout file'),
 });
 export type RunSettings = z.infer<typeof runSettings>;
 

@@ -65,7 +65,7 @@ test('the metrics cover requests, the queue, runs and acknowledgement', async ()
 });
 
 test('the OpenAPI document describes bodies and replies, with examples, and /docs shows it', async () => {
-  const { paths } = await read(service.api, '/openapi.json');
+  const { paths, components } = await read(service.api, '/openapi.json');
   expect(Object.keys(paths['/v1/runs'].post.requestBody.content['multipart/form-data'].schema.properties)).toEqual([
     'run',
     'volumes',
@@ -82,9 +82,7 @@ test('the OpenAPI document describes bodies and replies, with examples, and /doc
   expect(Object.keys(paths['/v1/files/{id}/content'].get.responses)).toEqual(
     expect.arrayContaining(['200', '206', '304']),
   );
-  expect(
-    paths['/v1/runs/{n}/explain'].get.responses[200].content['application/json'].schema.properties.printed.examples,
-  ).toEqual(['616.3043']);
+  expect(components.schemas.Explanation.properties.printed.examples).toEqual(['616.3043']);
   expect(Object.keys(paths['/v1/runs/{n}/compare/{m}'].get.responses[200].content)).toEqual([
     'application/json',
     'text/csv',
