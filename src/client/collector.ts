@@ -2,7 +2,7 @@ import { pMapIterable } from 'p-map';
 import { type FlowFile, flowFile } from '../resources/files.js';
 import { groupBy } from '../support/collections.js';
 import { type Connection, USUAL_PATIENCE_MS } from './connection.js';
-import { download, filesOfRun, isSuperseded, Superseded, Unobtainable } from './download.js';
+import { download, filesOfRun, isSuperseded, OutOfPatience, Superseded, Unobtainable } from './download.js';
 import { NameTakenError, ServiceError } from './errors.js';
 import type { Inbox } from './inbox.js';
 import type { Place } from './place.js';
@@ -102,6 +102,7 @@ export class Collector {
       else await this.#deliver(file, await this.#downloads.get(file));
       this.#stopLacking(file.id);
     } catch (error) {
+      if (error instanceof OutOfPatience) this.#isOutOfPatience = true;
       if (error instanceof Unobtainable) this.#lack(file, error.cause);
       else if (error instanceof NameTakenError) this.#lack(file, error);
       else if (error instanceof Superseded || hasGone(error)) {
@@ -145,7 +146,6 @@ export class Collector {
   }
 
   #lack(file: FlowFile, cause: unknown): void {
-    this.#isOutOfPatience = true;
     if (!this.causes.has(file.id)) this.options.onLacking?.(file, cause);
     this.causes.set(file.id, cause);
     this.place.addLacking(file);

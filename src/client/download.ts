@@ -19,6 +19,9 @@ export class Superseded extends Error {}
 /** This file cannot be had, for the reason in `cause`, though the service is answering. */
 export class Unobtainable extends Error {}
 
+/** The same, where the cause might have passed, and was waited for in vain. */
+export class OutOfPatience extends Unobtainable {}
+
 /** Most of D0399 is the same for every supplier, so a key with many ids need decompress those sections only once. */
 const recentSections = new LRUCache<string, Buffer>({ max: 16 });
 const SMALLEST_CACHED_BYTES = 32 * KIB;
@@ -76,7 +79,8 @@ export async function download(
     if (!isHopeless && failures < FAILURES_BEFORE_ASKING) return;
     // If the whole service is away, this request waits for it or fails, and so the file is not blamed.
     if (isSuperseded(file, await filesOfRun(service, file.runNumber))) throw new Superseded();
-    if (isHopeless) throw new Unobtainable(file.name, { cause });
+    if (isDamaged) throw new Unobtainable(file.name, { cause });
+    if (isHopeless) throw new OutOfPatience(file.name, { cause });
   }
 
   const staged = await service

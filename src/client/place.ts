@@ -109,6 +109,8 @@ export class Place {
   keepReceipt(name: string, receipt: Receipt): void {
     this.#receipts.delete(name);
     this.#receipts.set(name, receipt);
+    const [oldest] = this.#receipts.keys();
+    if (oldest && this.#receipts.size > MOST_RECEIPTS) this.#receipts.delete(oldest);
     this.#saveSoon();
   }
 
@@ -131,7 +133,7 @@ export class Place {
       after: this.#after,
       done: [...this.#done],
       lacking: this.lacking,
-      receipts: Object.fromEntries([...this.#receipts].slice(-MOST_RECEIPTS)),
+      receipts: Object.fromEntries(this.#receipts),
       upgraded: this.#upgraded,
     };
     this.#saving = this.#saving.then(() => writePlace(this.folder, readerName(this.reader), place));

@@ -1,6 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import { z } from 'zod';
 import { recipientLabel } from '../domain/addressee.js';
+import { INBOX_LAYOUTS_FILE } from '../flows/inbox-layouts.js';
 import { whoamiOfAnyRelease } from '../resources/access.js';
 import { filePage } from '../resources/files.js';
 import { LARGEST_LIMIT } from '../resources/limits.js';
@@ -17,7 +18,6 @@ import { Place, type Reader, readerName } from './place.js';
 import type { PullOptions, PullResult } from './pull-options.js';
 
 const WAIT_SECONDS = 55;
-const LAYOUTS_FILE = '.svaa-layouts.json';
 
 async function identify(service: Connection): Promise<Reader & { isRecipient: boolean }> {
   const { installation, kind, recipients } = await service.json('/v1/whoami', whoamiOfAnyRelease);
@@ -29,7 +29,7 @@ async function identify(service: Connection): Promise<Reader & { isRecipient: bo
 async function keepLayouts(service: Connection, folder: OutFolder): Promise<void> {
   try {
     const text = `${JSON.stringify(await service.json('/v1/layouts', z.json()), null, 2)}\n`;
-    if (text !== readIfThere(folder.pathOf(LAYOUTS_FILE))) await folder.write(LAYOUTS_FILE, text);
+    if (text !== readIfThere(folder.pathOf(INBOX_LAYOUTS_FILE))) await folder.write(INBOX_LAYOUTS_FILE, text);
   } catch (error) {
     // Versions 1.0 and 1.1 of the service do not have the route.
     if (!(error instanceof ServiceError && error.status === 404)) throw error;
