@@ -1,54 +1,93 @@
 import type { ProblemDetails } from '../resources/common.js';
+import { signOut, storedKey } from './stored-key.js';
 
-const KEY_ITEM = 'svaa-key';
-export const SIGNED_OUT = 'svaa-signed-out';
+/** A request is given up after this long without a byte of its reply. An upload may take any time. */
+const SILENCE_MS = 120_000;
 
 export class ApiError extends Error {
   constructor(readonly problem: Partial<ProblemDetails>) {
-    super(problem.detail ?? 'The service did not answer properly. Try again.');
+    super(problem.detail ?? `The service did not answer properly (status ${problem.status}). Try again.`);
   }
 }
 
-/** Kept for this tab alone, and gone when it closes. */
-export const storedKey = (): string | null => sessionStorage.getItem(KEY_ITEM);
-export const storeKey = (key: string): void => sessionStorage.setItem(KEY_ITEM, key);
-
-export function signOut(): void {
-  sessionStorage.removeItem(KEY_ITEM);
-  dispatchEvent(new Event(SIGNED_OUT));
+interface SendOptions {
+  readonly body?: object;
+  readonly accept?: string;
+  readonly signal?: AbortSignal;
+  readonly key?: string | null;
 }
 
-async function send(method: string, path: string, body?: object, accept = '*/*'): Promise<Response> {
-  const isFile = body instanceof FormData || body instanceof Blob;
-  // The path is relative, so that the console also works behind a proxy that adds a prefix.
-  const response = await fetch(`.${path}`, {
-    method,
-    headers: {
-      authorization: `Bearer ${storedKey()}`,
-      accept,
-      ...(body && !isFile && { 'content-type': 'application/json' }),
+interface Reply {
+  readonly status: number;
+  readonly headers: Headers;
+  readonly content: Blob;
+}
+
+/** Reads the whole reply, so that one that is cut short or stalls is a failure, and never half a file. */
+async function exchange(method: string, path: string, { body, accept, signal, key }: SendOptions): Promise<Reply> {
+  const isUpload = body instanceof FormData || body instanceof Blob;
+  const silence = new AbortController();
+  let timer: number | undefined;
+  const restartTimer = (): void => {
+    clearTimeout(timer);
+    timer = window.setTimeout(() => silence.abort(), SILENCE_MS);
+  };
+  const watch = new TransformStream({
+    transform(chunk, stream) {
+      restartTimer();
+      stream.enqueue(chunk);
     },
-    body: isFile ? body : JSON.stringify(body),
-  }).catch(() => Promise.reject(new ApiError({ detail: 'The service cannot be reached. Try again.' })));
-  if (response.ok) return response;
-  if (response.status === 401) signOut();
-  throw new ApiError(await response.json().catch(() => ({})));
+  });
+  if (!isUpload) restartTimer();
+  try {
+    // The path is relative, so that the console also works behind a proxy that adds a prefix.
+    const response = await fetch(`.${path}`, {
+      method,
+      headers: {
+        authorization: `Bearer ${key}`,
+        accept: accept ?? '*/*',
+        ...(body && !isUpload && { 'content-type': 'application/json' }),
+      },
+      body: isUpload ? body : JSON.stringify(body),
+      signal: AbortSignal.any(signal ? [signal, silence.signal] : [silence.signal]),
+    });
+    const content = await new Response(response.body?.pipeThrough(watch)).blob();
+    return { status: response.status, headers: response.headers, content };
+  } catch {
+    signal?.throwIfAborted();
+    throw new ApiError({
+      detail:
+        method === 'GET'
+          ? 'The service cannot be reached, or has stopped answering. Try again.'
+          : 'No answer came from the service, so this may or may not have been done.',
+    });
+  } finally {
+    clearTimeout(timer);
+  }
 }
 
-export async function call<Reply>(method: string, path: string, body?: object): Promise<Reply> {
-  return (await send(method, path, body)).json();
+export const jsonOf = async <Value>({ content }: Reply): Promise<Value> => JSON.parse(await content.text());
+
+export async function send(method: string, path: string, options: SendOptions = {}): Promise<Reply> {
+  const { key = storedKey() } = options;
+  const reply = await exchange(method, path, { ...options, key });
+  if (reply.status < 400) return reply;
+  const problem = { status: reply.status, ...(await jsonOf<Partial<ProblemDetails>>(reply).catch(() => ({}))) };
+  const error = new ApiError(problem);
+  if (reply.status === 401 && key === storedKey()) signOut(`You were signed out. ${error.message}`);
+  throw error;
 }
 
-export async function remove(path: string): Promise<void> {
-  await send('DELETE', path);
+export async function call<Value>(method: string, path: string, body?: object): Promise<Value> {
+  return jsonOf(await send(method, path, { body }));
 }
 
 /** A link cannot carry the key, so the file is fetched and then handed to the browser. */
-export async function download(path: string, accept?: string): Promise<void> {
-  const response = await send('GET', path, undefined, accept);
+export async function download(path: string, { name, ...options }: SendOptions & { name?: string }): Promise<void> {
+  const { headers, content } = await send('GET', path, options);
   const link = document.createElement('a');
-  link.href = URL.createObjectURL(await response.blob());
-  link.download = /filename="(.*)"/.exec(response.headers.get('content-disposition') ?? '')?.[1] ?? '';
+  link.href = URL.createObjectURL(content.slice(0, content.size, headers.get('content-type') ?? ''));
+  link.download = name ?? /filename="(.*)"/.exec(headers.get('content-disposition') ?? '')?.[1] ?? '';
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }

@@ -1,6 +1,9 @@
 import { Decimal } from 'decimal.js';
-import type { IsoDate } from '../domain/calendar.js';
+import { recipientLabel } from '../domain/addressee.js';
+import { daysAfter, type IsoDate } from '../domain/calendar.js';
 import type { RunName } from '../domain/current-run.js';
+import type { Company, Identity } from '../resources/access.js';
+import { listed } from '../support/wording.js';
 
 const format = (options: Intl.DateTimeFormatOptions): Intl.DateTimeFormat =>
   new Intl.DateTimeFormat('en-GB', { timeZone: 'Europe/London', ...options });
@@ -9,10 +12,20 @@ const TIME = format({ timeStyle: 'short' });
 const MONTH = format({ month: 'long', year: 'numeric' });
 
 /** "Wed 15 Jan 2025", of a date or an instant. */
-export const day = (date: string): string => DAY.format(new Date(date)).replace(',', '');
+export const day = (date: string | number): string => DAY.format(new Date(date)).replace(',', '');
 
-export const when = (instant: string | null): string =>
+export const when = (instant: string | number | null | undefined): string =>
   instant ? `${day(instant)}, ${TIME.format(new Date(instant))}` : '';
+
+export const dateSpan = (from: IsoDate, to: IsoDate): string =>
+  from === to ? day(from) : `${day(from)} to ${day(to)}`;
+
+/** Names ascending dates, with those that follow each other as one span. */
+export function dateSpans(dates: readonly IsoDate[]): string {
+  const firsts = dates.filter((date) => !dates.includes(daysAfter(date, -1)));
+  const lasts = dates.filter((date) => !dates.includes(daysAfter(date, 1)));
+  return listed(firsts.map((first, index) => dateSpan(first, lasts[index] ?? first)));
+}
 
 export const monthName = (date: IsoDate): string => MONTH.format(new Date(date));
 
@@ -27,3 +40,22 @@ export const size = (bytes: number): string =>
 
 export const runTitle = (run: RunName): string =>
   `Run ${run.runNumber}: ${run.settlementCode} for ${day(run.settlementDate)}`;
+
+export const ROLE_NAMES = { X: 'Supplier', R: 'Distributor' } as const;
+
+/** "Alfa Energy Ltd (X:ALFA)". */
+export const companyTitle = (company: Company): string =>
+  `${company.name ?? 'A company that is not in the standing data'} (${recipientLabel(company)})`;
+
+/** Whom a key is really for, whatever it has been named. */
+export const holderOf = ({ kind, companies }: Pick<Identity, 'kind' | 'companies'>): string =>
+  companies.length > 0 ? listed(companies.map(companyTitle)) : `${/^[ao]/.test(kind) ? 'an' : 'a'} ${kind}`;
+
+/** "gsp_group_id" and "gspGroupId" are both "GSP Group id". */
+export const fieldTitle = (name: string): string =>
+  name
+    .replace(/_|(?=[A-Z])/g, ' ')
+    .toLowerCase()
+    .replace('bm unit', 'BM Unit')
+    .replace('gsp group', 'GSP Group')
+    .replace(/^(bsc|ccc|.)/, (start) => start.toUpperCase());

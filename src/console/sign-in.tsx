@@ -1,41 +1,36 @@
 import type { JSX } from 'preact';
-import { useState } from 'preact/hooks';
-import type { Identity } from '../resources/access.js';
-import { ApiError, call, storeKey } from './api.js';
-import { useAction } from './hooks.js';
-import { Form } from './parts/controls.js';
-import { Failure } from './parts/states.js';
+import { ApiError, send } from './api.js';
+import { Form, textOf } from './parts/actions.js';
 import { Title } from './parts/title.js';
+import { signIn } from './stored-key.js';
 
-const REFUSED = new ApiError({ detail: 'That key is not valid. It may have been revoked.' });
+async function checkedKey(fields: FormData): Promise<string> {
+  const key = textOf(fields, 'key') ?? '';
+  // A header cannot carry other characters, and the browser's own complaint would not say why.
+  if (!/^[!-~]+$/.test(key)) throw new Error('That key is not valid.');
+  await send('GET', '/v1/whoami', { key }).catch((error) => {
+    const isRefused = error instanceof ApiError && error.problem.status === 401;
+    throw isRefused ? new Error(`That key is not valid. ${error.message}`) : error;
+  });
+  return key;
+}
 
-export function SignIn({ onSignedIn }: { onSignedIn(identity: Identity): void }): JSX.Element {
-  const [key, setKey] = useState('');
-  const action = useAction();
-  async function signIn(): Promise<void> {
-    if (!/^[!-~]+$/.test(key.trim())) throw REFUSED;
-    storeKey(key.trim());
-    onSignedIn(await call<Identity>('GET', '/v1/whoami'));
-  }
+export function SignIn({ reason }: { reason?: string }): JSX.Element {
   return (
     <main class="narrow">
       <Title text="SVAA reports" view="Sign in" />
+      {reason && (
+        <p class="notice" role="alert">
+          {reason}
+        </p>
+      )}
       <p>Sign in with the key that the operator gave you. It is kept until you close this tab.</p>
-      <Form action={action} submit="Sign in" onSubmit={signIn}>
+      <Form name="Sign in" verb="Sign in" isReadOnly work={checkedKey} onDone={signIn}>
         <label class="wide">
           Key
-          <input
-            type="password"
-            required
-            autocomplete="off"
-            value={key}
-            onInput={(event) => setKey(event.currentTarget.value)}
-          />
+          <input name="key" type="password" required autocomplete="off" />
         </label>
       </Form>
-      <Failure
-        error={action.error instanceof ApiError && action.error.problem.status === 401 ? REFUSED : action.error}
-      />
     </main>
   );
 }

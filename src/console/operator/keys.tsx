@@ -1,146 +1,109 @@
 import type { JSX } from 'preact';
-import { useState } from 'preact/hooks';
-import { recipientLabel } from '../../domain/addressee.js';
-import type { ApiKey, NewApiKey } from '../../resources/access.js';
-import { sortedBy } from '../../support/collections.js';
+import type { ApiKey, Revocation } from '../../resources/access.js';
+import { byId } from '../../support/collections.js';
 import { useAddress } from '../address.js';
-import { call, remove } from '../api.js';
-import { when } from '../format.js';
-import { useAction, useResource } from '../hooks.js';
-import { Confirm, Form, matches, Select, TypedFilter } from '../parts/controls.js';
-import { Failure, Loaded } from '../parts/states.js';
-import { Table } from '../parts/table.js';
+import { jsonOf, send, withQuery } from '../api.js';
+import { useResource } from '../data.js';
+import { holderOf, when } from '../format.js';
+import { useMay } from '../identity.js';
+import { Confirm } from '../parts/confirm.js';
+import { anyOf, Filter, matches, TypedFilter } from '../parts/controls.js';
+import { stopsSoon } from '../parts/key-expiry.js';
+import { Badge, Loaded } from '../parts/states.js';
+import { type Column, Table } from '../parts/table.js';
 import { Title } from '../parts/title.js';
+import { NewKey } from './new-key.js';
 
-const HOLDERS = [
-  ['X', 'Supplier'],
-  ['R', 'Distributor'],
-  ['submitter', 'Submitter'],
-  ['admin', 'Admin'],
-  ['monitor', 'Monitor'],
-] as const;
+/** A key that has been rotated needs nothing of anyone: its successor carries the expiry. */
+export const expiresSoon = (key: ApiKey): boolean =>
+  key.status === 'working' && !key.replacedBy && stopsSoon(key.expiresAt);
 
-/** Picks from the standing data. A company that is not there yet is given by its id. */
-function Company({
-  noun,
-  id,
-  onChange,
-}: {
-  noun: string;
-  id: string;
-  onChange(id: string, name?: string): void;
-}): JSX.Element {
-  const rows = useResource<Record<string, string>[]>(`/v1/standing-data/${noun}s`).value ?? [];
-  const names = new Map(rows.map((row) => [row[`${noun}_id`] ?? '', row[`${noun}_name`] ?? '']));
-  const options = sortedBy(names, ([, name]) => name.toLowerCase()).map(
-    ([each, name]) => [each, `${name} (${each})`] as const,
-  );
+const statusOf = (key: ApiKey): string => (expiresSoon(key) ? 'expiring' : key.status);
+
+async function revoke({ id }: ApiKey): Promise<string | null> {
+  const reply = await send('DELETE', `/v1/api-keys/${id}`);
+  return reply.status === 204 ? null : (await jsonOf<Revocation>(reply)).warning;
+}
+
+function Revoke({ apiKey }: { apiKey: ApiKey }): JSX.Element {
   return (
-    <>
-      <Select
-        label="Company"
-        value={names.has(id) ? id : ''}
-        options={[['', 'Choose, or give an id'], ...options]}
-        onChange={(each) => onChange(each, names.get(each))}
-      />
-      <label>
-        Participant id
-        <input
-          required
-          size={6}
-          pattern="[A-Za-z0-9]{4}"
-          title="Four letters or digits"
-          value={id}
-          onInput={(event) => onChange(event.currentTarget.value.toUpperCase())}
-        />
-      </label>
-    </>
+    <Confirm
+      verb="Revoke"
+      isFinal
+      isOffered={!apiKey.revokedAt}
+      question={`Revoke the key "${apiKey.name}"?`}
+      work={() => revoke(apiKey)}
+      outcome={apiKey.replacedBy ? (warning) => <p class="notice">It is revoked. {warning}</p> : undefined}
+    >
+      It is for <strong>{holderOf(apiKey)}</strong>, and stops working at once.
+    </Confirm>
   );
 }
 
-function NewKey({ onMade }: { onMade(): void }): JSX.Element {
-  const [holder, setHolder] = useState('X');
-  const [id, setId] = useState('');
-  const [name, setName] = useState('');
-  const [made, setMade] = useState<NewApiKey>();
-  const action = useAction();
-  const isRecipient = holder.length === 1;
-  function choose(company: string, companyName?: string): void {
-    setId(company);
-    if (companyName) setName(companyName);
-  }
-  async function make(): Promise<void> {
-    const identity = isRecipient ? { kind: 'recipient', recipient: { role: holder, id } } : { kind: holder };
-    setMade(await call<NewApiKey>('POST', '/v1/api-keys', { ...identity, name }));
-    onMade();
-  }
+function Status({ apiKey, successor }: { apiKey: ApiKey; successor?: ApiKey }): JSX.Element {
+  const { status, revokedAt, stopsAt } = apiKey;
+  const end = revokedAt ?? stopsAt;
   return (
-    <>
-      <Form action={action} submit="Make key" onSubmit={make}>
-        <Select label="For" value={holder} options={HOLDERS} onChange={setHolder} />
-        {isRecipient && <Company noun={holder === 'X' ? 'supplier' : 'distributor'} id={id} onChange={choose} />}
-        <label>
-          Name of the key
-          <input required value={name} onInput={(event) => setName(event.currentTarget.value)} />
-        </label>
-      </Form>
-      <Failure error={action.error} />
-      {made?.warning && <p class="notice">{made.warning}</p>}
-      {made && (
-        <p class="notice good" role="status">
-          The key for {made.name} is shown only this once: <code>{made.key}</code>
-        </p>
-      )}
-    </>
+    <span>
+      <Badge state={statusOf(apiKey)} />
+      {end && <small>{`${status === 'working' ? 'Until' : 'Since'} ${when(end)}`}</small>}
+      {successor && <small>Replaced by the key of {when(successor.createdAt)}</small>}
+    </span>
+  );
+}
+
+const Made = ({ createdAt, createdBy, replaces }: ApiKey): JSX.Element => (
+  <span>
+    {when(createdAt)}
+    <small>{replaces ? 'By its holder, to replace another' : createdBy && `By ${createdBy.name}`}</small>
+  </span>
+);
+
+function KeyTable({ keys }: { keys: readonly ApiKey[] }): JSX.Element {
+  const { search, status } = useAddress().query;
+  const keysById = byId(keys);
+  const columns: Column<ApiKey>[] = [
+    [
+      'Key',
+      (key) => (
+        <span>
+          <a href={withQuery('#/audit', { key: key.name })}>{key.name}</a>
+          <small>For {holderOf(key)}</small>
+        </span>
+      ),
+      'prose',
+    ],
+    ['Status', (key) => <Status apiKey={key} successor={keysById.get(key.replacedBy ?? '')} />],
+    ['Last used', (key) => when(key.lastUsedAt) || 'Never'],
+    ['Made', (key) => <Made {...key} />],
+  ];
+  if (useMay('administer')) columns.push(['Action', (key) => <Revoke apiKey={key} />]);
+  const isWanted = (key: ApiKey): boolean =>
+    (!status || status === key.status || status === statusOf(key)) && matches(search, key.name, holderOf(key));
+  return (
+    <Table
+      label="Keys"
+      rows={keys.toReversed().filter(isWanted)}
+      empty={keys.length > 0 ? 'No key fits these filters.' : 'No key has been made yet.'}
+      columns={columns}
+    />
   );
 }
 
 export function Keys(): JSX.Element {
-  const resource = useResource<{ keys: ApiKey[] }>('/v1/api-keys');
-  const { search } = useAddress().query;
-  const revocation = ({ id, name, revokedAt }: ApiKey): JSX.Element | string =>
-    revokedAt ? (
-      `Revoked ${when(revokedAt)}`
-    ) : (
-      <Confirm
-        verb="Revoke"
-        isFinal
-        question={`Revoke ${name}?`}
-        onConfirm={() => remove(`/v1/api-keys/${id}`).then(resource.reload)}
-      >
-        It stops working at once.
-      </Confirm>
-    );
   return (
     <>
       <Title text="Keys" />
-      <NewKey onMade={resource.reload} />
+      {useMay('administer') && <NewKey />}
       <div class="fields">
         <TypedFilter name="search" label="Find a key" />
+        <Filter
+          name="status"
+          label="Status"
+          options={anyOf(['working', 'expiring', 'expired', 'replaced', 'revoked'])}
+        />
       </div>
-      <Loaded from={resource}>
-        {({ keys }) => (
-          <Table
-            label="Keys"
-            rows={keys.toReversed().filter((key) => matches(search, key.name, key.companyName, key.recipient?.id))}
-            empty={keys.length > 0 ? 'No key has that in its name.' : 'No key has been made yet.'}
-            columns={[
-              ['Name', (key) => key.name, 'prose'],
-              [
-                'For',
-                (key) =>
-                  key.recipient
-                    ? `${key.companyName ?? 'Not in the standing data'} (${recipientLabel(key.recipient)})`
-                    : key.kind,
-                'prose',
-              ],
-              ['Last used', (key) => when(key.lastUsedAt) || 'Never'],
-              ['Made', (key) => when(key.createdAt)],
-              ['Revocation', revocation],
-            ]}
-          />
-        )}
-      </Loaded>
+      <Loaded from={useResource<{ keys: ApiKey[] }>('/v1/api-keys')}>{({ keys }) => <KeyTable keys={keys} />}</Loaded>
     </>
   );
 }

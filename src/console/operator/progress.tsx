@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
 import { isUnderWay } from '../../domain/run-states.js';
 import type { Run } from '../../resources/runs.js';
+import { useMay } from '../identity.js';
 import { Badge } from '../parts/states.js';
 
 const isBusy = (run: Run): boolean =>
@@ -26,3 +27,7 @@ export function RunBadges({ run: { state, verdict, archivedAt } }: { run: Run })
     </span>
   );
 }
+
+export const NoRuns = (): JSX.Element => (
+  <>There are no runs yet. {useMay('submit') && <a href="#/upload">Upload a bundle.</a>}</>
+);

@@ -5,8 +5,8 @@ import type { FilePage, Unacknowledged } from '../../resources/files.js';
 import { withCommas } from '../../support/wording.js';
 import { useAddress } from '../address.js';
 import { withQuery } from '../api.js';
-import { when } from '../format.js';
-import { useResource } from '../hooks.js';
+import { useResource } from '../data.js';
+import { ROLE_NAMES, when } from '../format.js';
 import { Filter, matches, TypedFilter } from '../parts/controls.js';
 import { usePaging } from '../parts/paging.js';
 import { Loaded } from '../parts/states.js';
@@ -37,7 +37,7 @@ export function RecipientTable({ rows, empty }: { rows: readonly Behind[]; empty
                 {name ?? recipient.id}
               </a>
               <small>
-                {recipient.role === 'X' ? 'Supplier' : 'Distributor'} {recipient.id}
+                {ROLE_NAMES[recipient.role]} {recipient.id}
               </small>
             </span>
           ),
@@ -56,7 +56,13 @@ export function RecipientTable({ rows, empty }: { rows: readonly Behind[]; empty
 function FilesOf({ recipient }: { recipient: string }): JSX.Element {
   const paging = usePaging();
   const resource = useResource<FilePage>(
-    withQuery('/v1/files', { recipient, acknowledged: 'false', limit: PAGE_ROWS, after: paging.start }),
+    withQuery('/v1/files', {
+      recipient,
+      acknowledged: 'false',
+      withdrawn: 'false',
+      limit: PAGE_ROWS,
+      after: paging.start,
+    }),
   );
   return (
     <>
@@ -66,8 +72,8 @@ function FilesOf({ recipient }: { recipient: string }): JSX.Element {
           <>
             <Table
               label="Unacknowledged files"
-              rows={files.filter((file) => !file.withdrawnAt)}
-              empty="There are none on this page."
+              rows={files}
+              empty="There are no more."
               columns={[
                 ['Name', (file) => file.name],
                 ['Published', (file) => when(file.publishedAt)],
@@ -82,7 +88,7 @@ function FilesOf({ recipient }: { recipient: string }): JSX.Element {
 }
 
 export function Recipients(): JSX.Element {
-  const resource = useResource<Unacknowledged>('/v1/unacknowledged', () => 30_000);
+  const resource = useResource<Unacknowledged>('/v1/unacknowledged', 30_000);
   const { recipient, standing, search } = useAddress().query;
   if (recipient) return <FilesOf recipient={recipient} />;
   const isWanted = (each: Behind): boolean =>

@@ -1,11 +1,8 @@
 import type { JSX } from 'preact';
-import { useState } from 'preact/hooks';
 import type { Reconciliation } from '../../resources/analysis.js';
 import { withCommas } from '../../support/wording.js';
 import { call } from '../api.js';
-import { useAction } from '../hooks.js';
-import { Form } from '../parts/controls.js';
-import { Failure } from '../parts/states.js';
+import { Form } from '../parts/actions.js';
 import { Table } from '../parts/table.js';
 
 function Outcome({ ok, checks }: Reconciliation): JSX.Element {
@@ -39,8 +36,6 @@ function Outcome({ ok, checks }: Reconciliation): JSX.Element {
 }
 
 export function Reconcile({ runNumber }: { runNumber: number }): JSX.Element {
-  const [outcome, setOutcome] = useState<Reconciliation>();
-  const action = useAction();
   return (
     <>
       <p>
@@ -48,12 +43,12 @@ export function Reconcile({ runNumber }: { runNumber: number }): JSX.Element {
         the volumes are right: the verdict speaks to that.
       </p>
       <Form
-        action={action}
-        submit="Reconcile"
-        onSubmit={() => call<Reconciliation>('GET', `/v1/runs/${runNumber}/reconciliation`).then(setOutcome)}
+        name={`Reconcile run ${runNumber}`}
+        verb="Reconcile"
+        isReadOnly
+        work={() => call<Reconciliation>('GET', `/v1/runs/${runNumber}/reconciliation`)}
+        outcome={(result) => <Outcome {...result} />}
       />
-      <Failure error={action.error} />
-      {outcome && !action.isBusy && !action.error && <Outcome {...outcome} />}
     </>
   );
 }

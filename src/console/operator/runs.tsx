@@ -1,33 +1,24 @@
 import type { JSX } from 'preact';
 import { SETTLEMENT_CODES } from '../../domain/current-run.js';
 import { RUN_STATES } from '../../domain/run-states.js';
-import type { RunPage, Storage } from '../../resources/runs.js';
-import { counted } from '../../support/wording.js';
+import type { RunPage } from '../../resources/runs.js';
 import { runAddress, useAddress } from '../address.js';
 import { withQuery } from '../api.js';
-import { day, size, when } from '../format.js';
-import { useResource } from '../hooks.js';
+import { useResource } from '../data.js';
+import { day, when } from '../format.js';
+import { useMay } from '../identity.js';
 import { Amount } from '../parts/amounts.js';
 import { anyOf, Filter, TypedFilter } from '../parts/controls.js';
 import { usePaging } from '../parts/paging.js';
+import { statusOf } from '../parts/runs-of-date.js';
 import { Badge, Loaded } from '../parts/states.js';
 import { Table } from '../parts/table.js';
 import { Title } from '../parts/title.js';
-import { Progress, refreshMs } from './progress.js';
+import { NoRuns, Progress, refreshMs } from './progress.js';
+import { StorageSummary } from './storage.js';
 
-function Stored(): JSX.Element | null {
-  const { value } = useResource<Storage>('/v1/storage');
-  if (!value) return null;
-  const { database, archive } = value;
-  return (
-    <span class="quiet">
-      {counted(database.runs, 'run')} in the database ({size(database.bytes)})
-      {archive.isConfigured && `, ${counted(archive.runs, 'run')} in the archive (${size(archive.bytes)})`}
-    </span>
-  );
-}
-
-export function Runs({ isAdmin }: { isAdmin: boolean }): JSX.Element {
+export function Runs(): JSX.Element {
+  const isStaff = useMay('inspect');
   const paging = usePaging();
   const { from, to, code, state, verdict } = useAddress().query;
   const filters = { from, to, code, state, verdict };
@@ -37,7 +28,7 @@ export function Runs({ isAdmin }: { isAdmin: boolean }): JSX.Element {
   );
   return (
     <>
-      <Title text="Runs">{isAdmin && <Stored />}</Title>
+      <Title text="Runs">{isStaff && <StorageSummary />}</Title>
       <div class="fields">
         <TypedFilter name="from" label="From" isDate />
         <TypedFilter name="to" label="To" isDate />
@@ -51,15 +42,7 @@ export function Runs({ isAdmin }: { isAdmin: boolean }): JSX.Element {
             <Table
               label="Runs"
               rows={runs}
-              empty={
-                Object.values(filters).some(Boolean) ? (
-                  'No run fits these filters.'
-                ) : (
-                  <>
-                    There are no runs yet. <a href="#/upload">Upload a bundle.</a>
-                  </>
-                )
-              }
+              empty={Object.values(filters).some(Boolean) ? 'No run fits these filters.' : <NoRuns />}
               columns={[
                 ['Run', (run) => <a href={runAddress(run.runNumber)}>Run {run.runNumber}</a>],
                 ['Settlement date', (run) => day(run.settlementDate)],
@@ -69,6 +52,7 @@ export function Runs({ isAdmin }: { isAdmin: boolean }): JSX.Element {
                   (run) => (
                     <span class="together">
                       <Badge state={run.state} />
+                      {statusOf(run) === 'superseded' && <Badge state="superseded" />}
                       {run.archivedAt && <Badge state="archived" />}
                     </span>
                   ),

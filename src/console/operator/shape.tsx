@@ -2,8 +2,9 @@ import type { JSX } from 'preact';
 import type { RunShape, Screening } from '../../resources/screening.js';
 import { go, runAddress, useAddress } from '../address.js';
 import { withQuery } from '../api.js';
+import { useResource } from '../data.js';
 import { runTitle } from '../format.js';
-import { useResource } from '../hooks.js';
+import { useMay } from '../identity.js';
 import { Amount, Difference } from '../parts/amounts.js';
 import { Plot, type Series } from '../parts/charts.js';
 import { Filter } from '../parts/controls.js';
@@ -21,16 +22,19 @@ function seriesOf({ run, comparators }: RunShape, name: 'importMwh' | 'exportMwh
 }
 
 function furthestPeriod([found, expected]: readonly Series[]): number {
-  const distances = (found?.values ?? []).map((value, i) => Math.abs(Number(value) - Number(expected?.values[i] ?? 0)));
+  const distances = (found?.values ?? []).map((value, i) =>
+    Math.abs(Number(value) - Number(expected ? (expected.values[i] ?? value) : 0)),
+  );
   return distances.indexOf(Math.max(...distances)) + 1;
 }
 
 /** The day against what was expected, for the market or the part of it that a finding names. */
-export function Shape({ runNumber, mayExplain }: { runNumber: number; mayExplain: boolean }): JSX.Element {
+export function Shape({ runNumber }: { runNumber: number }): JSX.Element {
+  const mayExplain = useMay('readFiles');
   const { supplier, gspGroup, bmUnit, measure = 'import', period, finding } = useAddress().query;
   const path = `/v1/runs/${runNumber}`;
   const resource = useResource<RunShape>(withQuery(`${path}/shape`, { supplier, gspGroup, bmUnit, measure, period }));
-  const message = useResource<Screening>(`${path}/screening`).value?.findings[Number(finding) - 1]?.message;
+  const message = useResource<Screening>(`${path}/screening`).data?.findings[Number(finding) - 1]?.message;
   const scope = bmUnit ?? ([supplier, gspGroup].filter(Boolean).join(' in ') || 'The whole market');
   return (
     <Loaded from={resource}>
@@ -73,6 +77,7 @@ export function Shape({ runNumber, mayExplain }: { runNumber: number; mayExplain
               onSelect={(chosen) => go({ period: chosen })}
             />
             <h2>BM Units furthest from what was expected</h2>
+            <p class="quiet">Expected is the median of the other runs at the same time of day, with no adjustment.</p>
             <Table
               label="BM Units"
               rows={shape.bmUnits}

@@ -1,76 +1,112 @@
-import { downloadZip } from 'client-zip';
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { standingFileOf } from '../../inputs/standing/file-names.js';
-import type { Run } from '../../resources/runs.js';
+import { partOf } from '../../inputs/bundle/names.js';
+import type { DryRun, Run } from '../../resources/runs.js';
 import type { StandingOutcome } from '../../resources/standing-data.js';
 import { listed } from '../../support/wording.js';
 import { runAddress } from '../address.js';
-import { ApiError, call } from '../api.js';
-import { useAction } from '../hooks.js';
-import { Form, Select } from '../parts/controls.js';
-import { Failure } from '../parts/states.js';
+import { call, jsonOf, send, withQuery } from '../api.js';
+import { Form } from '../parts/actions.js';
+import { Select } from '../parts/controls.js';
+import { RunLink } from '../parts/runs-of-date.js';
+import { Diagnostics } from '../parts/states.js';
 import { Title } from '../parts/title.js';
-import { StandingChanges } from './standing-data.js';
+import { bundleIn, type ChosenBundle, droppedFiles, formOf, requireUnchanged, withPath } from './chosen-files.js';
+import { FileInput } from './file-input.js';
+import { StandingChanges } from './standing-changes.js';
+import { MainFindings } from './verdict.js';
 
-const HOLD_OPTIONS = [
+const DRY_RUN = 'dry-run';
+/** All but the dry run are values of `hold`. */
+const CHOICES = [
   ['suspect', 'Hold it if it is suspect'],
   ['warnings', 'Hold it if it is suspect or has warnings'],
   ['true', 'Hold it in any case'],
-  ['false', 'Publish it in any case'],
+  ['false', 'Publish it, unless the service holds it'],
+  [DRY_RUN, 'Only check it, and store nothing'],
 ] as const;
 
-/** Loose files go as one zip, so that the service tells them apart just as it does for the command line. */
-async function bundleOf(files: readonly File[]): Promise<FormData> {
-  const [only] = files;
-  const form = new FormData();
-  if (files.length === 1 && only && /\.zip$/i.test(only.name)) form.append('bundle', only);
-  else form.append('bundle', await downloadZip(files).blob(), 'bundle.zip');
+type Uploaded = { run: Run; isNew: boolean } | { dryRun: DryRun } | { merged: StandingOutcome };
+
+const isOneZip = (files: readonly File[]): boolean => files.length === 1 && /\.zip$/i.test(files[0]?.name ?? '');
+
+/** Loose files go as they are. The service sorts them just as `svaa submit` does, and so knows a run sent by either. */
+function runForm({ files, folders }: ChosenBundle): FormData {
+  if (isOneZip(files)) return formOf('bundle', files);
+  const form = formOf('file', files);
+  for (const name of folders) form.append('unread', new Blob([]), name);
   return form;
 }
 
-export function Upload(): JSX.Element {
-  const [files, setFiles] = useState<File[]>([]);
-  const [hold, setHold] = useState('suspect');
-  const [merged, setMerged] = useState<StandingOutcome>();
-  const action = useAction();
-
-  async function send(): Promise<void> {
-    setMerged(undefined);
-    if (files.length === 0) throw new ApiError({ detail: 'Choose the files of a bundle, or its zip.' });
-    if (files.every((file) => standingFileOf(file.name))) {
-      const form = new FormData();
-      for (const file of files) form.append('standing', file);
-      return setMerged(await call<StandingOutcome>('POST', '/v1/standing-data', form));
-    }
-    const run = await call<Run>('POST', `/v1/runs?hold=${hold}`, await bundleOf(files));
-    location.assign(runAddress(run.runNumber));
+async function upload(bundle: ChosenBundle, choice: string): Promise<Uploaded> {
+  const { files } = bundle;
+  if (files.length === 0) throw new Error('Choose the files of a bundle, its folder or its zip.');
+  await requireUnchanged(files);
+  if (!isOneZip(files) && !files.some(({ name }) => partOf(name))) {
+    if (choice === DRY_RUN) throw new Error('Only a run can be checked, and these files have no run.json.');
+    return { merged: await call('POST', '/v1/standing-data', formOf('standing', files)) };
   }
+  if (choice === DRY_RUN) return { dryRun: await call('POST', '/v1/runs?dryRun=true', runForm(bundle)) };
+  const reply = await send('POST', withQuery('/v1/runs', { hold: choice }), { body: runForm(bundle) });
+  return { run: await jsonOf(reply), isNew: reply.status === 202 };
+}
 
-  function drop(event: DragEvent): void {
-    event.preventDefault();
-    setFiles([...(event.dataTransfer?.files ?? [])]);
-  }
-
+function DryRunOutcome({ runNumber, verdict, findings, findingCount, warnings }: DryRun): JSX.Element {
   return (
-    // biome-ignore lint/a11y/noStaticElementInteractions: the file input does the same by keyboard
+    <>
+      <p class={`notice ${verdict}`} role="status">
+        Run {runNumber} would be accepted, as {verdict}. Nothing was stored.
+      </p>
+      {findings.length > 0 && <MainFindings findings={findings} findingCount={findingCount} />}
+      <Diagnostics label="Warnings" diagnostics={warnings} />
+    </>
+  );
+}
+
+function outcome(uploaded: Uploaded): JSX.Element {
+  if ('merged' in uploaded) return <StandingChanges {...uploaded.merged} />;
+  if ('dryRun' in uploaded) return <DryRunOutcome {...uploaded.dryRun} />;
+  return (
+    <p class="notice good" role="status">
+      <RunLink run={uploaded.run} />{' '}
+      {uploaded.isNew ? 'is stored.' : `was stored already, and is ${uploaded.run.state}.`}
+    </p>
+  );
+}
+
+function openIfNew(uploaded: Uploaded): void {
+  if ('run' in uploaded && uploaded.isNew) location.assign(runAddress(uploaded.run.runNumber));
+}
+
+export function Upload(): JSX.Element {
+  const [bundle, setBundle] = useState<ChosenBundle>({ files: [], folders: [] });
+  const [choice, setChoice] = useState('suspect');
+  const choose = (files: readonly File[]): void => setBundle(bundleIn(files.map(withPath)));
+  async function drop(event: DragEvent): Promise<void> {
+    event.preventDefault();
+    // The last choice goes first, so that a folder that cannot be read never leaves it to be sent instead.
+    choose([]);
+    if (event.dataTransfer) setBundle(bundleIn(await droppedFiles(event.dataTransfer)));
+  }
+  return (
+    // biome-ignore lint/a11y/noStaticElementInteractions: the file inputs do the same by keyboard
     <div onDragOver={(event) => event.preventDefault()} onDrop={drop}>
       <Title text="Upload a bundle" />
-      <Form action={action} submit="Upload" onSubmit={send}>
+      <Form
+        name="Upload"
+        verb={choice === DRY_RUN ? 'Check' : 'Upload'}
+        work={() => upload(bundle, choice)}
+        outcome={outcome}
+        onDone={openIfNew}
+      >
         <div class="drop wide">
-          <p>Drop run.json, the run's tables and any standing data here, as files or as one zip.</p>
-          <input
-            type="file"
-            aria-label="Files"
-            multiple
-            onChange={(event) => setFiles([...(event.currentTarget.files ?? [])])}
-          />
-          <p role="status">{listed(files.map(({ name }) => name))}</p>
+          <p>Drop run.json, the run's tables and any standing data here: as files, as a folder or as one zip.</p>
+          <FileInput label="Choose files" onChosen={choose} />
+          <FileInput label="Choose a folder" isFolder onChosen={choose} />
+          <p role="status">{listed(bundle.files.map(({ name }) => name))}</p>
         </div>
-        <Select label="When its files are made" value={hold} options={HOLD_OPTIONS} onChange={setHold} />
+        <Select label="What to do with the run" value={choice} options={CHOICES} onChange={setChoice} />
       </Form>
-      <Failure error={action.error} />
-      {merged && <StandingChanges {...merged} />}
     </div>
   );
 }

@@ -4,11 +4,25 @@ import type { Run } from '../../resources/runs.js';
 import type { RunShape, Screening, ScreeningFinding } from '../../resources/screening.js';
 import { counted } from '../../support/wording.js';
 import { runAddress } from '../address.js';
-import { runTitle } from '../format.js';
-import { useResource } from '../hooks.js';
+import { withQuery } from '../api.js';
+import { useResource } from '../data.js';
 import { Amount, Difference } from '../parts/amounts.js';
+import { RunLink } from '../parts/runs-of-date.js';
 import { Loaded } from '../parts/states.js';
 import { type Column, Table } from '../parts/table.js';
+
+const FINDINGS_SHOWN = 5;
+
+export function MainFindings({ findings, findingCount }: Pick<Screening, 'findings' | 'findingCount'>): JSX.Element {
+  return (
+    <ul class="notice suspect">
+      {findings.slice(0, FINDINGS_SHOWN).map(({ message }) => (
+        <li key={message}>{message}</li>
+      ))}
+      {findingCount > FINDINGS_SHOWN && <li>And {counted(findingCount - FINDINGS_SHOWN, 'more finding')}.</li>}
+    </ul>
+  );
+}
 
 function sentence(run: Run, { verdict, comparedWith, findingCount, error }: Screening): string {
   const comparators = comparedWith.length > 0 ? ` against ${counted(comparedWith.length, 'other run')}` : '';
@@ -34,10 +48,7 @@ function Totals({ run, comparators }: RunShape): JSX.Element {
       label="Totals"
       rows={[run, ...comparators]}
       columns={[
-        [
-          'Uncorrected MWh',
-          (each) => (each === run ? 'This run' : <a href={runAddress(each.runNumber)}>{runTitle(each)}</a>),
-        ],
+        ['Uncorrected MWh', (each) => (each === run ? 'This run' : <RunLink run={each} />)],
         ...columnsOf('Import', 'importMwh'),
         ...columnsOf('Export', 'exportMwh'),
       ]}
@@ -45,18 +56,13 @@ function Totals({ run, comparators }: RunShape): JSX.Element {
   );
 }
 
-function chartOf(
-  runNumber: number,
-  { supplier, gspGroup, bmUnit, measure }: ScreeningFinding,
-  finding: number,
-): string {
-  return runAddress(runNumber, 'shape', {
-    supplier,
-    gspGroup,
-    bmUnit,
-    measure: measure === 'export' ? measure : null,
-    finding,
-  });
+/** The page that shows what a finding is about. */
+function evidenceFor(runNumber: number, finding: ScreeningFinding, place: number): string {
+  const { code, supplier, gspGroup, bmUnit, measure } = finding;
+  if (code === 'correction') return runAddress(runNumber, 'factors', { gspGroup });
+  if (code === 'standing-data') return withQuery(`#/standing/${bmUnit ? 'bm-units' : 'cccs'}`, { search: bmUnit });
+  const direction = measure === 'export' ? measure : null;
+  return runAddress(runNumber, 'shape', { supplier, gspGroup, bmUnit, measure: direction, finding: place });
 }
 
 export function VerdictTab({ run }: { run: Run }): JSX.Element {
@@ -77,7 +83,9 @@ export function VerdictTab({ run }: { run: Run }): JSX.Element {
                 [
                   'Finding',
                   (finding) => (
-                    <a href={chartOf(run.runNumber, finding, found.findings.indexOf(finding) + 1)}>{finding.message}</a>
+                    <a href={evidenceFor(run.runNumber, finding, found.findings.indexOf(finding) + 1)}>
+                      {finding.message}
+                    </a>
                   ),
                   'prose',
                 ],

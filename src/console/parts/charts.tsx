@@ -11,9 +11,8 @@ import {
   Tooltip,
 } from 'chart.js';
 import type { JSX } from 'preact';
-import { useEffect, useRef } from 'preact/hooks';
+import { useEffect, useRef, useState } from 'preact/hooks';
 import { figure } from '../format.js';
-import { useIsDark } from '../hooks.js';
 
 Chart.register(
   BarController,
@@ -98,6 +97,17 @@ function draw(
       },
     },
   });
+}
+
+function useIsDark(): boolean {
+  const [scheme] = useState(() => matchMedia('(prefers-color-scheme: dark)'));
+  const [isDark, setIsDark] = useState(scheme.matches);
+  useEffect(() => {
+    const follow = (): void => setIsDark(scheme.matches);
+    scheme.addEventListener('change', follow);
+    return () => scheme.removeEventListener('change', follow);
+  }, []);
+  return isDark;
 }
 
 export function Plot(props: Props): JSX.Element {

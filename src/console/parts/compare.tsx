@@ -1,15 +1,19 @@
 import type { JSX } from 'preact';
-import type { RunName } from '../../domain/current-run.js';
+import { stageOf } from '../../domain/current-run.js';
 import type { Amounts, Change, Comparison } from '../../resources/analysis.js';
+import { sortedBy } from '../../support/collections.js';
 import { counted } from '../../support/wording.js';
-import { useAddress } from '../address.js';
+import { addressWith, useAddress } from '../address.js';
 import { withQuery } from '../api.js';
-import { runTitle } from '../format.js';
-import { useResource } from '../hooks.js';
+import { useResource } from '../data.js';
+import { useIdentity, useMay } from '../identity.js';
+import { DownloadButton } from './actions.js';
 import { Amount, Delta, Signed } from './amounts.js';
-import { DownloadButton, Filter } from './controls.js';
+import { Filter } from './controls.js';
 import { usePaging } from './paging.js';
-import { Loaded } from './states.js';
+import { type DatedRun, RunLink, RunsOfDate, statusOf } from './runs-of-date.js';
+import { Badge, Loaded } from './states.js';
+import { SupplierFilter } from './supplier-filter.js';
 import { type Column, Facts, Table } from './table.js';
 
 const MOST_CSV_ROWS = 10_000;
@@ -35,8 +39,8 @@ function shown(amounts: Amounts, name: keyof Amounts): JSX.Element {
 
 function Changes({ path, by }: { path: string; by: string }): JSX.Element {
   const paging = usePaging();
-  const resource = useResource<Comparison>(withQuery(path, { by, limit: 25, offset: paging.start }));
-
+  const { supplier } = useAddress().query;
+  const resource = useResource<Comparison>(withQuery(path, { by, supplier, limit: 25, offset: paging.start }));
   return (
     <Loaded from={resource}>
       {({ total, changes, changeCount, next, beforeRun, afterRun, by: dimensions }) => {
@@ -55,7 +59,7 @@ function Changes({ path, by }: { path: string; by: string }): JSX.Element {
             </p>
             <Table label="Changes" rows={changes} columns={columns} empty="Nothing changed between these runs." />
             {paging.buttons(next)}
-            <DownloadButton path={withQuery(path, { by, format: 'csv', limit: MOST_CSV_ROWS })}>
+            <DownloadButton path={withQuery(path, { by, supplier, format: 'csv', limit: MOST_CSV_ROWS })}>
               {changeCount > MOST_CSV_ROWS
                 ? `Download the largest ${counted(MOST_CSV_ROWS, 'change')} as CSV`
                 : 'Download as CSV'}
@@ -67,36 +71,74 @@ function Changes({ path, by }: { path: string; by: string }): JSX.Element {
   );
 }
 
-/** `runs` are those of the same settlement date. The lower number is taken as the earlier. */
-export function Compare({
-  runNumber,
-  runs,
-  usualGrouping,
-}: {
-  runNumber: number;
-  runs: readonly RunName[];
-  usualGrouping: string;
-}): JSX.Element {
-  const others = runs.filter((run) => run.runNumber !== runNumber);
+/** By settlement code, since a run that is sent again has a higher number than the later runs of its date. */
+const inOrder = (runs: readonly DatedRun[]): DatedRun[] =>
+  sortedBy(
+    runs,
+    (run) => stageOf(run.settlementCode),
+    (run) => run.runNumber,
+  );
+
+/** The nearest published run before this one, or else the nearest after it. */
+function usualOther(run: DatedRun, others: readonly DatedRun[]): DatedRun | undefined {
+  const ordered = inOrder([run, ...others.filter(({ state }) => state === 'published')]);
+  const place = ordered.indexOf(run);
+  return ordered[place - 1] ?? ordered[place + 1];
+}
+
+function Pair({ run, other, by }: { run: DatedRun; other: DatedRun; by: string }): JSX.Element {
+  const isSwapped = Boolean(useAddress().query.swapped);
+  const [earlier = run, later = other] = inOrder([run, other]);
+  const [before, after] = isSwapped ? [later, earlier] : [earlier, later];
+  return (
+    <>
+      <p class="actions">
+        {Object.entries({ From: before, To: after }).map(([word, each]) => (
+          <span key={word}>
+            {word} <RunLink run={each} /> <Badge state={statusOf(each)} />
+          </span>
+        ))}
+        <a href={addressWith({ swapped: isSwapped ? null : 'true' })}>Swap</a>
+      </p>
+      <Changes path={`/v1/runs/${before.runNumber}/compare/${after.runNumber}`} by={by} />
+    </>
+  );
+}
+
+function Choice({ run, others }: { run: DatedRun; others: readonly DatedRun[] }): JSX.Element {
+  const usualGrouping = useIdentity().kind === 'recipient' ? 'bmUnit,ccc' : 'supplier';
   const { with: chosen, by = usualGrouping } = useAddress().query;
-  const other = (
-    others.find((run) => run.runNumber === Number(chosen)) ??
-    others.find((run) => run.runNumber < runNumber) ??
-    others[0]
-  )?.runNumber;
-  if (other === undefined) return <p class="empty">There is no other run of this settlement date to compare with.</p>;
+  const other = chosen ? others.find((each) => each.runNumber === Number(chosen)) : usualOther(run, others);
+  if (others.length === 0) return <p class="empty">There is no other run of this settlement date to compare with.</p>;
+  const options = inOrder(others).map(
+    (each) => [String(each.runNumber), `Run ${each.runNumber}: ${each.settlementCode}, ${statusOf(each)}`] as const,
+  );
+  const lack = chosen ? `Run ${chosen} cannot be compared with this one.` : 'No other run of this date is published.';
   return (
     <>
       <div class="fields">
         <Filter
           name="with"
           label="Compare with"
-          usual={String(other)}
-          options={others.map((run) => [String(run.runNumber), runTitle(run)])}
+          usual={String(other?.runNumber ?? '')}
+          options={other ? options : [['', 'Choose a run'], ...options]}
+          clears={['swapped']}
         />
         <Filter name="by" label="One row for each" usual={usualGrouping} options={GROUPINGS} />
+        <SupplierFilter offersAll />
       </div>
-      <Changes path={`/v1/runs/${Math.min(runNumber, other)}/compare/${Math.max(runNumber, other)}`} by={by} />
+      {other ? <Pair run={run} other={other} by={by} /> : <p class="empty">{lack} Choose a run.</p>}
     </>
+  );
+}
+
+export function Compare({ run }: { run: DatedRun }): JSX.Element {
+  const maySeeWithdrawn = useMay('inspect');
+  const isOffered = ({ runNumber, state }: DatedRun): boolean =>
+    runNumber !== run.runNumber && (maySeeWithdrawn || state !== 'withdrawn');
+  return (
+    <RunsOfDate settlementDate={run.settlementDate}>
+      {(runs) => <Choice run={run} others={runs.filter(isOffered)} />}
+    </RunsOfDate>
   );
 }

@@ -1,9 +1,7 @@
-import type { ComponentChildren, JSX } from 'preact';
-import { useEffect, useRef, useState } from 'preact/hooks';
+import type { JSX } from 'preact';
+import { useState } from 'preact/hooks';
+import { isIsoDate } from '../../domain/calendar.js';
 import { go, useAddress } from '../address.js';
-import { download } from '../api.js';
-import { type Action, useAction } from '../hooks.js';
-import { Failure } from './states.js';
 
 /** The one that is wanted, or else the first. */
 export const tabIn = (tabs: Record<string, string>, wanted = ''): string =>
@@ -32,17 +30,19 @@ export function Tabs({
 }
 
 interface SelectProps {
+  /** Its field in a form. */
+  readonly name?: string;
   readonly label: string;
   readonly value: string;
   readonly options: readonly (readonly [value: string, text: string])[];
   onChange(value: string): void;
 }
 
-export function Select({ label, value, options, onChange }: SelectProps): JSX.Element {
+export function Select({ name, label, value, options, onChange }: SelectProps): JSX.Element {
   return (
     <label>
       {label}
-      <select aria-label={label} value={value} onChange={(event) => onChange(event.currentTarget.value)}>
+      <select name={name} aria-label={label} value={value} onChange={(event) => onChange(event.currentTarget.value)}>
         {options.map(([option, text]) => (
           <option key={option} value={option}>
             {text}
@@ -53,50 +53,46 @@ export function Select({ label, value, options, onChange }: SelectProps): JSX.El
   );
 }
 
-interface FormProps {
-  readonly action: Action;
-  readonly submit: string;
-  readonly children?: ComponentChildren;
-  onSubmit(): Promise<unknown>;
-}
-
-export function Form({ action, submit, children, onSubmit }: FormProps): JSX.Element {
-  const send = (event: Event): void => {
-    event.preventDefault();
-    action.run(onSubmit);
-  };
-  return (
-    <form class="fields" onSubmit={send}>
-      {children}
-      <button type="submit" class="primary" aria-disabled={action.isBusy}>
-        {action.isBusy ? 'Working…' : submit}
-      </button>
-    </form>
-  );
+interface FilterProps extends Pick<SelectProps, 'label' | 'options'> {
+  readonly name: string;
+  readonly usual?: string;
+  /** The choices that depend on this one, and are forgotten when it changes. */
+  readonly clears?: readonly string[];
 }
 
 /** A choice that is kept in the address. */
-export function Filter({
-  name,
-  usual,
-  ...select
-}: Pick<SelectProps, 'label' | 'options'> & { name: string; usual?: string }): JSX.Element {
+export function Filter({ name, usual, clears = [], ...select }: FilterProps): JSX.Element {
+  const cleared = Object.fromEntries(clears.map((each) => [each, null]));
   return (
-    <Select {...select} value={useAddress().query[name] ?? usual ?? ''} onChange={(value) => go({ [name]: value })} />
+    <Select
+      {...select}
+      value={useAddress().query[name] ?? usual ?? ''}
+      onChange={(value) => go({ ...cleared, [name]: value })}
+    />
   );
 }
 
-/** Text or a date that is kept in the address. */
+/** Without `max`, a browser lets a year run on to six digits. */
+export const DATE_INPUT = { type: 'date', max: '9999-12-31' } as const;
+
+/** Text or a date that is kept in the address. A date goes there only once its year is whole. */
 export function TypedFilter({ name, label, isDate }: { name: string; label: string; isDate?: boolean }): JSX.Element {
   const { query } = useAddress();
-  const kind = isDate ? ({ type: 'date' } as const) : ({ type: 'search' } as const);
+  const [unfinished, setUnfinished] = useState<string>();
+  const kind = isDate ? DATE_INPUT : ({ type: 'search' } as const);
+  function take(text: string): void {
+    const isWhole = !isDate || text === '' || isIsoDate(text);
+    setUnfinished(isWhole ? undefined : text);
+    if (isWhole) go({ [name]: text }, 'replaceState');
+  }
   return (
     <label>
       {label}
       <input
         {...kind}
-        value={query[name] ?? ''}
-        onInput={(event) => go({ [name]: event.currentTarget.value }, 'replaceState')}
+        value={unfinished ?? query[name] ?? ''}
+        onInput={(event) => take(event.currentTarget.value)}
+        onBlur={() => setUnfinished(undefined)}
       />
     </label>
   );
@@ -113,80 +109,3 @@ export const matches = (search: string | undefined, ...texts: readonly unknown[]
       .toLowerCase()
       .includes(search?.trim().toLowerCase() ?? ''),
   );
-
-export function DownloadButton({
-  path,
-  accept,
-  children,
-}: {
-  path: string;
-  accept?: string;
-  children: ComponentChildren;
-}): JSX.Element {
-  const action = useAction();
-  return (
-    <>
-      <button type="button" aria-disabled={action.isBusy} onClick={() => action.run(() => download(path, accept))}>
-        {children}
-      </button>
-      <Failure error={action.error} />
-    </>
-  );
-}
-
-interface ConfirmProps {
-  readonly verb: string;
-  readonly question: string;
-  /** It cannot be undone. */
-  readonly isFinal?: boolean;
-  readonly asksReason?: boolean;
-  readonly children: ComponentChildren;
-  onConfirm(reason: string): Promise<unknown>;
-}
-
-/** A button that asks before it acts. */
-export function Confirm({ verb, question, isFinal, asksReason, children, onConfirm }: ConfirmProps): JSX.Element {
-  const dialog = useRef<HTMLDialogElement>(null);
-  const [isOpen, setIsOpen] = useState(false);
-  const [reason, setReason] = useState('');
-  const action = useAction();
-  const close = (): void => dialog.current?.close();
-  useEffect(() => (isOpen ? dialog.current?.showModal() : undefined), [isOpen]);
-  return (
-    <>
-      <button type="button" class={isFinal ? 'final' : undefined} onClick={() => setIsOpen(true)}>
-        {verb}
-      </button>
-      {isOpen && (
-        <dialog
-          ref={dialog}
-          class={isFinal ? 'final' : undefined}
-          aria-label={question}
-          onClose={() => setIsOpen(false)}
-        >
-          <h2>{question}</h2>
-          {isFinal && <p class="notice bad">This cannot be undone.</p>}
-          <Form action={action} submit={verb} onSubmit={() => onConfirm(reason).then(close)}>
-            <div class="wide">{children}</div>
-            {asksReason && (
-              <label class="wide">
-                Reason
-                <input
-                  required
-                  pattern=".*\S.*"
-                  maxLength={1000}
-                  value={reason}
-                  onInput={(event) => setReason(event.currentTarget.value)}
-                />
-              </label>
-            )}
-            <button type="button" onClick={close}>
-              Cancel
-            </button>
-          </Form>
-          <Failure error={action.error} />
-        </dialog>
-      )}
-    </>
-  );
-}

@@ -3,8 +3,9 @@ import type { DayVolumes, PeriodVolumes } from '../../resources/analysis.js';
 import { withCommas } from '../../support/wording.js';
 import { addressWith, go, useAddress } from '../address.js';
 import { withQuery } from '../api.js';
+import { useResource } from '../data.js';
 import { figure } from '../format.js';
-import { useResource } from '../hooks.js';
+import { useOwnSuppliers } from '../identity.js';
 import { Amount, Delta, Exact } from './amounts.js';
 import { Plot } from './charts.js';
 import { Filter } from './controls.js';
@@ -12,16 +13,26 @@ import { Explained } from './explained.js';
 import { Loaded } from './states.js';
 import { Facts, Table } from './table.js';
 
-function Period({ runNumber, period }: { runNumber: number; period: number }): JSX.Element {
-  const { supplier, bmUnit, explain } = useAddress().query;
+function Period({
+  runNumber,
+  supplier,
+  period,
+}: {
+  runNumber: number;
+  supplier?: string;
+  period: number;
+}): JSX.Element {
+  const { bmUnit, explain } = useAddress().query;
   const resource = useResource<PeriodVolumes>(
     withQuery(`/v1/runs/${runNumber}/volumes/${period}`, { supplier, bmUnit, limit: bmUnit ? 1000 : 10 }),
   );
-  const idOf = (volume: PeriodVolumes['volumes'][number]): string => `${volume.bmUnit}.${volume.ccc}`;
+  const idOf = (volume: { bmUnit: string; ccc: number }): string => `${volume.bmUnit}.${volume.ccc}`;
+  const [chosenUnit, chosenClass] = explain?.split('.') ?? [];
   return (
     <Loaded from={resource}>
       {({ volumes, volumeCount }) => {
-        const shown = volumes.find((each) => idOf(each) === explain) ?? volumes[0];
+        // The chosen class need not be among the largest of this period.
+        const shown = chosenUnit ? { bmUnit: chosenUnit, ccc: Number(chosenClass) } : volumes[0];
         return (
           <div class="columns">
             {shown && <Explained runNumber={runNumber} bmUnit={shown.bmUnit} ccc={shown.ccc} period={period} />}
@@ -33,7 +44,7 @@ function Period({ runNumber, period }: { runNumber: number; period: number }): J
                   [
                     'BM Unit and class',
                     (each) => (
-                      <a href={addressWith({ explain: idOf(each) })} aria-current={each === shown}>
+                      <a href={addressWith({ explain: idOf(each) })} aria-current={shown && idOf(each) === idOf(shown)}>
                         {each.bmUnit}, {each.ccc}
                       </a>
                     ),
@@ -91,9 +102,10 @@ function UnitCurve({ path, selected }: { path: string; selected: number }): JSX.
   );
 }
 
-/** A supplier's day, down to one explained figure. For an operator, the address names the supplier. */
+/** A supplier's day, down to one explained figure. The address names the supplier, unless it is the key's first. */
 export function Day({ runNumber }: { runNumber: number }): JSX.Element {
-  const { supplier, bmUnit, period: chosen } = useAddress().query;
+  const suppliers = useOwnSuppliers();
+  const { supplier = suppliers[0]?.id, bmUnit, period: chosen } = useAddress().query;
   const period = Number(chosen ?? 0);
   const path = `/v1/runs/${runNumber}/volumes`;
   return (
@@ -101,13 +113,14 @@ export function Day({ runNumber }: { runNumber: number }): JSX.Element {
       {({ bmUnits, periods }) => {
         const ids = bmUnits.map(({ id }) => id);
         if (bmUnit ? !ids.includes(bmUnit) : ids.length === 0)
-          return <p class="empty">{bmUnit ?? supplier ?? 'Your company'} has no volumes in this run.</p>;
+          return <p class="empty">{bmUnit ?? supplier} has no volumes in this run.</p>;
         return (
           <>
             <div class="fields">
               <Filter
                 name="bmUnit"
                 label="BM Unit"
+                clears={['explain']}
                 options={[['', supplier ? `All of ${supplier}` : 'All'], ...ids.map((id) => [id, id] as const)]}
               />
               <Filter
@@ -125,7 +138,7 @@ export function Day({ runNumber }: { runNumber: number }): JSX.Element {
             ) : (
               <Curve periods={periods} selected={period} />
             )}
-            {period > 0 && <Period runNumber={runNumber} period={period} />}
+            {period > 0 && <Period runNumber={runNumber} supplier={supplier} period={period} />}
           </>
         );
       }}

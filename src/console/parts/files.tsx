@@ -1,109 +1,82 @@
-import type { JSX } from 'preact';
-import { useState } from 'preact/hooks';
+import type { ComponentChildren, JSX } from 'preact';
 import { FLOWS } from '../../catalogue.js';
 import { latestVersions } from '../../domain/addressee.js';
-import { rowKinds } from '../../flows/layout.js';
 import type { FlowFile } from '../../resources/files.js';
 import { counted } from '../../support/wording.js';
 import { useAddress } from '../address.js';
-import { call, download } from '../api.js';
+import { call, withQuery } from '../api.js';
+import { useResource } from '../data.js';
 import { size, when } from '../format.js';
-import { useAction, useResource } from '../hooks.js';
-import { DownloadButton, matches, TypedFilter } from './controls.js';
-import { Badge, Failure, Loaded } from './states.js';
+import { useIdentity } from '../identity.js';
+import { ActionButton, DownloadButton } from './actions.js';
+import { matches, TypedFilter } from './controls.js';
+import { FileDownload } from './file-download.js';
+import { Reports } from './reports.js';
+import { Badge, Loaded } from './states.js';
 import { Table } from './table.js';
+
+const REFRESH_MS = 15_000;
 
 const titleOf = ({ flow }: FlowFile): string => FLOWS.layoutsToRead(flow)[0]?.title ?? flow;
 
-function Download({ file, onChosen }: { file: FlowFile; onChosen(path: string): void }): JSX.Element {
-  const [form, setForm] = useState('pool');
-  const [layout] = FLOWS.layoutsToRead(file.flow);
-  return (
-    <span class="together">
-      <select aria-label={`Form of ${file.name}`} value={form} onChange={(event) => setForm(event.currentTarget.value)}>
-        <option value="pool">Flow file</option>
-        <option value="zhv">User file (ZHV)</option>
-        <option value="json">JSON</option>
-        {(layout ? rowKinds(layout) : []).map(({ name }) => (
-          <option key={name} value={`csv&rows=${name}`}>
-            CSV of {name}
-          </option>
-        ))}
-      </select>
-      <button
-        type="button"
-        aria-label={`Download ${file.name}`}
-        onClick={() => onChosen(`/v1/files/${file.id}/content?format=${form}`)}
-      >
-        Download
-      </button>
+function FileList({ runNumber, files }: { runNumber: number; files: readonly FlowFile[] }): JSX.Element {
+  const { search } = useAddress().query;
+  const isRecipient = useIdentity().kind === 'recipient';
+  const found = files.filter((file) => matches(search, file.name, titleOf(file)));
+  const latest = latestVersions(files);
+  const isWithdrawn = files.some((file) => file.withdrawnAt);
+  // Staff may still fetch a withdrawn file, since that is what a dispute is about.
+  const mayDownload = files.length > 0 && !(isWithdrawn && isRecipient);
+  const title = (file: FlowFile): JSX.Element => (
+    <span>
+      {titleOf(file)} {!latest.includes(file) && <Badge state="superseded" />}{' '}
+      {file.withdrawnAt && <Badge state="withdrawn" />}
+      <small>{file.name}</small>
     </span>
+  );
+  const acknowledgement = (file: FlowFile): ComponentChildren =>
+    file.acknowledgedAt || file.withdrawnAt || !isRecipient ? (
+      when(file.acknowledgedAt) || 'No'
+    ) : (
+      <ActionButton name={`Acknowledge ${file.name}`} work={() => call('POST', `/v1/files/${file.id}/ack`)}>
+        Acknowledge
+      </ActionButton>
+    );
+  return (
+    <>
+      <div class="fields">
+        <TypedFilter name="search" label="Find by name" />
+        {mayDownload && (
+          <DownloadButton
+            path={withQuery(`/v1/runs/${runNumber}/files.zip`, { withdrawn: isWithdrawn ? 'true' : null })}
+          >
+            Download all as a zip
+          </DownloadButton>
+        )}
+        <span class="quiet" role="status">
+          {counted(found.length, 'file')}
+        </span>
+      </div>
+      <Table
+        label="Files"
+        rows={found}
+        empty={files.length > 0 ? 'No file has that in its name.' : 'This run has no files yet.'}
+        columns={[
+          ['File', title, 'prose'],
+          ['Size', (file) => size(file.bytes), 'number'],
+          ['Acknowledged', acknowledgement],
+          ['Download as', (file) => (mayDownload ? <FileDownload file={file} /> : 'No longer offered')],
+        ]}
+      />
+      <Reports files={latest} />
+    </>
   );
 }
 
-export function Files({ runNumber, mayAcknowledge }: { runNumber: number; mayAcknowledge: boolean }): JSX.Element {
-  const resource = useResource<{ files: FlowFile[] }>(`/v1/runs/${runNumber}/files`);
-  const { search } = useAddress().query;
-  const action = useAction();
-  const acknowledgement = (file: FlowFile): JSX.Element | string =>
-    file.acknowledgedAt || file.withdrawnAt || !mayAcknowledge ? (
-      when(file.acknowledgedAt) || 'No'
-    ) : (
-      <button
-        type="button"
-        aria-label={`Acknowledge ${file.name}`}
-        onClick={() => action.run(() => call('POST', `/v1/files/${file.id}/ack`).then(resource.reload))}
-      >
-        Acknowledge
-      </button>
-    );
+export function Files({ runNumber }: { runNumber: number }): JSX.Element {
   return (
-    <Loaded from={resource}>
-      {({ files }) => {
-        const found = files.filter((file) => matches(search, file.name, titleOf(file)));
-        const latest = new Set(latestVersions(files));
-        return (
-          <>
-            <div class="fields">
-              <TypedFilter name="search" label="Find by name" />
-              {files.some((file) => !file.withdrawnAt) && (
-                <DownloadButton path={`/v1/runs/${runNumber}/files.zip`}>Download all as a zip</DownloadButton>
-              )}
-              <span class="quiet" role="status">
-                {action.isBusy ? 'Working…' : counted(found.length, 'file')}
-              </span>
-            </div>
-            <Failure error={action.error} />
-            <Table
-              label="Files"
-              rows={found}
-              empty={files.length > 0 ? 'No file has that in its name.' : 'This run has no files yet.'}
-              columns={[
-                [
-                  'File',
-                  (file) => (
-                    <span>
-                      {titleOf(file)} {!latest.has(file) && <Badge state="superseded" />}
-                      <small>{file.name}</small>
-                    </span>
-                  ),
-                ],
-                ['Size', (file) => size(file.bytes), 'number'],
-                ['Acknowledged', acknowledgement],
-                [
-                  'Download as',
-                  (file) =>
-                    file.withdrawnAt ? (
-                      <Badge state="withdrawn" />
-                    ) : (
-                      <Download file={file} onChosen={(path) => action.run(() => download(path))} />
-                    ),
-                ],
-              ]}
-            />
-          </>
-        );
-      }}
+    <Loaded from={useResource<{ files: FlowFile[] }>(`/v1/runs/${runNumber}/files`, REFRESH_MS)}>
+      {({ files }) => <FileList runNumber={runNumber} files={files} />}
     </Loaded>
   );
 }

@@ -1,20 +1,20 @@
 import type { ComponentChildren, JSX } from 'preact';
+import { useEffect, useRef } from 'preact/hooks';
 import type { Diagnostic } from '../../resources/faults.js';
 import { messageOf } from '../../support/errors.js';
 import { withCommas } from '../../support/wording.js';
 import { ApiError } from '../api.js';
-import type { Resource } from '../hooks.js';
+import type { Resource } from '../data.js';
+import { when } from '../format.js';
 import { Table } from './table.js';
 
-export function Diagnostics({
-  label,
-  diagnostics,
-  empty,
-}: {
-  label: string;
-  diagnostics: readonly Diagnostic[];
-  empty?: string;
-}): JSX.Element {
+interface DiagnosticsProps {
+  readonly label: string;
+  readonly diagnostics: readonly Diagnostic[];
+  readonly empty?: string;
+}
+
+export function Diagnostics({ label, diagnostics, empty }: DiagnosticsProps): JSX.Element {
   return (
     <Table
       label={label}
@@ -30,40 +30,56 @@ export function Diagnostics({
   );
 }
 
-export function Failure({ error }: { error: unknown }): JSX.Element | null {
-  if (!error) return null;
+export function Failure({ error }: { error: unknown }): JSX.Element {
   const { errors = [], errorCount = 0 } = error instanceof ApiError ? error.problem : {};
   return (
     <>
       <p class="notice bad" role="alert">
         {messageOf(error)}
       </p>
-      {errors.length > 0 && <Diagnostics label="Faults" diagnostics={errors} />}
+      <Diagnostics label="Faults" diagnostics={errors} />
       {errorCount > errors.length && <p class="quiet">And {withCommas(errorCount - errors.length)} more.</p>}
     </>
   );
 }
 
-export function Loaded<Value>({
-  from,
-  children,
-}: {
-  from: Resource<Value>;
+/** Scrolls to its content when that appears. It is for the answer to a click, which may be far from the click. */
+export function Revealed({ children }: { children: ComponentChildren }): JSX.Element {
+  const box = useRef<HTMLDivElement>(null);
+  useEffect(() => box.current?.scrollIntoView({ block: 'nearest' }), []);
+  return (
+    <div ref={box} class="revealed">
+      {children}
+    </div>
+  );
+}
+
+interface LoadedProps<Value> {
+  readonly from: Resource<Value>;
   children(value: Value): ComponentChildren;
-}): JSX.Element {
-  if (from.value !== undefined) return <>{children(from.value)}</>;
-  if (!from.error)
-    return (
-      <p class="empty" role="status">
-        Loading…
-      </p>
-    );
+}
+
+/** Shows that something is loading, has failed or is stale. A failed refresh leaves its children as they are. */
+export function Loaded<Value>({ from, children }: LoadedProps<Value>): JSX.Element {
+  const { data, error, dataUpdatedAt, refetch } = from;
+  const stale = data !== undefined && `This may be out of date: it was loaded on ${when(dataUpdatedAt)}. `;
   return (
     <>
-      <Failure error={from.error} />
-      <button type="button" onClick={from.reload}>
-        Try again
-      </button>
+      {error && (
+        <p class={stale ? 'notice' : 'notice bad'} role="alert">
+          {stale}
+          {error.message}{' '}
+          <button type="button" onClick={() => refetch()}>
+            Try again
+          </button>
+        </p>
+      )}
+      {data === undefined && !error && (
+        <p class="empty" role="status">
+          Loading…
+        </p>
+      )}
+      {data !== undefined && children(data)}
     </>
   );
 }

@@ -8,16 +8,16 @@ interface Props<Row> {
   readonly label: string;
   readonly rows: readonly Row[];
   readonly columns: readonly Column<Row>[];
-  /** Said instead of showing a table with no rows. */
+  /** What to say when there are no rows. Without it, nothing is shown. */
   readonly empty?: ComponentChildren;
 }
 
 export const PAGE_ROWS = 31;
 
 /** More rows than a month has days are shown a page at a time. */
-export function Table<Row extends object>({ rows, empty, ...table }: Props<Row>): JSX.Element {
+export function Table<Row extends object>({ rows, empty, ...table }: Props<Row>): JSX.Element | null {
   const paging = usePaging(table.label);
-  if (rows.length === 0) return <p class="empty">{empty}</p>;
+  if (rows.length === 0) return empty ? <p class="empty">{empty}</p> : null;
   const start = Number(paging.start) < rows.length ? Number(paging.start) : 0;
   const end = Math.min(start + PAGE_ROWS, rows.length);
   return (

@@ -3,10 +3,11 @@ import { SETTLEMENT_CODES } from '../../domain/current-run.js';
 import type { DeliveryPage } from '../../resources/files.js';
 import { runAddress, useAddress } from '../address.js';
 import { withQuery } from '../api.js';
+import { useResource } from '../data.js';
 import { day, when } from '../format.js';
-import { useResource } from '../hooks.js';
 import { anyOf, Filter, TypedFilter } from '../parts/controls.js';
 import { usePaging } from '../parts/paging.js';
+import { asDatedRun, statusOf } from '../parts/runs-of-date.js';
 import { Badge, Loaded } from '../parts/states.js';
 import { Table } from '../parts/table.js';
 import { Title } from '../parts/title.js';
@@ -16,7 +17,7 @@ export function Deliveries(): JSX.Element {
   const { from, to, code } = useAddress().query;
   const resource = useResource<DeliveryPage>(
     withQuery('/v1/deliveries', { from, to, code, limit: 25, before: paging.start }),
-    () => 15_000,
+    15_000,
   );
   return (
     <>
@@ -37,10 +38,7 @@ export function Deliveries(): JSX.Element {
                 ['Run', (run) => <a href={runAddress(run.runNumber)}>Run {run.runNumber}</a>],
                 ['Settlement date', (run) => day(run.settlementDate)],
                 ['Code', (run) => run.settlementCode],
-                [
-                  'State',
-                  (run) => <Badge state={run.withdrawnAt ? 'withdrawn' : run.current ? 'current' : 'superseded'} />,
-                ],
+                ['State', (run) => <Badge state={statusOf(asDatedRun(run))} />],
                 ['Files', (run) => run.files, 'number'],
                 ['Unacknowledged', (run) => run.unacknowledged, 'number'],
                 ['Published', (run) => when(run.publishedAt)],

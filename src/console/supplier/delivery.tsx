@@ -1,39 +1,32 @@
 import type { JSX } from 'preact';
-import type { Role } from '../../domain/addressee.js';
 import { LAST_RUN_NUMBER } from '../../domain/run.js';
 import type { DeliveryPage } from '../../resources/files.js';
 import { withQuery } from '../api.js';
+import { useResource } from '../data.js';
 import { runTitle, when } from '../format.js';
-import { useResource } from '../hooks.js';
+import { useOwnSuppliers } from '../identity.js';
 import { Compare } from '../parts/compare.js';
 import { Tabs, tabIn } from '../parts/controls.js';
 import { Day } from '../parts/day.js';
 import { Files } from '../parts/files.js';
+import { asDatedRun, CurrentRunNotice } from '../parts/runs-of-date.js';
 import { Loaded } from '../parts/states.js';
+import { SupplierFilter } from '../parts/supplier-filter.js';
 import { Title } from '../parts/title.js';
 
 const TABS: Record<string, string> = { files: 'Files', day: 'Your day', compare: 'Compare' };
 
-function CompareRuns({ runNumber, settlementDate }: { runNumber: number; settlementDate: string }): JSX.Element {
-  const resource = useResource<DeliveryPage>(`/v1/deliveries?settlementDate=${settlementDate}`);
-  return (
-    <Loaded from={resource}>
-      {({ deliveries }) => (
-        <Compare runNumber={runNumber} runs={deliveries.filter((run) => !run.withdrawnAt)} usualGrouping="bmUnit,ccc" />
-      )}
-    </Loaded>
-  );
-}
-
-export function Delivery({ runNumber, tab = '', role }: { runNumber: number; tab?: string; role: Role }): JSX.Element {
+export function Delivery({ runNumber, tab = '' }: { runNumber: number; tab?: string }): JSX.Element {
+  const isSupplier = useOwnSuppliers().length > 0;
   const resource = useResource<DeliveryPage>(
     withQuery('/v1/deliveries', { limit: 1, before: runNumber < LAST_RUN_NUMBER ? runNumber + 1 : null }),
+    15_000,
   );
   return (
     <Loaded from={resource}>
       {({ deliveries: [run] }) => {
         if (run?.runNumber !== runNumber) return <p class="empty">You have no files in run {runNumber}.</p>;
-        const hasFigures = role === 'X' && !run.withdrawnAt;
+        const hasFigures = isSupplier && !run.withdrawnAt;
         const current = hasFigures ? tabIn(TABS, tab) : 'files';
         return (
           <>
@@ -43,10 +36,16 @@ export function Delivery({ runNumber, tab = '', role }: { runNumber: number; tab
                 This run was withdrawn on {when(run.withdrawnAt)}. Stop using its files. {run.withdrawalReason}
               </p>
             )}
+            <CurrentRunNotice run={asDatedRun(run)} />
             {hasFigures && <Tabs label="Run" base={`#/runs/${runNumber}`} tabs={TABS} current={current} />}
-            {current === 'files' && <Files runNumber={runNumber} mayAcknowledge />}
-            {current === 'day' && <Day runNumber={runNumber} />}
-            {current === 'compare' && <CompareRuns runNumber={runNumber} settlementDate={run.settlementDate} />}
+            {current === 'files' && <Files runNumber={runNumber} />}
+            {current === 'day' && (
+              <>
+                <SupplierFilter />
+                <Day runNumber={runNumber} />
+              </>
+            )}
+            {current === 'compare' && <Compare run={asDatedRun(run)} />}
           </>
         );
       }}

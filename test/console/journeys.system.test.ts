@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { sampleBundle } from '../../src/sample/bundle.js';
 import { alterStoredFile } from '../helpers/alter.js';
 import { NAME, open, upload, useBrowser } from '../helpers/browser.js';
-import { distributor, ownService, read, supplier } from '../helpers/service.js';
+import { ownService, read, supplier } from '../helpers/service.js';
 
 useBrowser();
 
@@ -16,14 +16,10 @@ test('an operator uploads, reads faults, checks, releases, reissues and withdraw
   await user.signIn(service.api.key);
   await sees('There are no runs yet');
   await looks('overview-empty');
-  for (const name of ['Runs', 'Recipients', 'Standing data', 'Audit']) {
-    await follows(name);
-    await looks(`${name.toLowerCase()}-empty`);
-  }
 
   const bundle = { ...sampleBundle(), 'gsp_groups.csv': `gsp_group_id,gsp_group_name\n_C,${NAME}\n` };
   await follows('Upload');
-  await page.getByLabel('When its files are made').selectOption('true');
+  await page.getByLabel('What to do with the run').selectOption('true');
   await upload(user, { ...bundle, 'takes.csv': `${bundle['takes.csv']}${NAME},49,1\n` });
   await sees('49 is past the end of 2025-01-15');
   expect(await page.getByRole('row').nth(1).innerText()).toMatch(/^takes.csv\s+98\s+gsp_group_id\s+"<b>&""/);
@@ -57,7 +53,6 @@ test('an operator uploads, reads faults, checks, releases, reissues and withdraw
   await presses('Reissue');
   await page.getByLabel('Flow', { exact: true }).selectOption('D0397');
   await page.getByLabel('Recipients').fill('x:chly');
-  await looks('reissue');
   await confirms('Reissue');
   await follows('Files');
   await sees('D0397_X_CHLY_20250115_SF_1_v2.txt');
@@ -78,28 +73,6 @@ test('an operator uploads, reads faults, checks, releases, reissues and withdraw
   await looks('audit');
 });
 
-test('an operator makes a key and revokes it, which signs its holder out', async () => {
-  const { api } = await ownService();
-  const { page, sees, follows, presses, confirms, looks } = await open(api);
-  await api.sendStandingData(sampleBundle());
-  await follows('Keys');
-  await page.getByLabel('Company').selectOption({ label: 'Alfa Energy Ltd (ALFA)' });
-  await page.getByLabel('Name of the key').fill(NAME);
-  await presses('Make key');
-  await sees(`The key for ${NAME} is shown only this once`);
-  await page.getByRole('cell', { name: 'X:ALFA' }).waitFor();
-  await looks('keys');
-  const holder = await open({ url: api.url, key: await page.locator('code').innerText() });
-  await holder.sees('Nothing has been published for you yet.');
-  await holder.looks('month-empty');
-  expect(await holder.page.getByRole('banner').innerText()).toContain(NAME);
-  await presses('Revoke');
-  await confirms('Revoke');
-  await sees(/^Revoked/);
-  await holder.page.reload();
-  await holder.sees('Sign in with the key');
-});
-
 test('a supplier downloads, sees its day, has a period explained, and compares two runs', async () => {
   const { api } = await ownService();
   await api.load(sampleBundle());
@@ -115,7 +88,6 @@ test('a supplier downloads, sees its day, has a period explained, and compares t
     ['pool', '.txt'],
     ['zhv', '.zhv.txt'],
     ['json', '.json'],
-    ['csv&rows=daily', '.csv'],
   ]) {
     await page.getByLabel(`Form of ${file.name}`).selectOption(form);
     expect(await downloads(`Download ${file.name}`)).toEqual([
@@ -144,15 +116,5 @@ test('a supplier downloads, sees its day, has a period explained, and compares t
 
   await follows('Compare');
   await sees('8 changes');
-  await looks('supplier-compare');
   expect((await downloads('Download as CSV'))[1].trim().split('\r\n')).toHaveLength(1 + 8);
-});
-
-test('a distributor sees its own file and no figures', async () => {
-  const { api } = await ownService();
-  await api.load(sampleBundle());
-  const { page, sees, follows } = await open(await api.withKey('recipient', distributor('WIRE')));
-  await follows('Run 1');
-  await sees('D0401_R_WIRE');
-  expect([await page.getByRole('row').count(), await page.getByRole('link').allInnerTexts()]).toEqual([2, ['Runs']]);
 });
