@@ -27,11 +27,13 @@ import { codeOf, messageOf } from '../support/errors.js';
 import { counted } from '../support/wording.js';
 import type { Threads } from '../threads/thread-pool.js';
 import type { prepareRun, prepareStandingChange, tryRun } from './prepare.js';
+import type { sortFiles } from './sort-files.js';
 
 /** A run takes memory from the start of its check until it is stored. */
 const RUNS_AT_ONCE = 2;
 
 type IntakeThreads = Threads<{
+  sortFiles: typeof sortFiles;
   prepareRun: typeof prepareRun;
   tryRun: typeof tryRun;
   prepareStandingChange: typeof prepareStandingChange;
@@ -114,6 +116,10 @@ export class Intake {
   /** A submission may ask for more than the least hold, and never for less. */
   holdOf({ hold = this.settings.hold }: Pick<RunRequest, 'hold'>): Hold {
     return stricterHold(hold, this.settings.holdAtLeast);
+  }
+
+  async sortFiles(files: readonly HashedFile[]): Promise<RunRequest['files']> {
+    return files.length > 0 ? passed(await this.threads.run('sortFiles', files).catch(rethrowAsTooLarge)).value : [];
   }
 
   /** Checks a run against the stored standing data and its own, and stores both in one step. */

@@ -73,6 +73,9 @@ export const calendar = z.object({
         .describe('Those that it has no published run of, though an earlier and a later date have'),
     }),
   ),
+  gaps: z
+    .array(z.object({ code: z.string(), from: date, to: date }))
+    .describe('Each span of dates on which a code is missing, in this range or not, the latest first'),
 });
 export type Calendar = z.infer<typeof calendar>;
 

@@ -1,12 +1,14 @@
 // What runs in a work thread. Its memory and its failures are its own.
 
 import { prepareRun, prepareStandingChange, tryRun } from '../intake/prepare.js';
+import { sortFiles } from '../intake/sort-files.js';
 import { makeFiles } from '../jobs/generate-thread.js';
 import { screenRun, summariseRun } from '../jobs/summary-thread.js';
 import { disconnectionText, volumeText } from '../rebuild/bulk-text.js';
 import { serveTasks } from '../threads/serve-tasks.js';
 
 const tasks = {
+  sortFiles,
   prepareRun,
   tryRun,
   prepareStandingChange,

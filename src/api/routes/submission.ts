@@ -3,7 +3,7 @@ import { HOLD_CHOICES } from '../../domain/hold.js';
 import { partFileName, RUN_PARTS } from '../../domain/run.js';
 import type { SentAs } from '../../inputs/bundle/names.js';
 import { partOf, SENT_AS } from '../../inputs/bundle/names.js';
-import type { RunRequest, Tried } from '../../intake/intake.js';
+import type { Intake, RunRequest, Tried } from '../../intake/intake.js';
 import { screenNow } from '../../jobs/screen.js';
 import type { FaultCode } from '../../resources/faults.js';
 import { LIMITS } from '../../resources/limits.js';
@@ -23,10 +23,14 @@ import { sentName } from '../uploads.js';
 const wrongPart = (file: string, code: FaultCode, message: string): Problem =>
   refused({ errors: [{ file, line: null, column: null, code, message }], errorCount: 1 });
 
+/** The part for a file that the sender leaves the service to tell apart. */
+const UNSORTED = 'file';
+
 const RULES: UploadRules = {
   mostBytes: LIMITS.runUploadBytes,
   noun: "one run's upload",
   nameOf(sent) {
+    if (sent.fieldname === UNSORTED) return sentName(sent) ?? UNSORTED;
     const [as, name] = [sentAs(sent.fieldname), sentName(sent)];
     if (as === 'bundle' || as === 'standing' || as === 'unread') return name ?? as;
     return name && partOf(name) === as ? name : partFileName(as);
@@ -43,8 +47,11 @@ function sentAs(field: string): SentAs {
   );
 }
 
-function sorted(uploaded: readonly UploadedFile[]): RunRequest['files'] {
-  const files = uploaded.map(({ field, ...file }) => ({ ...file, as: sentAs(field) }));
+async function sorted(uploaded: readonly UploadedFile[], intake: Intake): Promise<RunRequest['files']> {
+  const files = [
+    ...(await intake.sortFiles(uploaded.filter(({ field }) => field === UNSORTED))),
+    ...uploaded.filter(({ field }) => field !== UNSORTED).map(({ field, ...file }) => ({ ...file, as: sentAs(field) })),
+  ];
   for (const [as, [first, again]] of groupBy(files, (file) => file.as)) {
     if (again && as !== 'standing' && as !== 'unread')
       throw wrongPart(again.name, 'conflicting-files', `the part ${as} was sent twice; send it once`);
@@ -57,7 +64,7 @@ function sorted(uploaded: readonly UploadedFile[]): RunRequest['files'] {
 const schema = {
   tags: ['Runs'],
   summary: 'Submit a run',
-  description: `Send the run's parts in any order, with any number of \`standing\` files, which are told apart by their file names; or send one zip as \`bundle\`. The same bytes again give 200; other bytes under the same number give 409.`,
+  description: `Send the run's parts in any order, with any number of \`standing\` files, which are told apart by their file names; or send every file as \`file\`, to have them told apart as \`svaa submit\` does; or send one zip as \`bundle\`. The same bytes again give 200; other bytes under the same number give 409.`,
   querystring: z.strictObject({
     hold: z
       .enum(HOLD_CHOICES)
@@ -67,7 +74,7 @@ const schema = {
       ),
     dryRun: flag.optional().describe('Check and screen the run, and store nothing'),
   }),
-  streamedBody: multipartForm([...RUN_PARTS, 'bundle'], ['standing']),
+  streamedBody: multipartForm([...RUN_PARTS, 'bundle'], ['standing', UNSORTED]),
   response: {
     200: z.union([run.describe('The run was there already'), dryRun.describe('The outcome of a dry run')]),
     202: run.describe('The run is durably stored'),
@@ -84,10 +91,15 @@ export function submissionRoutes(app: Api, services: Services, uploads: Uploads)
   const { db, intake, basePath } = services;
   app.post('/v1/runs', { config: MAY_SUBMIT, schema }, async (request, reply) => {
     if (request.query.dryRun)
-      return outcomeOf(services, await uploads.receive(request, RULES, (files) => intake.tryRun(sorted(files))));
+      return outcomeOf(
+        services,
+        await uploads.receive(request, RULES, async (files) => intake.tryRun(await sorted(files, intake))),
+      );
     const caller = callerOf(request);
     const { runNumber, isNew } = await uploads
-      .receive(request, RULES, (files) => intake.submitRun({ caller, files: sorted(files), hold: request.query.hold }))
+      .receive(request, RULES, async (files) =>
+        intake.submitRun({ caller, files: await sorted(files, intake), hold: request.query.hold }),
+      )
       .catch(async (error) => {
         if (error instanceof Problem && [409, 413, 422].includes(PROBLEMS[error.code][0]))
           await intake.recordRefusal(caller, error);

@@ -30,6 +30,17 @@ function spansOfCodes(db: Session): Promise<CodeSpan[]> {
     SELECT code, ${edge('min')} AS first, ${edge('max')} AS last FROM codes WHERE code IS NOT NULL`);
 }
 
+function listGaps(db: Session): Promise<Calendar['gaps']> {
+  return db.rows(sql`
+    SELECT code, to_char(day + 1, 'YYYY-MM-DD') AS "from", to_char(next - 1, 'YYYY-MM-DD') AS "to"
+    FROM (
+      SELECT settlement_code AS code, settlement_date AS day,
+        lead(settlement_date) OVER (PARTITION BY settlement_code ORDER BY settlement_date) AS next
+      FROM runs WHERE state = 'published'
+    ) days
+    WHERE next > day + 1 ORDER BY day DESC, code`);
+}
+
 /** Without a range, it gives the five weeks up to the latest settlement date that has a run. */
 export async function readCalendar(db: Session, range: Pick<DateFilter, 'from' | 'to'>): Promise<Calendar> {
   const latest =
@@ -59,7 +70,7 @@ export async function readCalendar(db: Session, range: Pick<DateFilter, 'from' |
       missingCodes: missing.map(({ code }) => code),
     };
   });
-  return { days };
+  return { days, gaps: await listGaps(db) };
 }
 
 /** Counts, for each settlement code, the dates on which it is missing. */
