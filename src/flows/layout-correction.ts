@@ -40,12 +40,13 @@ export function* faultsOfIds(
 ): Generator<CorrectionFault> {
   const groups = groupsOf(layouts);
   for (const id of Object.keys(groupIds)) if (!groups.has(id)) yield unknownRecord('groupIds', id, groups);
-  const taken = new Set(ENVELOPE_IDS);
-  for (const id of [...groups.keys()].map((builtIn) => groupIds[builtIn] ?? builtIn)) {
-    if (taken.has(id))
-      yield { path: ['groupIds'], message: `two kinds of record would have the id ${id}; give each its own` };
-    taken.add(id);
-  }
+  // A file is to one role, so a supplier's record and a distributor's may share an id.
+  const repeated = layouts.flatMap((layout) => {
+    const ids = [...ENVELOPE_IDS, ...allGroups(layout.groups).map(({ id }) => groupIds[id] ?? id)];
+    return ids.filter((id, index) => ids.indexOf(id) < index);
+  });
+  for (const id of new Set(repeated))
+    yield { path: ['groupIds'], message: `two kinds of record would have the id ${id}; give each its own` };
 }
 
 export function* faultsOfPlaces(layouts: readonly Layout[], correction: LayoutCorrection): Generator<CorrectionFault> {

@@ -3,7 +3,7 @@ import { isIsoDate } from '../domain/calendar.js';
 import { VOLUME_PLACES } from '../domain/numbers/whole.js';
 import { listed } from '../support/wording.js';
 import { type Catalogue, correctionIn, type Edition, type Flow } from './catalogue.js';
-import { EXTRA_CHARACTERS, LONGEST_EXTRA_VALUE, MOST_FIELDS } from './layout.js';
+import { EXTRA_CHARACTERS, GROUP_ID, LONGEST_EXTRA_VALUE, MOST_FIELDS } from './layout.js';
 import { faultsOfFields, faultsOfIds, faultsOfPlaces } from './layout-correction.js';
 
 /** An object whose message for an unknown key lists the keys that it may have. */
@@ -37,7 +37,7 @@ const fieldItem = z.union(
 
 const correctionSchema = objectOf({
   version: matching(/^\d{3}$/, 'must be three digits, as a string').optional(),
-  groupIds: z.record(z.string(), matching(/^[A-Z0-9]{3}$/, 'must be three capital letters or digits')).optional(),
+  groupIds: z.record(z.string(), matching(GROUP_ID, 'must be three capital letters or digits')).optional(),
   volumeDecimalPlaces: places.optional(),
   decimalPlaces: z.record(z.string(), places, 'must give the places by record, as { "SEZ": 6 }').optional(),
   fields: z

@@ -41,6 +41,7 @@ export type ExtraField = { readonly name: string; readonly value?: string };
 /** In an edition's list of a record's fields: the name of a built-in field, or an extra field. */
 export type FieldItem = string | ExtraField;
 
+export const GROUP_ID = /^[A-Z0-9]{3}$/;
 /** Printable ASCII but the bar, as the inside of a class in a regular expression. */
 export const EXTRA_CHARACTERS = ' -{}~';
 export const LONGEST_EXTRA_VALUE = 100;

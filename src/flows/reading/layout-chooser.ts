@@ -4,9 +4,10 @@ import type { Catalogue } from '../catalogue.js';
 import type { FlowHeader } from '../envelope.js';
 import { allGroups, formOf, type Group, type Layout } from '../layout.js';
 import { BodyReader } from './body-reader.js';
+import { isFilledAsItsClass } from './class-fields.js';
 import { EnvelopeReader } from './envelope-reader.js';
 import { Lines } from './lines.js';
-import { dayOf, type RawRecord } from './record.js';
+import { dayOf, fieldText, type RawRecord } from './record.js';
 
 /** Two layouts that both fit this many records, with every kind in which they differ, cannot be told apart. */
 const ENOUGH_RECORDS = 2000;
@@ -97,6 +98,8 @@ export class LayoutChooser {
       trial.fitsLatest = true;
       const placed = trial.body.take(record);
       if (!placed) continue;
+      if (!isFilledAsItsClass(placed.group, placed.values, fieldText(placed, 'componentIndicator')))
+        trial.fitsLatest = false;
       this.#seen.add(placed.group);
       this.#settlementDate ??= dayOf(placed)?.date;
     }

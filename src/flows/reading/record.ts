@@ -44,16 +44,12 @@ export const HEADER_LINE: At = { line: 1, id: '' };
 
 export type Report = (at: At | null, message: string, field?: string, value?: string) => void;
 
+export function faultAt(file: string, at: At | null, message: string, field?: string, value?: string): FlowFault {
+  return { file, line: at?.line ?? null, record: at?.id || null, field: field ?? null, value: value ?? null, message };
+}
+
 export function reporter(file: string, onFault: (fault: FlowFault) => void): Report {
-  return (at, message, field, value) =>
-    onFault({
-      file,
-      line: at?.line ?? null,
-      record: at?.id || null,
-      field: field ?? null,
-      value: value ?? null,
-      message,
-    });
+  return (...fault) => onFault(faultAt(file, ...fault));
 }
 
 export function describeFlowFault({ file, line, record, field, value, message }: FlowFault): string {

@@ -1,0 +1,27 @@
+import { FLOWS } from '../../catalogue.js';
+import { readLayouts } from '../../config/layouts.js';
+import { learnLayouts } from '../../flows/learning/learn.js';
+import { describeFlowFault } from '../../flows/reading/record.js';
+import { withFiles } from '../../offline/finding/find-files.js';
+import { MOST_FAULTS_LISTED } from '../../resources/faults.js';
+import { counted, withCommas } from '../../support/wording.js';
+import { CheckFailed } from '../exit-status.js';
+import { note, result } from '../terminal.js';
+
+export async function layouts(paths: readonly string[], { recursive }: { recursive?: boolean }): Promise<void> {
+  await withFiles(paths, { recursive, layouts: readLayouts(process.env), onNote: note }, async (found) => {
+    const files = found.filter(({ kind, isNamed }) => kind === 'flow' || isNamed);
+    const { editions, faults, ofOtherFlows } = await learnLayouts(files, FLOWS);
+    const ours = files.length - ofOtherFlows.length;
+    if (ours === 0) throw new CheckFailed('There is no D0397 to D0401 among these files.');
+    if (found.length > ours) note(`Left out as not of D0397 to D0401: ${counted(found.length - ours, 'file')}.`);
+    for (const fault of faults.slice(0, MOST_FAULTS_LISTED)) note(describeFlowFault(fault));
+    if (faults.length > 0) {
+      throw new CheckFailed(
+        `${withCommas(faults.length)} of ${counted(ours, 'file')} could not be fitted. If a record has its fields in another order, ` +
+          'list them under "fields" in a layout file, name that in SVAA_LAYOUT_FILE, and run this again to learn the rest.',
+      );
+    }
+    result(JSON.stringify(editions.length === 1 ? editions[0] : editions, null, 2));
+  });
+}
