@@ -3,9 +3,19 @@ import { expect, test } from 'vitest';
 import { FLOWS } from '../../src/catalogue.js';
 import { checkFile } from '../../src/flows/checking/check-file.js';
 import { CLASSES } from '../../src/flows/checking/classes.js';
-import { expectedOf, readFolder, source } from '../helpers/bundles.js';
+import { expectedOf, readFolder, scenario, source } from '../helpers/bundles.js';
+import { writerOf } from '../helpers/editions.js';
 
-const FILES = ['rounding', 'long-day'].flatMap((name) => Object.values(readFolder(expectedOf(name))));
+const MOVED = ['period', 'periodLabel', 'correctedLosses', { name: 'spare', value: 'N' }, 'consumption', 'losses'];
+const EDITION = {
+  D0397: { version: '002', decimalPlaces: { SET: 0 }, fields: { SET: MOVED } },
+  D0400: { version: '002', groupIds: { SEZ: 'SPZ' }, decimalPlaces: { SEZ: 6 } },
+};
+const CATALOGUE = FLOWS.withEditions(EDITION);
+const FILES = [
+  ...['rounding', 'long-day'].flatMap((name) => Object.values(readFolder(expectedOf(name)))),
+  ...Object.values(writerOf(scenario('long-day'), ({ flow }) => flow in EDITION)(EDITION)),
+];
 
 test('the scanner finds what the general path finds, in sound files and in damaged ones', async () => {
   const junk = fc.constantFrom('', '0', '00', '7', '-', '.', '|', ' ', '\n', '\r', '99999999999');
@@ -24,7 +34,7 @@ test('the scanner finds what the general path finds, in sound files and in damag
           const { faults, records, figures } = await checkFile(
             'file',
             source('', damaged.replaceAll('\n', end), chunkSize).chunks(),
-            FLOWS,
+            CATALOGUE,
             { isScanned },
           );
           return JSON.stringify([faults.listed, records, [...(figures?.tallies(CLASSES) ?? [])]], (_, value) =>

@@ -30,7 +30,7 @@ test('the factor that made two printed figures is always among those that explai
     fc.property(
       ofAnySize(10n ** 12n),
       factors,
-      fc.integer({ min: 1, max: 999 }),
+      fc.integer({ min: 1, max: 9999 }),
       fc.nat(6),
       (wattHours, factor, weight, places) => {
         const volume = new Exact(`${wattHours}e-6`);
@@ -61,14 +61,21 @@ test('figures that the quick test passes over would not have narrowed the range'
   const [size, drift] = [fc.oneof(fc.nat(50), fc.nat(1_200_000)), fc.integer({ min: -2, max: 2 })];
   let passedOver = 0;
   fc.assert(
-    fc.property(size, drift, size, drift, fc.integer({ min: 1, max: 999 }), (a, da, b, db, weight) => {
-      const range = new FactorRange();
-      range.narrow(explaining(...figures(a, da), weight), 1, '');
-      if (!range.isWithinThatOf(...figures(b, db), weight)) return;
-      passedOver++;
-      const before = { ...range };
-      expect([range.narrow(explaining(...figures(b, db), weight), 2, ''), { ...range }]).toEqual([true, before]);
-    }),
+    fc.property(
+      size,
+      drift,
+      size,
+      drift,
+      fc.oneof(fc.integer({ min: 1, max: 999 }), fc.integer({ min: 1, max: 9999 })),
+      (a, da, b, db, weight) => {
+        const range = new FactorRange();
+        range.narrow(explaining(...figures(a, da), weight), 1, '');
+        if (!range.isWithinThatOf(...figures(b, db), weight)) return;
+        passedOver++;
+        const before = { ...range };
+        expect([range.narrow(explaining(...figures(b, db), weight), 2, ''), { ...range }]).toEqual([true, before]);
+      },
+    ),
     { numRuns: 10_000 },
   );
   expect(passedOver).toBeGreaterThan(500);
