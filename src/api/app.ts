@@ -25,6 +25,7 @@ import { fileRoutes } from './routes/files.js';
 import { healthRoutes } from './routes/health.js';
 import { historyRoutes } from './routes/history.js';
 import { keyRoutes } from './routes/keys.js';
+import { layoutRoutes } from './routes/layouts.js';
 import { metricsRoutes } from './routes/metrics.js';
 import { runActionRoutes } from './routes/run-actions.js';
 import { runRoutes } from './routes/runs.js';
@@ -118,6 +119,7 @@ export async function buildApi(services: Services, log: FastifyBaseLogger): Prom
     feedRoutes,
     fileRoutes,
     contentRoutes,
+    layoutRoutes,
     zipRoutes,
     historyRoutes,
     archiveRoutes,

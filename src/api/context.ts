@@ -7,6 +7,7 @@ import type {
 } from 'fastify';
 import type { ZodTypeProvider } from 'fastify-type-provider-zod';
 import type { Analyst } from '../analysis/analyst.js';
+import type { Edition } from '../flows/catalogue.js';
 import type { Intake } from '../intake/intake.js';
 import type { ScreeningContext } from '../jobs/context.js';
 import type { JobQueue } from '../jobs/queue/queue.js';
@@ -33,6 +34,8 @@ export interface Services extends KeySettings {
   readonly screening: ScreeningContext;
   readonly feed: FeedListener;
   readonly analyst: Analyst;
+  /** The editions in the layout file. */
+  readonly layouts: readonly Edition[];
   /** The path of `SVAA_PUBLIC_URL`, with no slash at its end. */
   readonly basePath: string;
   readonly publicUrl: string | undefined;

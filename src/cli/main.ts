@@ -129,6 +129,15 @@ program
   .action(async (paths: string[]) => (await import('./commands/check.js')).check(paths));
 
 program
+  .command('layouts')
+  .description('print the layout file under which these flow files can be read')
+  .argument('<file or dir...>')
+  .option('--recursive', 'take in subfolders')
+  .action(async (paths: string[], options: { recursive?: boolean }) =>
+    (await import('./commands/layouts.js')).layouts(paths, options),
+  );
+
+program
   .command('convert')
   .description('write a flow file in another form, or many as one table, on standard output')
   .argument('<file or dir...>')

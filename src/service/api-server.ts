@@ -72,6 +72,7 @@ export async function startApi(
       rateLimit,
       publicUrl,
       basePath,
+      layouts: config.layouts,
     },
     log,
   );

@@ -16,6 +16,7 @@ import { archiveOneByAge } from '../store/runs/archiving.js';
 import { within } from '../support/deadline.js';
 import { ConfigurationError, codeOf, messageOf } from '../support/errors.js';
 import { type DatabaseServer, joinDatabaseServer, type Purpose } from './database-server.js';
+import { requireStoredFilesReadable } from './editions.js';
 import { settingsOn } from './settings.js';
 import { JOBS_PER_THREAD, type WorkThreads } from './threads.js';
 
@@ -102,6 +103,7 @@ export async function openRuntime(options: RuntimeOptions): Promise<Runtime> {
       onWait: (reason) => log.warn(`waiting for Postgres: ${reason}`),
     });
     undo.push(() => within(CLOSE_TIMEOUT_MS, 'Closing the database', db.close()));
+    await requireStoredFilesReadable(db, config.layouts);
     if (purpose === 'service') await prepareArchive(db, (cause) => log.warn({ cause }, 'the archive failed its trial'));
     const { thresholds, usualFactors, SVAA_HOLD: hold, SVAA_HOLD_AT_LEAST: holdAtLeast } = config;
     const screening = { db, threads, thresholds, usualFactors, holdAtLeast, log };

@@ -60,6 +60,7 @@ const EXPECTED = {
   'GET /health/ready': [anyone],
   'GET /metrics': [only([...STAFF, 'monitor'])],
   'GET /v1/whoami': [only(KEYS)],
+  'GET /v1/layouts': [only(KEYS)],
   'PUT /v1/standing-data/{kind}': [sender, table],
   'POST /v1/standing-data/{kind}': [sender, table],
   'PUT /v1/standing-data': [sender, tables],
