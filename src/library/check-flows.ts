@@ -1,18 +1,18 @@
-import { FLOWS } from '../catalogue.js';
-import type { CheckReport, FileReport } from '../flows/checking/check-flows.js';
-import { checkDelivery, concludeCheck, deliveriesAt } from '../flows/checking/check-flows.js';
-import { FileChecker } from '../flows/checking/shared-body.js';
+import { type CheckReport, checkFiles } from '../offline/check.js';
+import { withFiles } from '../offline/finding/find-files.js';
 import type { AnyReadOptions } from './read-flow.js';
 
-/** Checks flow files and folders of them: each file alone, then one recipient's files of one run against each other. */
-export async function checkFlows(
+export type FileOptions = AnyReadOptions & {
+  /** It takes in subfolders. */
+  readonly recursive?: boolean;
+  /** It is told, in a sentence, of anything that is left out. */
+  readonly onNote?: (note: string) => void;
+};
+
+/** Checks files, and folders and zips of them: each file alone, then one recipient's files of one run against each other. */
+export function checkFlows(
   paths: string | readonly string[],
-  { layouts = {} }: AnyReadOptions = {},
+  { layouts = [], ...options }: FileOptions = {},
 ): Promise<CheckReport> {
-  const catalogue = FLOWS.withEditions(layouts);
-  const checker = new FileChecker();
-  const reports: FileReport[] = [];
-  for (const delivery of await deliveriesAt([paths].flat()))
-    reports.push(...(await checkDelivery(delivery, catalogue, checker)));
-  return concludeCheck(reports);
+  return withFiles([paths].flat(), { ...options, layouts: [layouts].flat() }, checkFiles);
 }

@@ -1,16 +1,6 @@
-import { FlowError, type FlowFault } from '../flows/reading/record.js';
+import { FlowError, type FlowFault, faultAt } from '../flows/reading/record.js';
 
-export const wholeFileFault = (file: string, message: string): FlowFault => ({
-  file,
-  line: null,
-  record: null,
-  field: null,
-  value: null,
-  message,
-});
-
-export const wholeFileError = (file: string, message: string): FlowError =>
-  new FlowError(wholeFileFault(file, message));
+export const wholeFileError = (file: string, message: string): FlowError => new FlowError(faultAt(file, null, message));
 
 export function throwFault(fault: FlowFault): never {
   throw new FlowError(fault);
@@ -29,3 +19,6 @@ export async function orFault<Result>(
     return undefined;
   }
 }
+
+/** No one file is at fault, but together the files cannot give what was asked for. */
+export class UnusableFiles extends Error {}

@@ -4,18 +4,15 @@ import { existsSync } from 'node:fs';
 import { readdir, realpath, stat } from 'node:fs/promises';
 import path from 'node:path';
 import { text } from 'node:stream/consumers';
-import { z } from 'zod';
 import { FLOWS } from '../../catalogue.js';
 import type { Catalogue, Edition } from '../../flows/catalogue.js';
-import { editionSchema } from '../../flows/layout-file.js';
+import { INBOX_LAYOUTS_FILE } from '../../flows/inbox-layouts.js';
+import { layoutFileSchema } from '../../flows/layout-file.js';
 import type { Member } from '../../inputs/packed/member.js';
 import { sortedBy } from '../../support/collections.js';
 import { messageOf } from '../../support/errors.js';
 import { wholeFileError } from '../faults.js';
 import { type Content, contentOf, contentOnDisk, OpenZips, unreadableContent } from './contents.js';
-
-/** `svaa pull` keeps the service's editions in an inbox under this name. */
-const LAYOUTS_NAME = '.svaa-layouts.json';
 
 /** Hidden files, our own list of digests, and what Windows and macOS leave. WSL shows a colon as U+F03A. */
 const LITTER =
@@ -96,10 +93,10 @@ class Finder {
 
   async #addMembers(zip: string, members: readonly Member[], inherited: Catalogue): Promise<void> {
     const open = (member: Member): Promise<Content> => contentOf(`${zip}/${member.name}`, member.bytes);
-    const layoutFiles = members.filter(({ name }) => path.posix.basename(name) === LAYOUTS_NAME);
+    const layoutFiles = members.filter(({ name }) => path.posix.basename(name) === INBOX_LAYOUTS_FILE);
     for (const member of sortedBy(members, ({ name }) => name)) {
       if (member.name.split('/').some((part) => LITTER.test(part))) continue;
-      const above = layoutFiles.filter(({ name }) => member.name.startsWith(name.slice(0, -LAYOUTS_NAME.length)));
+      const above = layoutFiles.filter(({ name }) => member.name.startsWith(name.slice(0, -INBOX_LAYOUTS_FILE.length)));
       const nearest = sortedBy(above, ({ name }) => name.length).at(-1);
       this.#add(await open(member), nearest ? await this.#catalogueWith(await open(nearest)) : inherited, false);
     }
@@ -111,7 +108,7 @@ class Finder {
   }
 
   async #catalogueIn(folder: string, inherited: Catalogue): Promise<Catalogue> {
-    const location = path.join(folder, LAYOUTS_NAME);
+    const location = path.join(folder, INBOX_LAYOUTS_FILE);
     return existsSync(location) ? this.#catalogueWith(await contentOnDisk(location)) : inherited;
   }
 
@@ -121,7 +118,7 @@ class Finder {
     try {
       const catalogue =
         this.#cataloguesByLayoutFile.get(content) ??
-        flows.withEditions([...layouts, ...z.array(editionSchema(flows)).parse([JSON.parse(content)].flat())]);
+        flows.withEditions([...layouts, ...layoutFileSchema(flows).parse(JSON.parse(content))]);
       this.#cataloguesByLayoutFile.set(content, catalogue);
       return catalogue;
     } catch (error) {
