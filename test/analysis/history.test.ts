@@ -1,13 +1,15 @@
 import { createHash } from 'node:crypto';
-import { readdirSync } from 'node:fs';
+import { readdirSync, rmSync } from 'node:fs';
 import { Decimal } from 'decimal.js';
 import fc from 'fast-check';
-import { beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, test } from 'vitest';
 import { pull } from '../../src/index.js';
 import { groupBy } from '../../src/support/collections.js';
+import { scratchFolder } from '../../tools/harness/scratch.js';
 import { inventedRun } from '../../tools/invented/market.js';
 import { CLASSES, SMALL_MARKET } from '../../tools/invented/standing.js';
-import { downloadAll, readFolder } from '../helpers/bundles.js';
+import { downloadAll, mapValues, readFolder } from '../helpers/bundles.js';
+import { volumesOfFiles } from '../helpers/flow-files.js';
 import { unzipped } from '../helpers/packing.js';
 import { answer, command, distributor, read, sharedService, supplier, tempFolder } from '../helpers/service.js';
 
@@ -29,6 +31,10 @@ const RUNS = [
 ];
 const CURRENT = [1, 3, 5, 7];
 let alfa;
+/** A key with both suppliers' ids, and the inbox that it has pulled into all along. */
+let both;
+const inbox = scratchFolder('inbox');
+afterAll(() => rmSync(inbox, { recursive: true }));
 /** Every figure in the current runs' D0400s, with the uncorrected volume from the bundle. */
 const figures = [];
 
@@ -42,13 +48,20 @@ beforeAll(async () => {
       `$&2025-09-30\n${MOVED},BRVO,_A,F,2025-10-01,`,
     );
     await api.submit(bundle, `?hold=${fate === 'held'}`);
-    if (fate === 'withdrawn') await api.call('POST', `/v1/runs/${runNumber}/withdraw`, { reason: 'Wrong takes' });
+    both ??= await keyOf(supplier('ALFA'), supplier('BRVO'));
+    if (fate === 'withdrawn') {
+      await pull({ ...both, out: inbox });
+      await api.call('POST', `/v1/runs/${runNumber}/withdraw`, { reason: 'Wrong takes' });
+    }
     if (CURRENT.includes(runNumber)) figures.push(...(await figuresOf(runNumber, bundle)));
   }
   await api.call('POST', '/v1/runs/1/reissue');
   await api.settled(1);
   alfa = await api.withKey('recipient', supplier('ALFA'));
+  await pull({ ...both, out: inbox });
 });
+
+const keyOf = (...recipients) => service.api.withKey('recipient', recipients);
 
 /** The exact product, by the specification's formula, held to what the file prints. */
 async function figuresOf(runNumber, bundle) {
@@ -84,6 +97,7 @@ async function figuresOf(runNumber, bundle) {
 }
 
 const COLUMNS = { supplier: 'supplierId', gspGroup: 'gspGroupId', bmUnit: 'bmUnitId', ccc: 'cccId', period: 'period' };
+const GROUPINGS = Array.from({ length: 32 }, (_, bits) => Object.keys(COLUMNS).filter((_name, i) => bits & (1 << i)));
 
 function summed(rows, by) {
   const keyOf = (row, names) => [row.runNumber, ...names.map((name) => row[name])].join();
@@ -102,13 +116,12 @@ function summed(rows, by) {
   );
 }
 
-test('every grouping gives the sums of the current runs, for an operator and for a supplier', async () => {
-  const groupings = Array.from({ length: 32 }, (_, bits) => Object.keys(COLUMNS).filter((_name, i) => bits & (1 << i)));
+test('every grouping gives the sums of the current runs, for an operator, a supplier and a key with several ids', async () => {
   const askers = fc.sample(
-    fc.constantFrom([service.api, figures], [alfa, figures.filter((row) => row.supplier === 'ALFA')]),
+    fc.constantFrom([service.api, figures], [both, figures], [alfa, figures.filter((row) => row.supplier === 'ALFA')]),
     32,
   );
-  for (const [i, by] of groupings.entries()) {
+  for (const [i, by] of GROUPINGS.entries()) {
     const [api, own] = askers[i];
     const { rows } = await read(api, `/v1/volumes?${RANGE}&by=${by}`);
     const found = rows.map((row) => [
@@ -143,6 +156,48 @@ test("the figures are the files', digit for digit, and convert --current chooses
     0,
     rows.map((row) => [row.runNumber, row.bmUnitId, row.cccId, row.period, row.correctedMwh].join()).sort(),
   ]);
+});
+
+test("volumes from an inbox agree with the service's, for every grouping", async () => {
+  expect(readdirSync(inbox).join()).toMatch(/_1_v2\.txt.*_6\.txt\.withdrawn/);
+  const { supplier, gspGroup, bmUnit, ccc } = figures[0];
+  const choices = { code: 'SF', against: 'SF', supplier, gspGroup, bmUnit, ccc };
+  const extras = fc.sample(fc.subarray(Object.entries(choices), { maxLength: 2 }), GROUPINGS.length);
+  for (const [i, by] of GROUPINGS.entries()) {
+    const query = { from: '2025-03-29', to: '2025-10-27', by, ...Object.fromEntries(extras[i]) };
+    const [theirs, ours] = [
+      await read(both, `/v1/volumes?${new URLSearchParams(query)}`),
+      await volumesOfFiles([inbox], query),
+    ];
+    // Each printed value is up to half a unit out, and so is the service's own figure for each period.
+    const series =
+      by.includes('bmUnit') && by.includes('ccc')
+        ? 1
+        : figures.filter((row) => row.runNumber === 1 && row.period === 1).length;
+    const rounding = new Exact('0.00005').times(series + 1).times(by.includes('period') ? 1 : 50);
+    const allowed = {
+      changeMwh: rounding.times(2),
+      dueToVolumeMwh: rounding.times(4),
+      dueToCorrectionMwh: rounding.times(4),
+    };
+    allowed.uncorrectedMwh = allowed.correctedMwh = by.includes('bmUnit') ? 0 : rounding;
+    const rows = ours.rows.map((row, at) =>
+      mapValues(row, (value, name) => {
+        const right = theirs.rows[at]?.[name];
+        return name in allowed && value && right && Exact.sub(value, right).abs().lte(allowed[name]) ? right : value;
+      }),
+    );
+    expect([query, rows, ours.missingDates]).toEqual([query, theirs.rows, theirs.missingDates]);
+  }
+});
+
+test("a distributor's id in a key gives none of the figures of the supplier that has that id", async () => {
+  const mixed = await keyOf(supplier('BRVO'), distributor('ALFA'));
+  for (const by of ['supplier', 'supplier,ccc']) {
+    const { rows } = await read(mixed, `/v1/volumes?${RANGE}&by=${by}`);
+    expect(new Set(rows.map(({ supplierId }) => supplierId))).toEqual(new Set(['BRVO']));
+  }
+  expect((await mixed.call('GET', `/v1/volumes?${RANGE}&supplier=ALFA`)).status).toBe(404);
 });
 
 test('a BM Unit that changes hands is seen by each supplier only on its own days', async () => {

@@ -1,29 +1,12 @@
-import { pipeline } from 'node:stream/promises';
-import { Connection } from '../../client/connection.js';
-import { readClientConfig } from '../../config/client.js';
-import { whoami } from '../../resources/access.js';
-import { ConfigurationError, messageOf } from '../../support/errors.js';
-import { note, noteRetry } from '../terminal.js';
+import { ConfigurationError } from '../../support/errors.js';
+import type { VolumeFlags } from '../volumes/flags.js';
 
-export async function volumes(flags: Readonly<Record<string, string>>): Promise<void> {
-  const service = new Connection({ ...readClientConfig(process.env), onRetry: noteRetry });
-  if ((await service.json('/v1/whoami', whoami)).recipient?.role === 'R')
-    throw new ConfigurationError(
-      "SVAA_KEY is a distributor's, and a distributor has no volumes. Use a supplier's key.",
-    );
-  await service.request(
-    `/v1/volumes?${new URLSearchParams({ format: 'csv', ...flags })}`,
-    {},
-    async ({ headers, body }) => {
-      const missing = headers.get('x-missing-dates');
-      if (missing)
-        note(`These dates have no published ${flags.code ?? 'run'}, and so no rows: ${missing.replaceAll(',', ', ')}`);
-      // Trying again would write the first rows twice.
-      await pipeline(body ?? [], process.stdout, { end: false }).catch((error) => {
-        throw new Error(
-          `The reply was cut off, so the output is not complete (${messageOf(error)}). Run the command again.`,
-        );
-      });
-    },
-  );
+/** Only the code of the source that is asked for is loaded. */
+export async function volumes(paths: readonly string[], flags: VolumeFlags): Promise<void> {
+  if (paths.length > 0) return (await import('../volumes/from-files.js')).writeVolumesFromFiles(paths, flags);
+  const { recursive, classes, ...query } = flags;
+  if (recursive || classes) throw new ConfigurationError('--recursive and --classes go only with files.');
+  if (!query.from || !query.to)
+    throw new ConfigurationError('Name files or folders; or to ask the service, give both --from and --to.');
+  return (await import('../volumes/from-service.js')).writeVolumesFromService(query);
 }
