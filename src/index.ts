@@ -1,12 +1,12 @@
 // The package's whole public interface. Nothing here loads a database driver or a server.
 export { ServiceError } from './client/errors.js';
 export { type PullOptions, type PullResult, pull } from './client/pull.js';
-export type { CheckReport, FileReport } from './flows/checking/check-flows.js';
 export type { FlowHeader } from './flows/envelope.js';
 export type { FlowInput } from './flows/reading/lines.js';
 export type { FieldValue } from './flows/reading/named-fields.js';
 export { FlowError, type FlowFault } from './flows/reading/record.js';
-export { checkFlows } from './library/check-flows.js';
+export { checkFlows, type FileOptions } from './library/check-flows.js';
+export { type DiffOptions, diffFlows } from './library/diff-flows.js';
 export {
   type AnyReadOptions,
   type FlowRecord,
@@ -15,4 +15,6 @@ export {
   readFlow,
 } from './library/read-flow.js';
 export type { FlowName, TypedRecord } from './library/typed-records.js';
+export type { CheckReport, FileReport } from './offline/check.js';
+export type { Difference, DiffReport } from './offline/diff/diff-files.js';
 export type { FlowFile } from './resources/files.js';

@@ -20,7 +20,7 @@ const ARROWS = {
   catalogue: ['flows', 'generators'],
   volumes: ['domain', 'resources'],
   offline: ['domain', 'resources', 'flows', 'catalogue', 'inputs', 'dip', 'volumes'],
-  library: ['flows', 'catalogue', 'offline'],
+  library: ['domain', 'flows', 'catalogue', 'offline'],
   client: ['domain', 'resources', 'flows', 'catalogue'],
   config: ['domain', 'resources', 'flows', 'catalogue', 'inputs', 'screening', 'archive'],
   store: ['domain', 'resources', 'archive'],
@@ -65,6 +65,7 @@ test('the package exports these names, and loads no database or server code', as
     'FlowError',
     'ServiceError',
     'checkFlows',
+    'diffFlows',
     'pull',
     'readFlow',
   ]);

@@ -1,6 +1,7 @@
 import { CommanderError } from 'commander';
 import { DigestError, NameTakenError, ServiceError } from '../client/errors.js';
 import { FlowError } from '../flows/reading/record.js';
+import { UnusableFiles } from '../offline/faults.js';
 import { describeRefusal } from '../resources/faults.js';
 import { PROBLEMS, Problem } from '../resources/problems.js';
 import { ConfigurationError, messageOf } from '../support/errors.js';
@@ -18,6 +19,7 @@ function statusOf(error: unknown): number {
   if (
     error instanceof CheckFailed ||
     error instanceof FlowError ||
+    error instanceof UnusableFiles ||
     error instanceof DigestError ||
     error instanceof NameTakenError
   )

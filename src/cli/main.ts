@@ -3,9 +3,12 @@ import { Command, InvalidArgumentError, Option } from 'commander';
 import { isIsoDate } from '../domain/calendar.js';
 import { VERSION } from '../support/version.js';
 import type { ConvertOptions } from './commands/convert.js';
+import type { DiffFlags } from './commands/diff.js';
 import type { PullFlags } from './commands/pull.js';
 import { exitStatusOf } from './exit-status.js';
+import type { FileFlags } from './given-files.js';
 import { tuneV8 } from './tuning.js';
+import type { VolumeFlags } from './volumes/flags.js';
 
 tuneV8();
 
@@ -18,6 +21,8 @@ function runNumber(text: string): number {
   if (/^[1-9]\d{0,6}$/.test(text)) return Number(text);
   throw new InvalidArgumentError('It must be a run number.');
 }
+
+const RECURSIVE = ['--recursive', 'take in subfolders'] as const;
 
 // Each command's code is loaded only when it runs, so that a recipient's commands start quickly and load no server.
 const program = new Command('svaa')
@@ -101,17 +106,21 @@ program
 program
   .command('volumes')
   .description("write volumes over a range of dates as CSV, from each date's current run")
-  .requiredOption('--from <date>', 'the first settlement date', date)
-  .requiredOption('--to <date>', 'the last', date)
+  .argument('[file or dir...]', 'D0400s or REP-003s; without any, it asks SVAA_URL with SVAA_KEY')
+  .option('--from <date>', 'the first settlement date; with files, the earliest by default', date)
+  .option('--to <date>', 'the last; with files, the latest by default', date)
   .option('--by <list>', 'any of period, gspGroup, bmUnit, ccc and supplier, joined by commas')
   .option('--code <code>', "use each date's run of this settlement code")
   .option('--against <code>', "add what has changed since each date's run of this code")
-  .option('--supplier <id>')
-  .option('--gspGroup, --gsp-group <id>')
-  .option('--bmUnit, --bm-unit <id>')
-  .option('--ccc <id>')
-  .addOption(new Option('--format <form>').choices(['csv', 'json']))
-  .action(async (flags: Record<string, string>) => (await import('./commands/volumes.js')).volumes(flags));
+  .option('--supplier <id>', 'keep only this supplier')
+  .option('--gspGroup, --gsp-group <id>', 'keep only this GSP Group')
+  .option('--bmUnit, --bm-unit <id>', 'keep only this BM Unit')
+  .option('--ccc <id>', 'keep only this class')
+  .addOption(new Option('--format <form>', 'csv by default').choices(['csv', 'json']))
+  .option('--classes <cccs.csv>', "say which of a REP-003's classes are export")
+  .option(...RECURSIVE)
+  .addHelpText('after', '\nExample:\n  svaa volumes inbox --by gspGroup,period > volumes.csv')
+  .action(async (paths: string[], flags: VolumeFlags) => (await import('./commands/volumes.js')).volumes(paths, flags));
 
 program
   .command('prune')
@@ -124,9 +133,11 @@ program
 
 program
   .command('check')
-  .description("check flow files, and that one recipient's flows of one run agree")
-  .argument('<file or dir...>')
-  .action(async (paths: string[]) => (await import('./commands/check.js')).check(paths));
+  .description("check flow files and reports, and that one recipient's files of one run agree")
+  .argument('<file or dir...>', 'each may be a zip, or gzipped')
+  .option(...RECURSIVE)
+  .addHelpText('after', '\nExample:\n  svaa check inbox')
+  .action(async (paths: string[], flags: FileFlags) => (await import('./commands/check.js')).check(paths, flags));
 
 program
   .command('layouts')
@@ -140,8 +151,12 @@ program
 program
   .command('convert')
   .description('write a flow file in another form, or many as one table, on standard output')
-  .argument('<file or dir...>')
-  .addOption(new Option('--to <form>').choices(['json', 'csv', 'zhv', 'pool']).makeOptionMandatory())
+  .argument('<file or dir...>', 'each may be a zip, or gzipped')
+  .addOption(
+    new Option('--to <form>', 'the form to write; a JSON report can only become csv')
+      .choices(['json', 'csv', 'zhv', 'pool'])
+      .makeOptionMandatory(),
+  )
   .option('--rows <kind>', 'for CSV: the kind of record that makes a row, such as periods or daily')
   .option('--plain', 'for CSV: leave out the apostrophes that keep text as text in a spreadsheet')
   .option(
@@ -149,8 +164,23 @@ program
     'for CSV: make one table of all the files of this flow, but for withdrawn and superseded ones',
   )
   .option('--current', "for CSV: keep only each date's current run")
+  .option(...RECURSIVE)
+  .addHelpText('after', '\nExample:\n  svaa convert inbox --to csv --flow D0400 --current > d0400.csv')
   .action(async (paths: string[], options: ConvertOptions) =>
     (await import('./commands/convert.js')).convertFiles(paths, options),
+  );
+
+program
+  .command('diff')
+  .description('compare two sets of flow files or reports, figure by figure')
+  .argument('<left>', 'a file, a folder or a zip')
+  .argument('<right>', 'the same')
+  .addOption(new Option('--format <form>', 'csv lists every difference').choices(['summary', 'csv']))
+  .option('--tolerance <MWh>', 'take volumes that are no further apart than this for the same')
+  .option(...RECURSIVE)
+  .addHelpText('after', '\nExample:\n  svaa diff ours theirs.zip --format csv > differences.csv')
+  .action(async (left: string, right: string, flags: DiffFlags) =>
+    (await import('./commands/diff.js')).diff(left, right, flags),
   );
 
 // A reader that has seen enough, such as `head`, is no failure. A full disk is.
