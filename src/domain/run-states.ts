@@ -37,5 +37,3 @@ export function whyNot(runNumber: number, state: RunState, action: RunAction): s
   const { from, participle }: Transition = TRANSITIONS[action];
   return `Run ${runNumber} is ${state}; only a ${listed(from, 'or')} run can be ${participle}.`;
 }
-
-export type { Hold } from './hold.js';

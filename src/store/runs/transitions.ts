@@ -48,8 +48,7 @@ export async function changeState(
   run: LockedRun,
   action: RunAction,
   caller: Caller,
-  { data, details, ...change }: Change = {},
-  remark = change.remark,
+  { data, remark, details }: Change = {},
 ): Promise<LockedRun> {
   const { runNumber } = run;
   requireAllowed(run, action);
