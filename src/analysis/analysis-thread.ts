@@ -6,6 +6,8 @@ import { Database } from '../store/postgres/database.js';
 import { getOrAdd } from '../support/collections.js';
 import { serveTasks } from '../threads/serve-tasks.js';
 import { compare } from './compare.js';
+import { convertFile } from './convert-file.js';
+import { explain } from './explain.js';
 import { concludeReconciliation } from './reconcile/conclude.js';
 import { readShare } from './reconcile/share.js';
 import { shapeOfRun } from './shape.js';
@@ -33,6 +35,7 @@ function asTask<Query, Answer>(analyse: (db: Database, caller: Caller, query: Qu
 
 const tasks = {
   compare: asTask(compare),
+  explain: asTask(explain),
   readShare: asTask(readShare),
   concludeReconciliation: asTask(concludeReconciliation),
   dayVolumes: asTask(dayVolumes),
@@ -48,4 +51,4 @@ export type AnalysisTasks = {
 };
 export type AnswerOf<Name extends Analysis> = Awaited<ReturnType<AnalysisTasks[Name]>>;
 
-export default serveTasks(tasks);
+export default serveTasks({ ...tasks, convertFile });

@@ -17,13 +17,18 @@ import type { Database } from '../store/postgres/database.js';
 import { present } from '../support/collections.js';
 import { loadUnitVolumes, unitsInScope, volumesOf } from './scope.js';
 
-export interface Figure {
+interface Figure {
   readonly bmUnit: string;
   readonly ccc: number;
   readonly period: number;
 }
 
-/** Finds each of the starts in turn, and gives the line that comes `offset` lines after the last. */
+export interface ExplainQuery extends Figure {
+  readonly runNumber: number;
+  readonly supplier?: string;
+}
+
+/** Finds a line that begins with each of `starts` in turn, and gives the line that comes `offset` lines after the last. */
 async function findLine(
   content: AsyncIterable<Buffer>,
   starts: string[],
@@ -62,9 +67,13 @@ async function placeInFile(
 }
 
 /** How one corrected volume in D0400 came about, by the generators' own arithmetic. */
-export async function explain(db: Database, caller: Caller, runNumber: number, figure: Figure): Promise<Explanation> {
+export async function explain(
+  db: Database,
+  caller: Caller,
+  { runNumber, supplier, ...figure }: ExplainQuery,
+): Promise<Explanation> {
   const outline = await loadVisibleOutline(db, caller, runNumber);
-  const unit = present((await unitsInScope(db, caller, [outline], figure)).flat()[0], 'the BM Unit');
+  const unit = present((await unitsInScope(db, caller, [outline], { ...figure, supplier })).flat()[0], 'the BM Unit');
   const run = await loadUnitVolumes(db, outline, [unit]);
   const [series] = volumesOf(run, unit, figure.ccc).classes;
   if (!series)

@@ -11,6 +11,7 @@ import { editionOfLatest } from '../store/delivery/files.js';
 import type { Database } from '../store/postgres/database.js';
 import { loadVolumes } from '../store/runs/bulk.js';
 import { loadUnits, unknownInRuns } from '../store/runs/outline.js';
+import { listed } from '../support/wording.js';
 
 export interface Filters {
   readonly supplier?: string;
@@ -35,6 +36,13 @@ export async function requireKnown(
 export function suppliersInScope(caller: Caller, { supplier }: Filters): string[] | undefined {
   const visible = visibleSuppliers(caller);
   return supplier ? [supplier].filter((id) => visible?.includes(id) ?? true) : visible;
+}
+
+/** For a question about one supplier. A caller that may see several must say which. */
+export function requireOneSupplier(caller: Caller, { supplier, bmUnit }: Filters): void {
+  const visible = visibleSuppliers(caller);
+  if (supplier || bmUnit || (visible && visible.length <= 1)) return;
+  throw new Problem('bad-request', `supplier: name ${visible ? `one of ${listed(visible, 'or')}` : 'a supplier'}.`);
 }
 
 export const unitsOfRun = (db: Database, caller: Caller, runNumber: number, filters: Filters): Promise<BmUnit[]> =>

@@ -10,7 +10,7 @@ import { loadVisibleOutline } from '../store/access/visibility.js';
 import type { Database } from '../store/postgres/database.js';
 import { sortedBy } from '../support/collections.js';
 import { Largest } from './largest.js';
-import { type Filters, loadUnitVolumes, printedPlaces, unitsInScope, volumesOf } from './scope.js';
+import { type Filters, loadUnitVolumes, printedPlaces, requireOneSupplier, unitsInScope, volumesOf } from './scope.js';
 
 export interface DayQuery extends Filters {
   readonly runNumber: number;
@@ -26,8 +26,7 @@ async function load(
   caller: Caller,
   query: DayQuery,
 ): Promise<{ day: SettlementDay; units: UnitVolumes[]; places: number }> {
-  if (!caller.recipient && !query.supplier && !query.bmUnit)
-    throw new Problem('bad-request', 'supplier: name a supplier, or a bmUnit.');
+  requireOneSupplier(caller, query);
   const outline = await loadVisibleOutline(db, caller, query.runNumber);
   const units = sortedBy((await unitsInScope(db, caller, [outline], query)).flat(), (unit) => unit.id);
   const run = await loadUnitVolumes(db, outline, units);

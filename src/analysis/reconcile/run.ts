@@ -31,7 +31,7 @@ function sharesOf(files: readonly FlowFile[], count: number): Share[] {
 
 /** Whether a run's stored files agree with each other and with the takes. Of a reissued file, the latest is read. */
 export function reconcile(db: Database, analyst: Analyst, caller: Caller, runNumber: number): Promise<Reconciliation> {
-  return analyst.withThreads(caller, async (threads) => {
+  return analyst.withThreads(async (threads) => {
     const state = await requireKnownRun(db, caller, runNumber);
     const files = await latestFiles(db, caller, runNumber);
     if (files.length === 0)
@@ -39,9 +39,9 @@ export function reconcile(db: Database, analyst: Analyst, caller: Caller, runNum
         'wrong-state',
         `Run ${runNumber} is ${state}; only a held, published or withdrawn run has files.`,
       );
-    const reading = sharesOf(files, threads).map((share) => analyst.work('readShare', caller, share));
+    const reading = sharesOf(files, threads).map((share) => analyst.ask('readShare', caller, share));
     // If one fails, the others keep their threads until they end.
     await Promise.allSettled(reading);
-    return analyst.work('concludeReconciliation', caller, { runNumber, shares: await Promise.all(reading) });
+    return analyst.ask('concludeReconciliation', caller, { runNumber, shares: await Promise.all(reading) });
   });
 }

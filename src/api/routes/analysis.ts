@@ -1,5 +1,6 @@
+import type { FastifyReply } from 'fastify';
 import { z } from 'zod';
-import { explain } from '../../analysis/explain.js';
+import type { Analysis, AnswerOf, QueryOf } from '../../analysis/analysis-thread.js';
 import { reconcile } from '../../analysis/reconcile/run.js';
 import {
   type Comparison,
@@ -49,7 +50,12 @@ function asCsv({ by, changes }: Comparison): string {
   return [[...by, 'presence', ...amounts].map(snakeCase), ...rows].map(csvLine).join('');
 }
 
-export function analysisRoutes(app: Api, { db, analyst }: Services): void {
+export function analysisRoutes(app: Api, { db, gate, analyst }: Services): void {
+  function ask<Name extends Analysis>(reply: FastifyReply, name: Name, query: QueryOf<Name>): Promise<AnswerOf<Name>> {
+    const caller = callerOf(reply.request);
+    return gate.pass(caller, reply, () => analyst.ask(name, caller, query));
+  }
+
   app.get(
     '/v1/runs/:n/explain',
     {
@@ -58,11 +64,11 @@ export function analysisRoutes(app: Api, { db, analyst }: Services): void {
         tags,
         summary: 'How a corrected volume in D0400 came about',
         params,
-        querystring: z.strictObject({ bmUnit, ccc, period }),
+        querystring: z.strictObject({ supplier: unitFilters.supplier, bmUnit, ccc, period }),
         response: { 200: explanation },
       },
     },
-    (request) => explain(db, callerOf(request), request.params.n, request.query),
+    ({ params, query }, reply) => ask(reply, 'explain', { ...query, runNumber: params.n }),
   );
 
   app.get(
@@ -83,7 +89,7 @@ export function analysisRoutes(app: Api, { db, analyst }: Services): void {
         params: { n, m },
         query: { format, ...query },
       } = request;
-      const answer = await analyst.ask('compare', callerOf(request), { ...query, beforeRun: n, afterRun: m });
+      const answer = await ask(reply, 'compare', { ...query, beforeRun: n, afterRun: m });
       reply.header('x-total-count', answer.changeCount);
       return (format ? format === 'csv' : wantsCsv(request))
         ? sendCsv(reply, `compare_${n}_${m}.csv`, asCsv(answer))
@@ -102,7 +108,10 @@ export function analysisRoutes(app: Api, { db, analyst }: Services): void {
         response: { 200: reconciliation },
       },
     },
-    (request) => reconcile(db, analyst, callerOf(request), request.params.n),
+    (request, reply) => {
+      const caller = callerOf(request);
+      return gate.pass(caller, reply, () => reconcile(db, analyst, caller, request.params.n));
+    },
   );
 
   app.get(
@@ -121,7 +130,7 @@ export function analysisRoutes(app: Api, { db, analyst }: Services): void {
         response: { 200: runShape },
       },
     },
-    (request) => analyst.ask('shapeOfRun', callerOf(request), { ...request.query, runNumber: request.params.n }),
+    ({ params, query }, reply) => ask(reply, 'shapeOfRun', { ...query, runNumber: params.n }),
   );
 
   app.get(
@@ -136,7 +145,7 @@ export function analysisRoutes(app: Api, { db, analyst }: Services): void {
         response: { 200: dayVolumes },
       },
     },
-    (request) => analyst.ask('dayVolumes', callerOf(request), { ...request.query, runNumber: request.params.n }),
+    ({ params, query }, reply) => ask(reply, 'dayVolumes', { ...query, runNumber: params.n }),
   );
 
   app.get(
@@ -151,11 +160,6 @@ export function analysisRoutes(app: Api, { db, analyst }: Services): void {
         response: { 200: periodVolumes },
       },
     },
-    (request) =>
-      analyst.ask('periodVolumes', callerOf(request), {
-        ...request.query,
-        runNumber: request.params.n,
-        period: request.params.period,
-      }),
+    ({ params, query }, reply) => ask(reply, 'periodVolumes', { ...query, runNumber: params.n, period: params.period }),
   );
 }

@@ -1,11 +1,10 @@
-import { setImmediate } from 'node:timers/promises';
+import type { Readable } from 'node:stream';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import Negotiator from 'negotiator';
 import parseRange from 'range-parser';
 import { z } from 'zod';
-import { FLOWS } from '../../catalogue.js';
-import { convert, FORMS, type Form } from '../../flows/forms/convert.js';
-import { asRecorded } from '../../flows/layout-file.js';
+import { FORMS, type Form } from '../../flows/forms/convert.js';
+import { type Caller, isStaff } from '../../resources/callers.js';
 import type { FlowFile } from '../../resources/files.js';
 import { Problem } from '../../resources/problems.js';
 import { SECTIONS_TYPE } from '../../resources/sections-form.js';
@@ -28,6 +27,8 @@ const AS: Record<Form | 'sections', { type: string; extension: string }> = {
   csv: { type: CSV_TYPE, extension: '.csv' },
 };
 
+export const withdrawnToo = flag.optional().describe('For admins, operators and auditors: give a withdrawn file too');
+
 const querystring = z.strictObject({
   format: z
     .enum(FORMS)
@@ -39,6 +40,7 @@ const querystring = z.strictObject({
     .optional()
     .describe('For CSV: the kind of record that makes a row'),
   plain: flag.optional().describe('For CSV: leave out the apostrophes that keep text as text in a spreadsheet'),
+  withdrawn: withdrawnToo,
 });
 
 const schema = {
@@ -69,31 +71,17 @@ function rangeOf({ headers }: FastifyRequest, reply: FastifyReply, file: FlowFil
   throw new Problem('range-not-satisfiable', `The file has ${file.bytes} bytes.`);
 }
 
-/** Converting is slow enough to hold up other requests, unless they get a turn in between. */
-async function* inTurns(pieces: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
-  for await (const piece of pieces) yield await setImmediate(piece);
-}
-
-function contentIn(
-  form: keyof typeof AS,
-  stored: StoredContent,
-  range: parseRange.Range | undefined,
-  options: Pick<z.infer<typeof querystring>, 'rows' | 'plain'>,
-): AsyncGenerator<Buffer> {
-  if (form === 'sections') return verifiedSections(stored);
-  const bytes = verifiedBytes(stored, range);
-  return form === 'pool'
-    ? bytes
-    : inTurns(convert(stored.file.name, bytes, asRecorded(FLOWS, stored.layouts), form, options));
-}
-
-/** The entity tags in a header. A weak one counts only where it may. */
+/** Whether the header lists the entity tag. A weak tag counts only where `mayBeWeak` allows it. */
 function namesTag(header: string | undefined, tag: string, mayBeWeak: boolean): boolean {
   const tags = header?.split(',').map((each) => each.trim().replace(/-gzip(?="$)/, '')) ?? [];
   return tags.includes('*') || tags.includes(`"${tag}"`) || (mayBeWeak && tags.includes(`W/"${tag}"`));
 }
 
-/** Each is in the log, also when the audit trail cannot be written. */
+/** Staff may ask for a withdrawn file, since that is what a dispute is about. The flag does nothing for anyone else. */
+export const requireDownloadable = (file: FlowFile, caller: Caller, withdrawn: boolean | undefined): FlowFile =>
+  withdrawn && isStaff(caller) ? file : requireNotWithdrawn(file);
+
+/** Each download is in the log, also when the audit trail cannot be written. */
 export function recordDownloads(
   request: FastifyRequest,
   { downloads }: Services,
@@ -105,14 +93,15 @@ export function recordDownloads(
 }
 
 export function contentRoutes(app: Api, services: Services): void {
-  const { db } = services;
+  const { db, gate, converter } = services;
   app.get('/v1/files/:id/content', { config: MAY_READ_FILES, schema }, async (request, reply) => {
     const {
       headers,
       method,
-      query: { format, rows, plain },
+      query: { format, rows, plain, withdrawn },
     } = request;
-    const file = requireNotWithdrawn(await getFile(db, callerOf(request), request.params.id));
+    const caller = callerOf(request);
+    const file = requireDownloadable(await getFile(db, caller, request.params.id), caller, withdrawn);
 
     const accepted = new Negotiator(request);
     // Only by name: a program that accepts `application/*` has always been given the file itself.
@@ -131,8 +120,13 @@ export function contentRoutes(app: Api, services: Services): void {
     });
     if (isHeld) return reply.code(304).send();
 
-    const inForm = contentIn(form, await openContent(db, file), range, { rows, plain });
-    const body = await started(isGzipped ? gzipped(inForm) : inForm);
+    async function start(inForm: (stored: StoredContent) => AsyncGenerator<Uint8Array>): Promise<Readable> {
+      const pieces = inForm(await openContent(db, file));
+      return started(isGzipped ? gzipped(pieces) : pieces);
+    }
+    const body = await (form === 'pool' || form === 'sections'
+      ? start((stored) => (form === 'pool' ? verifiedBytes(stored, range) : verifiedSections(stored)))
+      : gate.pass(caller, reply, () => start((stored) => converter.convert(stored, form, { rows, plain }))));
     await recordDownloads(request, services, [file]);
     reply
       .type(AS[form].type)

@@ -1,4 +1,3 @@
-import { finished } from 'node:stream';
 import { z } from 'zod';
 import { volumesOver } from '../../analysis/volumes/range.js';
 import { volumeReply } from '../../resources/analysis.js';
@@ -11,6 +10,7 @@ import type { Api, Services } from '../context.js';
 import { jsonSchemaOf, textForm } from '../openapi.js';
 import { dateFilters, dimensions, filters, requireRange, settlementCode } from '../parameters.js';
 import { attachment, CSV_TYPE, JSON_TYPE, sendStream, started, wantsCsv } from '../replies.js';
+import { endOf } from '../reply-end.js';
 
 const tags = ['History'];
 const MOST_VOLUME_DAYS = 400;
@@ -36,18 +36,19 @@ const volumesSchema = {
   },
 };
 
-export function historyRoutes(app: Api, { db, analyst }: Services): void {
+export function historyRoutes(app: Api, { db, gate, analyst }: Services): void {
   app.get('/v1/volumes', { config: MAY_READ_FILES, schema: volumesSchema }, async (request, reply) => {
     const caller = callerOf(request);
     const query = { ...request.query, format: request.query.format ?? (wantsCsv(request) ? 'csv' : 'json') };
     requireRange(query, MOST_VOLUME_DAYS);
-    finished(reply.raw, analyst.admit(caller));
-    const { missingDates, text } = await volumesOver(db, caller, query, (task) =>
-      request.raw.socket.destroyed
-        ? Promise.reject(new Problem('bad-request', 'The caller has gone.'))
-        : analyst.work('volumesOfDay', caller, task),
-    );
-    const body = await started(text);
+    const { missingDates, body } = await gate.pass(caller, reply, async () => {
+      const { missingDates, text } = await volumesOver(db, caller, query, (task) =>
+        endOf(reply).aborted
+          ? Promise.reject(new Problem('bad-request', 'The caller has gone.'))
+          : analyst.ask('volumesOfDay', caller, task),
+      );
+      return { missingDates, body: await started(text) };
+    });
     reply.header('x-missing-dates', missingDates.join()).type(query.format === 'csv' ? CSV_TYPE : JSON_TYPE);
     if (query.format === 'csv')
       reply.header('content-disposition', attachment(`volumes_${query.from}_${query.to}.csv`));

@@ -1,23 +1,24 @@
 import { PassThrough, Readable } from 'node:stream';
 import { ZipFile } from 'yazl';
+import { z } from 'zod';
 import type { FlowFile } from '../../resources/files.js';
 import { Problem } from '../../resources/problems.js';
 import { requireKnownRun } from '../../store/access/visibility.js';
 import { verifiedBytes } from '../../store/delivery/content.js';
-import { latestFiles, requireNotWithdrawn } from '../../store/delivery/files.js';
+import { latestFiles } from '../../store/delivery/files.js';
 import { openContent } from '../../store/delivery/open-content.js';
 import type { Database } from '../../store/postgres/database.js';
 import { callerOf, MAY_READ_FILES } from '../access.js';
 import type { Api, Services } from '../context.js';
-import { noQuery, runParams } from '../parameters.js';
+import { runParams } from '../parameters.js';
 import { attachment, sendStream, started } from '../replies.js';
-import { recordDownloads } from './content.js';
+import { recordDownloads, requireDownloadable, withdrawnToo } from './content.js';
 
 const schema = {
   tags: ['Files'],
   summary: "The latest version of each of the caller's files of a run, as one zip with a SHA256SUMS",
   params: runParams,
-  querystring: noQuery,
+  querystring: z.strictObject({ withdrawn: withdrawnToo }),
   otherForms: { 'application/zip': { type: 'string', format: 'binary' } },
 };
 
@@ -29,7 +30,7 @@ async function* zipped(db: Database, files: readonly FlowFile[]): AsyncGenerator
   let open: Readable | undefined;
   zip.on('error', fail);
   const optionsOf = (file: FlowFile | undefined) => ({ mtime: new Date(file?.publishedAt ?? 0), compressionLevel: 1 });
-  // Opened before the first byte is sent, so that an archive that is away gives its status.
+  // The first file is opened before the first byte is sent, so that an archive that is away gives its status.
   const first = files[0] && (await openContent(db, files[0]));
   for (const file of files) {
     const content = async function* (): AsyncGenerator<Buffer> {
@@ -54,13 +55,15 @@ async function* zipped(db: Database, files: readonly FlowFile[]): AsyncGenerator
 }
 
 export function zipRoutes(app: Api, services: Services): void {
-  const { db } = services;
+  const { db, gate } = services;
   app.get('/v1/runs/:n/files.zip', { config: MAY_READ_FILES, schema }, async (request, reply) => {
     const [caller, runNumber] = [callerOf(request), request.params.n];
     await requireKnownRun(db, caller, runNumber);
-    const files = (await latestFiles(db, caller, runNumber)).map(requireNotWithdrawn);
+    const files = (await latestFiles(db, caller, runNumber)).map((file) =>
+      requireDownloadable(file, caller, request.query.withdrawn),
+    );
     if (files.length === 0) throw new Problem('not-found', `Run ${runNumber} has no files for this key.`);
-    const body = await started(zipped(db, files));
+    const body = await gate.pass(caller, reply, () => started(zipped(db, files)));
     await recordDownloads(request, services, files);
     return sendStream(
       request,

@@ -112,7 +112,7 @@ function contentOf(
 
 /** The file's bytes, or `range` of them. The last are given only once the whole file has matched its digest. */
 export async function* verifiedBytes(
-  stored: StoredContent,
+  stored: Pick<StoredContent, 'file' | 'sound' | 'bytes'>,
   range = { start: 0, end: stored.file.bytes - 1 },
 ): AsyncGenerator<Buffer> {
   const { file } = stored;

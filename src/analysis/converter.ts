@@ -1,0 +1,30 @@
+import type { Form } from '../flows/forms/convert.js';
+import type { CsvOptions } from '../flows/forms/csv-form.js';
+import { LIMITS } from '../resources/limits.js';
+import type { StoredContent } from '../store/delivery/content.js';
+import { damaged } from '../store/delivery/content.js';
+import { ThreadPool } from '../threads/thread-pool.js';
+import type { convertFile } from './convert-file.js';
+
+/**
+ * Turns stored files into their other forms. A conversion lasts as long as its reader takes, so all of them take turns
+ * in one thread of their own: a slow reader then keeps no thread from anyone, and together they use one core at most.
+ */
+export class Converter {
+  readonly #pool = new ThreadPool<{ convertFile: typeof convertFile }>('analysis/analysis-thread.js', {
+    minThreads: 0,
+    maxThreads: 1,
+    concurrentTasksPerWorker: LIMITS.heavyAtOnce,
+    idleTimeout: 10 * 60_000,
+  });
+
+  convert(stored: StoredContent, form: Form, options: CsvOptions): AsyncGenerator<Uint8Array> {
+    const { file, layouts } = stored;
+    if (!stored.sound) throw damaged(file);
+    return this.#pool.stream('convertFile', { file, layouts, sections: stored.sections(), form, options });
+  }
+
+  close(): Promise<void> {
+    return this.#pool.close();
+  }
+}
