@@ -4,7 +4,7 @@ import { FACTOR_PLACES, formatExact, formatScaled, VOLUME_PLACES, WEIGHT_PLACES 
 import { printedClass } from '../domain/printed-volumes.js';
 import type { BmUnit } from '../domain/standing-data.js';
 import { BM1, D0400, MCC } from '../flows/d0400/layout.js';
-import { idOf, type Layout } from '../flows/layout.js';
+import { recordMatcher } from '../flows/layout.js';
 import { asRecorded } from '../flows/layout-file.js';
 import type { Explanation } from '../resources/analysis.js';
 import type { Caller } from '../resources/callers.js';
@@ -15,7 +15,7 @@ import { latestFiles } from '../store/delivery/files.js';
 import { openContent } from '../store/delivery/open-content.js';
 import type { Database } from '../store/postgres/database.js';
 import { present } from '../support/collections.js';
-import { loadUnitVolumes, unitsInScope, volumesOf } from './scope.js';
+import { loadUnitVolumes, printedPlaces, unitsInScope, volumesOf } from './scope.js';
 
 interface Figure {
   readonly bmUnit: string;
@@ -28,10 +28,10 @@ export interface ExplainQuery extends Figure {
   readonly supplier?: string;
 }
 
-/** Finds a line that begins with each of `starts` in turn, and gives the line that comes `offset` lines after the last. */
+/** Finds a line that passes each of the tests in turn, and gives the line that comes `offset` lines after the last. */
 async function findLine(
   content: AsyncIterable<Buffer>,
-  starts: string[],
+  tests: ((line: string) => boolean)[],
   offset: number,
 ): Promise<{ line: number; record: string } | undefined> {
   let line = 0;
@@ -40,7 +40,7 @@ async function findLine(
     const text = piece.toString('latin1');
     for (let at = 0, end = text.indexOf('\n'); end >= 0; at = end + 1, end = text.indexOf('\n', at)) {
       if (++line === wanted) return { line, record: text.slice(at, end) };
-      if (starts[0] && text.startsWith(starts[0], at) && starts.shift() && starts.length === 0) wanted = line + offset;
+      if (tests[0]?.(text.slice(at, end)) && tests.shift() && tests.length === 0) wanted = line + offset;
     }
   }
   return undefined;
@@ -52,18 +52,18 @@ async function placeInFile(
   runNumber: number,
   unit: BmUnit,
   figure: Figure,
-): Promise<{ layout: Layout; file: Explanation['file'] }> {
+): Promise<Explanation['file']> {
   const [file] = await latestFiles(db, caller, runNumber, {
     flow: 'D0400',
     recipient: { role: 'X', id: unit.supplierId },
   });
-  if (!file) return { layout: D0400, file: null };
+  if (!file) return null;
   const stored = await openContent(db, file);
   const layout = asRecorded(FLOWS, stored.layouts).layoutToWrite(D0400.flow, D0400.role);
-  const starts = [`${idOf(layout, BM1)}|${unit.id}|`, `${idOf(layout, MCC)}|${figure.ccc}|`];
-  const found = await findLine(verifiedBytes(stored), starts, figure.period);
+  const parents = [recordMatcher(layout, BM1, unit.id), recordMatcher(layout, MCC, String(figure.ccc))];
+  const found = await findLine(verifiedBytes(stored), parents, figure.period);
   if (!found) throw damaged(file);
-  return { layout, file: { id: file.id, name: file.name, ...found } };
+  return { id: file.id, name: file.name, ...found };
 }
 
 /** How one corrected volume in D0400 came about, by the generators' own arithmetic. */
@@ -81,8 +81,9 @@ export async function explain(
   const index = figure.period - 1;
   const [period, correction] = [run.day.periods[index], run.gspGroup(unit.gspGroupId).corrections[index]];
   if (!period || !correction) throw new Problem('not-found', `${run.day.date} has ${run.day.periods.length} periods.`);
-  const { layout, file } = await placeInFile(db, caller, runNumber, unit, figure);
-  const [, , consumption, losses] = printedClass(series, layout.volumePlaces).periods;
+  const file = await placeInFile(db, caller, runNumber, unit, figure);
+  const places = await printedPlaces(db, runNumber, unit.supplierId);
+  const [, , consumption, losses] = printedClass(series, places).periods;
   const volume = series.volumes[index] ?? 0;
   const { balance, take } = correction;
   return {
@@ -104,7 +105,7 @@ export async function explain(
       exactlyCorrected(volume, present(series.multipliers.exact[index], 'the multiplier')),
       EXACT_PLACES,
     ),
-    printed: formatScaled(present((consumption ?? losses)?.[index], 'the printed value'), layout.volumePlaces),
+    printed: formatScaled(present((consumption ?? losses)?.[index], 'the printed value'), places),
     file,
   };
 }

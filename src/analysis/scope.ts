@@ -2,7 +2,8 @@ import { FLOWS } from '../catalogue.js';
 import type { RunOutline } from '../domain/run.js';
 import type { RunVolumes, UnitVolumes } from '../domain/run-volumes.js';
 import type { BmUnit } from '../domain/standing-data.js';
-import { D0400 } from '../flows/d0400/layout.js';
+import { D0400, SEZ } from '../flows/d0400/layout.js';
+import { type Group, volumePlacesOf } from '../flows/layout.js';
 import { asRecorded } from '../flows/layout-file.js';
 import type { Caller } from '../resources/callers.js';
 import { Problem } from '../resources/problems.js';
@@ -64,12 +65,15 @@ export async function unitsInScope(
   return Promise.all(runNumbers.map((runNumber) => unitsOfRun(db, caller, runNumber, filters)));
 }
 
-/** The decimal places of a supplier's latest D0400 of the run. */
-export async function printedPlaces(db: Database, runNumber: number, supplierId: string | undefined): Promise<number> {
-  return asRecorded(FLOWS, await editionOfLatest(db, runNumber, D0400.flow, supplierId)).layoutToWrite(
-    D0400.flow,
-    D0400.role,
-  ).volumePlaces;
+/** The decimal places of one kind of record, in a supplier's latest D0400 of the run. */
+export async function printedPlaces(
+  db: Database,
+  runNumber: number,
+  supplierId: string | undefined,
+  group: Group = SEZ,
+): Promise<number> {
+  const layouts = asRecorded(FLOWS, await editionOfLatest(db, runNumber, D0400.flow, supplierId));
+  return volumePlacesOf(layouts.layoutToWrite(D0400.flow, D0400.role), group);
 }
 
 export function loadUnitVolumes(db: Database, outline: RunOutline, units: readonly BmUnit[]): Promise<RunVolumes> {

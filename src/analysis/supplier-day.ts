@@ -3,6 +3,8 @@ import { abs, formatScaled } from '../domain/numbers/whole.js';
 import { printedClass, printedNet } from '../domain/printed-volumes.js';
 import type { UnitVolumes } from '../domain/run-volumes.js';
 import type { SettlementDay } from '../domain/settlement-day.js';
+import { SEZ, UNIT_PERIOD } from '../flows/d0400/layout.js';
+import type { Group } from '../flows/layout.js';
 import type { DayVolumes, PeriodVolumes } from '../resources/analysis.js';
 import type { Caller } from '../resources/callers.js';
 import { Problem } from '../resources/problems.js';
@@ -25,6 +27,7 @@ async function load(
   db: Database,
   caller: Caller,
   query: DayQuery,
+  printedAs: Group,
 ): Promise<{ day: SettlementDay; units: UnitVolumes[]; places: number }> {
   requireOneSupplier(caller, query);
   const outline = await loadVisibleOutline(db, caller, query.runNumber);
@@ -32,14 +35,14 @@ async function load(
   const run = await loadUnitVolumes(db, outline, units);
   return {
     day: run.day,
-    places: await printedPlaces(db, query.runNumber, units[0]?.supplierId),
+    places: await printedPlaces(db, query.runNumber, units[0]?.supplierId, printedAs),
     units: units.map((unit) => volumesOf(run, unit, query.ccc)).filter(({ classes }) => classes.length > 0),
   };
 }
 
 /** One supplier's net volume in each period, before and after correction. */
 export async function dayVolumes(db: Database, caller: Caller, query: DayQuery): Promise<DayVolumes> {
-  const { day, units, places } = await load(db, caller, query);
+  const { day, units, places } = await load(db, caller, query, UNIT_PERIOD);
   const [before, after] = printedNet(
     units.flatMap((unit) => unit.classes),
     day.periods.length,
@@ -58,7 +61,7 @@ export async function dayVolumes(db: Database, caller: Caller, query: DayQuery):
 
 /** The units and classes that make up one period of it. */
 export async function periodVolumes(db: Database, caller: Caller, query: PeriodQuery): Promise<PeriodVolumes> {
-  const { day, units, places } = await load(db, caller, query);
+  const { day, units, places } = await load(db, caller, query, SEZ);
   if (query.period > day.periods.length)
     throw new Problem('not-found', `${day.date} has ${day.periods.length} periods.`);
   const largest = new Largest<PeriodVolumes['volumes'][number]>(query.limit);

@@ -10,8 +10,8 @@ interface Place {
 }
 
 /** A recipient is one party, however many keys it has. A key with several ids uses the share of each. */
-const partiesOf = ({ recipient, keyId }: Caller): string[] =>
-  recipient ? [recipientLabel(recipient)] : [`key ${keyId}`];
+const partiesOf = ({ recipients, keyId }: Caller): string[] =>
+  recipients.length > 0 ? recipients.map(recipientLabel) : [`key ${keyId}`];
 
 /** The last places are for staff, and those before them for a party that has none, so that a few cannot shut out the rest. */
 function placesOpenTo(caller: Caller, held: number): number {

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { afterEach, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
+import { ApiClient } from '../../tools/harness/api-client.js';
 import { until } from '../../tools/harness/svaa-process.js';
 import { scenario } from '../helpers/bundles.js';
 import { answer, distributor, read, sharedService, statusOf, supplier } from '../helpers/service.js';
@@ -19,7 +20,6 @@ beforeAll(async () => {
 afterEach(() => void vi.useRealTimers());
 
 const statusFor = (api, path = DAY) => statusOf(api.call('GET', path));
-const untilItGets = (status, api, path) => until(`a ${status}`, async () => (await statusFor(api, path)) === status);
 
 /** Sends the requests down one connection, and reads none of the replies. */
 async function pipelined({ url, key }, paths) {
@@ -32,14 +32,14 @@ async function pipelined({ url, key }, paths) {
   return socket;
 }
 
-/** The replies wait behind a long poll, and so keep their places. There are more than a share, to leave none over. */
-const holdShare = (api, path = DAY) => pipelined(api, ['/v1/files?run=999&wait=60', ...Array(10).fill(path)]);
-
-/** A request of the test's own may have had a place at the wrong moment, so this goes on until all are held. */
-async function fillShare(api, path) {
+/**
+ * The heavy replies wait behind those of `ahead`, and so keep their places. The test's own request may have had a place
+ * at the wrong moment, so this goes on until all are held. It gives a function that drops the connections.
+ */
+async function fillShare(api, path = DAY, ahead = ['/v1/files?run=999&wait=60']) {
   const sockets = [];
   await until('a full share', async () => {
-    sockets.push(await holdShare(api, path));
+    sockets.push(await pipelined(api, [...ahead, ...Array(8).fill(path)]));
     return (await statusFor(api)) === 429;
   });
   return () => sockets.map((socket) => socket.destroy());
@@ -96,8 +96,7 @@ test('pipelined conversions and streams give back their places, and their thread
 test('a reader that has stopped reading is cut off after a minute, and its places are free again', async () => {
   vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });
   // The console's script comes often enough to fill the connection's buffers, which may hold several megabytes.
-  await pipelined(keys.ALFA, [...Array(100).fill('/console/main.js'), ...Array(10).fill(DAY)]);
-  await untilItGets(429, keys.ALFA);
+  await fillShare(keys.ALFA, DAY, Array(100).fill('/console/main.js'));
   vi.advanceTimersByTime(50_000);
   expect(await statusFor(keys.ALFA)).toBe(429);
   await until('the reader to be cut off', async () => {
@@ -113,8 +112,18 @@ test('callers of /health/ready share one write', async () => {
       AS 'BEGIN PERFORM nextval(''writes''), pg_sleep(0.1); END';
     CREATE EVENT TRIGGER count_write ON ddl_command_start WHEN TAG IN ('CREATE TABLE AS') EXECUTE FUNCTION count_write()`);
   await Promise.all(Array.from({ length: 20 }, () => statusFor(service.api, '/health/ready')));
-  await untilItGets(200, service.api, '/health/ready');
+  expect(await statusFor(service.api, '/health/ready')).toBe(200);
   expect(await service.sql('SELECT last_value::int, is_called FROM writes')).toEqual([
     { last_value: 1, is_called: true },
   ]);
+});
+
+test('a key with several ids uses the share of each', async () => {
+  const recipients = [supplier('BRVO'), supplier('DUAL')];
+  const { body } = await answer(
+    service.api.call('POST', '/v1/api-keys', { kind: 'recipient', name: 'agent', recipients }),
+  );
+  const drop = await fillShare(new ApiClient(service.api.url, body.key));
+  expect([await statusFor(keys.BRVO), await statusFor(keys.DUAL), await statusFor(keys.IDLE)]).toEqual([429, 429, 200]);
+  drop();
 });
