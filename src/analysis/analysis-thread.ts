@@ -10,6 +10,7 @@ import { convertFile } from './convert-file.js';
 import { explain } from './explain.js';
 import { concludeReconciliation } from './reconcile/conclude.js';
 import { readShare } from './reconcile/share.js';
+import { groupsOfReport, reportBlock } from './reports.js';
 import { shapeOfRun } from './shape.js';
 import { dayVolumes, periodVolumes } from './supplier-day.js';
 import { volumesOfDay } from './volumes/day.js';
@@ -40,6 +41,8 @@ const tasks = {
   concludeReconciliation: asTask(concludeReconciliation),
   dayVolumes: asTask(dayVolumes),
   periodVolumes: asTask(periodVolumes),
+  groupsOfReport: asTask(groupsOfReport),
+  reportBlock: asTask(reportBlock),
   shapeOfRun: asTask(shapeOfRun),
   volumesOfDay: asTask(volumesOfDay),
 };

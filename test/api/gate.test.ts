@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { afterEach, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
+import { sampleBundle } from '../../src/sample/bundle.js';
 import { ApiClient } from '../../tools/harness/api-client.js';
 import { until } from '../../tools/harness/svaa-process.js';
 import { scenario } from '../helpers/bundles.js';
@@ -59,6 +60,7 @@ test("a party's share covers all its keys and every heavy route, and leaves ligh
     '/v1/runs/2/files.zip',
     '/v1/runs/2/explain?bmUnit=2__AALFA000&ccc=108&period=1',
     '/v1/runs/2/compare/2',
+    '/v1/runs/2/reports/REP-003',
     '/v1/runs/2/volumes/1',
     '/v1/volumes?from=2019-08-09&to=2019-08-09',
   ]) {
@@ -94,9 +96,10 @@ test('pipelined conversions and streams give back their places, and their thread
 });
 
 test('a reader that has stopped reading is cut off after a minute, and its places are free again', async () => {
+  // This run's report is larger than a connection's buffers, which may hold several megabytes.
+  await service.api.load(sampleBundle({ runNumber: 3, unitCount: 600 }));
   vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });
-  // The console's script comes often enough to fill the connection's buffers, which may hold several megabytes.
-  await fillShare(keys.ALFA, DAY, Array(100).fill('/console/main.js'));
+  await fillShare(keys.ALFA, DAY, ['/v1/runs/3/reports/REP-003']);
   vi.advanceTimersByTime(50_000);
   expect(await statusFor(keys.ALFA)).toBe(429);
   await until('the reader to be cut off', async () => {
