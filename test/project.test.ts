@@ -19,6 +19,7 @@ const ARROWS = {
   generators: ['domain', 'flows'],
   catalogue: ['flows', 'generators'],
   volumes: ['domain', 'resources'],
+  dip: ['domain', 'resources', 'flows'],
   offline: ['domain', 'resources', 'flows', 'catalogue', 'inputs', 'dip', 'volumes'],
   library: ['domain', 'flows', 'catalogue', 'offline'],
   client: ['domain', 'resources', 'flows', 'catalogue'],
@@ -27,7 +28,7 @@ const ARROWS = {
   console: ['domain', 'resources', 'flows', 'catalogue', 'inputs'],
   intake: ['domain', 'resources', 'threads', 'catalogue', 'inputs', 'store'],
   jobs: ['domain', 'resources', 'threads', 'flows', 'catalogue', 'generators', 'screening', 'archive', 'store'],
-  analysis: ['domain', 'resources', 'threads', 'flows', 'catalogue', 'screening', 'volumes', 'store'],
+  analysis: ['domain', 'resources', 'threads', 'flows', 'catalogue', 'screening', 'volumes', 'dip', 'store'],
   rebuild: ['domain', 'threads', 'inputs', 'store'],
   api: ['domain', 'resources', 'flows', 'catalogue', 'inputs', 'store', 'intake', 'jobs', 'analysis', 'rebuild'],
   service: [

@@ -27,6 +27,7 @@ import { historyRoutes } from './routes/history.js';
 import { keyRoutes } from './routes/keys.js';
 import { layoutRoutes } from './routes/layouts.js';
 import { metricsRoutes } from './routes/metrics.js';
+import { reportRoutes } from './routes/reports.js';
 import { runActionRoutes } from './routes/run-actions.js';
 import { runRoutes } from './routes/runs.js';
 import { standingDataRoutes } from './routes/standing-data.js';
@@ -121,6 +122,7 @@ export async function buildApi(services: Services, log: FastifyBaseLogger): Prom
     contentRoutes,
     layoutRoutes,
     zipRoutes,
+    reportRoutes,
     historyRoutes,
     archiveRoutes,
     analysisRoutes,

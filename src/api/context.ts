@@ -7,6 +7,7 @@ import type {
 } from 'fastify';
 import type { ZodTypeProvider } from 'fastify-type-provider-zod';
 import type { Analyst } from '../analysis/analyst.js';
+import type { Converter } from '../analysis/converter.js';
 import type { Edition } from '../flows/catalogue.js';
 import type { Intake } from '../intake/intake.js';
 import type { ScreeningContext } from '../jobs/context.js';
@@ -17,6 +18,7 @@ import type { KeyUses } from '../store/access/key-uses.js';
 import type { FeedListener } from '../store/delivery/feed-listener.js';
 import type { Database } from '../store/postgres/database.js';
 import type { WriteProbe } from '../store/postgres/write-probe.js';
+import type { Gate } from './gate.js';
 
 export type Api = FastifyInstance<
   RawServerDefault,
@@ -33,9 +35,11 @@ export interface Services extends KeySettings {
   readonly intake: Intake;
   readonly screening: ScreeningContext;
   readonly feed: FeedListener;
+  readonly gate: Gate;
   readonly analyst: Analyst;
   /** The editions in the layout file. */
   readonly layouts: readonly Edition[];
+  readonly converter: Converter;
   /** The path of `SVAA_PUBLIC_URL`, with no slash at its end. */
   readonly basePath: string;
   readonly publicUrl: string | undefined;

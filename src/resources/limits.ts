@@ -18,8 +18,11 @@ export const LIMITS = {
   waitsForRuns: 50,
   waitingPolls: 2000,
   waitingPollsPerKey: 500,
-  analysesAtOnce: 32,
-  analysesPerKey: 8,
+  heavyAtOnce: 40,
+  heavyKeptForStaff: 8,
+  heavyKeptForFirstRequests: 8,
+  heavyPerParty: 8,
+  readerSilenceMs: 60_000,
 } as const;
 
 /** The length of a page that names none. */

@@ -1,7 +1,9 @@
 import type { Logger } from 'pino';
 import { Analyst } from '../analysis/analyst.js';
+import { Converter } from '../analysis/converter.js';
 import { buildApi } from '../api/app.js';
 import type { Api } from '../api/context.js';
+import { Gate } from '../api/gate.js';
 import type { Config } from '../config/service.js';
 import { ensureAdminKey } from '../store/access/api-keys.js';
 import { ChainLog } from '../store/access/chain-log.js';
@@ -54,6 +56,7 @@ export async function startApi(
     SVAA_RATE_LIMIT: rateLimit,
   } = config;
   const basePath = publicUrl ? new URL(publicUrl).pathname.replace(/\/$/, '') : '';
+  const converter = new Converter();
   const keyUses = new KeyUses(db);
   const chainLog = new ChainLog(db, log);
   const app = await buildApi(
@@ -63,7 +66,9 @@ export async function startApi(
       intake,
       screening,
       feed,
+      gate: new Gate(),
       analyst,
+      converter,
       writes,
       downloads,
       keyUses,
@@ -84,7 +89,7 @@ export async function startApi(
     await app.close();
     clearInterval(idle);
     clearTimeout(overdue);
-    await Promise.all([feed.close(), analyst.close(), keyUses.written(), chainLog.close()]);
+    await Promise.all([feed.close(), analyst.close(), converter.close(), keyUses.written(), chainLog.close()]);
   }
 
   try {

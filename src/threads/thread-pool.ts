@@ -1,6 +1,9 @@
+import { MessageChannel, type MessagePort } from 'node:worker_threads';
 import { Piscina } from 'piscina';
 import { packageFile } from '../support/package-file.js';
+import { withoutUnhandledRejection } from '../support/promises.js';
 import { revived } from './carried-error.js';
+import { receivePieces } from './piece-channel.js';
 import type { Outcome, Tasks } from './serve-tasks.js';
 
 /** A pool that offers at least these tasks. Code that only calls some takes this, and need not know the pool's others. */
@@ -27,8 +30,25 @@ export class ThreadPool<Of extends Tasks> implements Threads<Of> {
     this.#pool.on('error', () => {});
   }
 
-  async run<Name extends keyof Of>(name: Name, input: Parameters<Of[Name]>[0]): Promise<Awaited<ReturnType<Of[Name]>>> {
-    const outcome: Outcome<Awaited<ReturnType<Of[Name]>>> = await this.#pool.run({ name, input });
+  run<Name extends keyof Of>(name: Name, input: Parameters<Of[Name]>[0]): Promise<Awaited<ReturnType<Of[Name]>>> {
+    return this.#call(name, input);
+  }
+
+  /** The output of a task that gives it to `sendPieces`, with the `port` that this adds to its input. */
+  async *stream<Name extends keyof Of>(
+    name: Name,
+    input: Omit<Parameters<Of[Name]>[0], 'port'>,
+  ): AsyncGenerator<Uint8Array> {
+    const { port1: ours, port2: port } = new MessageChannel();
+    const outcome = withoutUnhandledRejection(this.#call(name, { ...input, port }, [port]));
+    // A task that never reached its thread has not closed its port.
+    outcome.catch(() => port.close());
+    yield* receivePieces(ours);
+    await outcome;
+  }
+
+  async #call<Result>(name: keyof Of, input: unknown, transferList: MessagePort[] = []): Promise<Result> {
+    const outcome: Outcome<Result> = await this.#pool.run({ name, input }, { transferList });
     if ('error' in outcome) throw revived(outcome.error);
     return outcome.result;
   }

@@ -86,6 +86,7 @@ const EXPECTED = {
   'GET /v1/runs/{n}/shape': [submitter],
   'GET /v1/volumes': [owner, withQuery('from=2019-08-09&to=2019-08-09&supplier=DUAL')],
   'GET /v1/runs/{n}/files.zip': [anyRecipient],
+  'GET /v1/runs/{n}/reports/{report}': [owner, withQuery('supplier=DUAL')],
   'GET /v1/runs/{n}/reconciliation': [staff],
   'GET /v1/runs/{n}/explain': [owner, withQuery('bmUnit=2__ADUAL000&ccc=154&period=30')],
   'GET /v1/runs/{n}/compare/{m}': [owner, withQuery('bmUnit=2__ADUAL000')],
@@ -112,7 +113,7 @@ const EXPECTED = {
 
 test('every route in the OpenAPI document gives each kind of key the expected answer', async () => {
   const { paths } = await read(clients.none, '/openapi.json');
-  const values = { n: 2, m: 2, id: ownFile.id, kind: 'cccs', period: 1 };
+  const values = { n: 2, m: 2, id: ownFile.id, kind: 'cccs', period: 1, report: 'REP-003' };
   const actual = {};
   for (const [template, operations] of Object.entries(paths)) {
     for (const method of Object.keys(operations).map((name) => name.toUpperCase())) {
@@ -153,6 +154,7 @@ test("another's file or BM Unit reads exactly as one that does not exist", async
 });
 
 const figuresOf = (run) => [
+  `runs/${run}/reports/REP-004`,
   `runs/${run}/volumes`,
   `runs/${run}/volumes/30`,
   `runs/2/compare/${run}`,
@@ -179,9 +181,9 @@ test("no recipient gets a withdrawn run's figures", async () => {
     Promise.all(
       [...figuresOf(4), 'runs/4/files.zip'].map((path) => statusOf(clients.owner.call('GET', `/v1/${path}`))),
     );
-  expect(await statuses()).toEqual(Array(6).fill(200));
+  expect(await statuses()).toEqual(Array(7).fill(200));
   await service.api.call('POST', '/v1/runs/4/withdraw');
-  expect(await statuses()).toEqual(Array(6).fill(410));
+  expect(await statuses()).toEqual(Array(7).fill(410));
   expect((await read(clients.owner, '/v1/volumes?from=2019-08-09&to=2019-08-09')).rows).toMatchObject([
     { runNumber: 2 },
   ]);

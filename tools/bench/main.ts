@@ -9,6 +9,7 @@ import { FULL_MARKET, TEN_MARKETS } from '../invented/standing.js';
 import { analysisTimes } from './analysis.js';
 import { auditTrail } from './audit.js';
 import { clientPackage } from './client-package.js';
+import { conversionsUnderLoad } from './conversions.js';
 import { feedUnderLoad, followerDelay } from './feed.js';
 import type { Setup } from './headline.js';
 import { againstPeer } from './headline.js';
@@ -46,6 +47,7 @@ const PARTS: Record<string, (setup: Setup, options: Options) => Promise<unknown>
   workers: sharedWork,
   generate: coldStart,
   analysis: analysisTimes,
+  conversions: conversionsUnderLoad,
   month: monthAndArchive,
   years: fortyMonths,
   audit: auditTrail,
