@@ -33,8 +33,6 @@ export interface Caller {
   readonly kind: KeyKind;
   /** The ids that a recipient key opens, with suppliers first. No other kind has any. */
   readonly recipients: readonly Recipient[];
-  /** @deprecated It is set only for a key with one id. */
-  readonly recipient?: Recipient;
 }
 
 export const administrator = (name: string): Caller => ({ keyId: null, name, kind: 'admin', recipients: [] });

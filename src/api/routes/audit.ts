@@ -6,7 +6,7 @@ import { verifyChain } from '../../store/access/audit-chain.js';
 import { type AuditFilter, type ListedEntry, listAudit } from '../../store/access/audit-listing.js';
 import type { Database } from '../../store/postgres/database.js';
 import { csvLine, guarded } from '../../support/csv-text.js';
-import { MAY_INSPECT } from '../access.js';
+import { callerOf, MAY_INSPECT } from '../access.js';
 import type { Api, Services } from '../context.js';
 import { jsonSchemaOf, textForm } from '../openapi.js';
 import { cursor, flag, limit, requireRange, runNumber } from '../parameters.js';
@@ -94,16 +94,16 @@ const verificationSchema = {
   response: { 200: auditVerification },
 };
 
-export function auditRoutes(app: Api, { db }: Services): void {
+export function auditRoutes(app: Api, { db, gate }: Services): void {
   app.get('/v1/audit', { config: MAY_INSPECT, schema: listSchema }, async (request, reply) => {
     const { query } = request;
     requireRange({ from: query.from?.toISOString(), to: query.to?.toISOString() });
     if (query.format ? query.format === 'json' : !wantsCsv(request)) return listAudit(db, query, query.limit);
-    const body = await started(auditCsv(db, query));
+    const body = await gate.pass(callerOf(request), reply, () => started(auditCsv(db, query)));
     return sendStream(request, reply.type(CSV_TYPE).header('content-disposition', attachment('audit.csv')), body);
   });
 
-  app.get('/v1/audit/verification', { config: MAY_INSPECT, schema: verificationSchema }, (request) =>
-    verifyChain(db, request.query.head),
+  app.get('/v1/audit/verification', { config: MAY_INSPECT, schema: verificationSchema }, (request, reply) =>
+    gate.pass(callerOf(request), reply, () => verifyChain(db, request.query.head)),
   );
 }

@@ -124,6 +124,5 @@ export async function findKey(db: Database, key: string): Promise<StoredKey | un
         FROM api_keys WHERE sha256 = ${hashOfKey(key)}`,
     { isHot: true },
   );
-  const recipients = recipientsOf(row?.recipients ?? []);
-  return row && { ...row, recipients, recipient: recipients.length === 1 ? recipients[0] : undefined };
+  return row && { ...row, recipients: recipientsOf(row.recipients) };
 }

@@ -70,7 +70,7 @@ export async function latestFiles(
   return latestVersions(await selectFiles(db, caller, sql`run_number = ${runNumber} AND ${addressed}`));
 }
 
-/** The layout corrections by which the latest of a run's files of one flow was made, for one supplier or for any. */
+/** Gives the layout corrections by which the latest of a run's files of one flow was made, for one supplier or for any. */
 export async function editionOfLatest(
   { prisma }: Session,
   runNumber: number,
