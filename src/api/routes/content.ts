@@ -85,7 +85,7 @@ export const requireDownloadable = (file: FlowFile, caller: Caller, withdrawn: b
 export function recordDownloads(
   request: FastifyRequest,
   { downloads }: Services,
-  files: readonly FlowFile[],
+  files: readonly Pick<FlowFile, 'name' | 'runNumber'>[],
 ): Promise<void> | undefined {
   if (request.method !== 'GET') return undefined;
   request.log.info({ files: files.map(({ name }) => name), keyId: callerOf(request).keyId }, 'downloaded');

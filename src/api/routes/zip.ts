@@ -1,5 +1,3 @@
-import { PassThrough, Readable } from 'node:stream';
-import { ZipFile } from 'yazl';
 import { z } from 'zod';
 import type { FlowFile } from '../../resources/files.js';
 import { Problem } from '../../resources/problems.js';
@@ -12,6 +10,7 @@ import { callerOf, MAY_READ_FILES } from '../access.js';
 import type { Api, Services } from '../context.js';
 import { runParams } from '../parameters.js';
 import { attachment, sendStream, started } from '../replies.js';
+import { zipOf } from '../zip-stream.js';
 import { recordDownloads, requireDownloadable, withdrawnToo } from './content.js';
 
 const schema = {
@@ -22,36 +21,19 @@ const schema = {
   otherForms: { 'application/zip': { type: 'string', format: 'binary' } },
 };
 
-/** One file is open at a time. The zip's directory comes last, so one that is cut off does not open. */
 async function* zipped(db: Database, files: readonly FlowFile[]): AsyncGenerator<Uint8Array> {
-  const zip = new ZipFile();
-  const output = zip.outputStream.pipe(new PassThrough());
-  const fail = (error: Error): void => void output.destroy(error);
-  let open: Readable | undefined;
-  zip.on('error', fail);
-  const optionsOf = (file: FlowFile | undefined) => ({ mtime: new Date(file?.publishedAt ?? 0), compressionLevel: 1 });
+  const publishedAt = (file: FlowFile | undefined): Date => new Date(file?.publishedAt ?? 0);
   // The first file is opened before the first byte is sent, so that an archive that is away gives its status.
   const first = files[0] && (await openContent(db, files[0]));
-  for (const file of files) {
-    const content = async function* (): AsyncGenerator<Buffer> {
+  const entries = files.map((file) => ({
+    name: file.name,
+    modifiedAt: publishedAt(file),
+    async *content() {
       yield* verifiedBytes((file === files[0] && first) || (await openContent(db, file)));
-    };
-    zip.addReadStreamLazy(file.name, { ...optionsOf(file), size: file.bytes }, (give) => {
-      open = Readable.from(content(), { objectMode: false }).on('error', fail);
-      give(null, open);
-    });
-  }
-  zip.addBuffer(
-    Buffer.from(files.map(({ sha256, name }) => `${sha256}  ${name}\n`).join('')),
-    'SHA256SUMS',
-    optionsOf(files[0]),
-  );
-  zip.end();
-  try {
-    yield* output;
-  } finally {
-    open?.destroy();
-  }
+    },
+  }));
+  const digests = files.map(({ sha256, name }) => `${sha256}  ${name}\n`).join('');
+  yield* zipOf([...entries, { name: 'SHA256SUMS', modifiedAt: publishedAt(files[0]), content: () => [digests] }]);
 }
 
 export function zipRoutes(app: Api, services: Services): void {
