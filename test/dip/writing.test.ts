@@ -38,12 +38,14 @@ test.each([4, 5, 6])('the reports of run %i pass the checks, whatever the schema
   expect([reports.length >= 3, faults]).toEqual([true, []]);
 });
 
-test('a negative factor is written as it is', async () => {
-  const { gspGroups } = await read(service.api, '/v1/runs/6/factors');
-  const factors = gspGroups[0].periods.flatMap(({ importFactor, exportFactor }) => [importFactor, exportFactor]);
-  const [block] = await read(service.api, '/v1/runs/6/reports/REP-003?supplier=ALFA');
-  expect(block['REP003-R024'].flatMap((period) => Object.values(period).slice(1))).toEqual(factors);
-  expect(factors.some((factor) => factor.startsWith('-'))).toBe(true);
+test('a negative factor, and the negative consumption that it gives, are written as they are', async () => {
+  const bundle = scenario('worked-example', { runNumber: 7 });
+  await service.api.load({ ...bundle, 'takes.csv': bundle['takes.csv'].replace(/^_A,1,.*/m, '_A,1,0') }, '?hold=true');
+  const block = await read(service.api, '/v1/runs/7/reports/REP-003?supplier=ALFA&gspGroup=_A');
+  // The net volume is 880 and the weighted one 736, so the factor is 1 - 880 / 736.
+  expect(block['REP003-R024'][0].groupCorrectionFactorImport).toBe('-0.195652174');
+  const [first] = block['REP003-R015'][0]['REP003-R016'][0]['REP003-R017'];
+  expect(first['REP003-R018'][0].correctedComponentConsumption).toBe('-117.391304');
 });
 
 test('a key with several suppliers must name one, and an R id gives no figures', async () => {

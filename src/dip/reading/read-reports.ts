@@ -3,6 +3,7 @@ import { isIsoDate } from '../../domain/calendar.js';
 import { LAST_RUN_NUMBER } from '../../domain/run.js';
 import { settlementDay } from '../../domain/settlement-day.js';
 import { GSP } from '../../flows/d0400/layout.js';
+import type { FlowFault } from '../../flows/reading/record.js';
 import type { OnFault } from '../faults.js';
 import type { DipReport, ReportRecord, ReportSubject } from '../report.js';
 import { STRUCTURES, text } from '../structure.js';
@@ -13,6 +14,8 @@ import { inOrder, RecordReader } from './records.js';
 type Bytes = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 
 const MOST_SUPPLIERS = 1000;
+/** A caller may hold a block's flaws, and every value in it may have one. */
+const MOST_FLAWS = 1000;
 const PERIOD_MINUTES = 30;
 /** A block holds a list of suppliers, whose entries hold the lists of units, which are nearly all of its text. */
 const DEPTH_OF_UNITS = 4;
@@ -87,7 +90,16 @@ function reportsOf(block: Block): DipReport[] {
  * `FlowError`. `onFlaw` is told of what the schemas forbid but is read all the same, such as a volume that is a JSON number.
  */
 export async function* readReports(file: string, bytes: Bytes, onFlaw: OnFault = () => {}): AsyncGenerator<DipReport> {
-  for await (const block of blocksOf({ file, onFlaw }, bytes)) yield* reportsOf(block);
+  let flawsInBlock = 0;
+  function onSomeFlaws(flaw: FlowFault): void {
+    if (++flawsInBlock <= MOST_FLAWS) onFlaw(flaw);
+    else if (flawsInBlock === MOST_FLAWS + 1)
+      onFlaw({ ...flaw, message: `${flaw.message}; the block's later faults of format are not counted` });
+  }
+  for await (const block of blocksOf({ file, onFlaw: onSomeFlaws }, bytes)) {
+    yield* reportsOf(block);
+    flawsInBlock = 0;
+  }
 }
 
 /** What `readReports` would give, and in the same order, without reading the figures. */
