@@ -15,6 +15,7 @@ import type { Setup } from './headline.js';
 import { againstPeer } from './headline.js';
 import { report } from './measures.js';
 import { monthAndArchive } from './month.js';
+import { jsonReports } from './reports.js';
 import { coldStart, largeRun, sharedWork } from './scaling.js';
 import { screeningRates } from './screening.js';
 import { inputForms } from './variants.js';
@@ -48,6 +49,7 @@ const PARTS: Record<string, (setup: Setup, options: Options) => Promise<unknown>
   generate: coldStart,
   analysis: analysisTimes,
   conversions: conversionsUnderLoad,
+  reports: jsonReports,
   month: monthAndArchive,
   years: fortyMonths,
   audit: auditTrail,
