@@ -17,6 +17,7 @@ import { problemDetails, replyWithProblem } from './problems.js';
 import { analysisRoutes } from './routes/analysis.js';
 import { archiveRoutes } from './routes/archive.js';
 import { auditRoutes } from './routes/audit.js';
+import { bundleRoutes } from './routes/bundle.js';
 import { clientPackageRoutes } from './routes/client-package.js';
 import { consoleRoutes } from './routes/console.js';
 import { contentRoutes } from './routes/content.js';
@@ -117,6 +118,7 @@ export async function buildApi(services: Services, log: FastifyBaseLogger): Prom
     healthRoutes,
     runRoutes,
     runActionRoutes,
+    bundleRoutes,
     feedRoutes,
     fileRoutes,
     contentRoutes,

@@ -12,6 +12,7 @@ import type { Edition } from '../flows/catalogue.js';
 import type { Intake } from '../intake/intake.js';
 import type { ScreeningContext } from '../jobs/context.js';
 import type { JobQueue } from '../jobs/queue/queue.js';
+import type { BundleThreads } from '../rebuild/bundle.js';
 import type { KeySettings } from '../store/access/api-keys.js';
 import type { DownloadTrail } from '../store/access/download-trail.js';
 import type { KeyUses } from '../store/access/key-uses.js';
@@ -36,6 +37,7 @@ export interface Services extends KeySettings {
   readonly screening: ScreeningContext;
   readonly feed: FeedListener;
   readonly gate: Gate;
+  readonly threads: BundleThreads;
   readonly analyst: Analyst;
   /** The editions in the layout file. */
   readonly layouts: readonly Edition[];

@@ -38,7 +38,7 @@ export async function startApi(
   log: Logger,
   showKey: (key: string) => void,
 ): Promise<RunningApi> {
-  const { db, queue, intake, screening, budget } = runtime;
+  const { db, queue, intake, screening, threads, budget } = runtime;
   intake.readAhead();
   const [feed, analyst, writes] = [
     new FeedListener(db.address.directUrl),
@@ -65,6 +65,7 @@ export async function startApi(
       queue,
       intake,
       screening,
+      threads,
       feed,
       gate: new Gate(),
       analyst,

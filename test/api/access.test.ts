@@ -71,6 +71,7 @@ const EXPECTED = {
   'GET /v1/runs/{n}': [submitter],
   'GET /v1/runs/{n}/factors': [submitter],
   'GET /v1/runs/{n}/deletion': [only(STAFF, 409)],
+  'GET /v1/runs/{n}/bundle': [staff],
   'DELETE /v1/runs/{n}': [operator(409)],
   'POST /v1/runs/{n}/release': [operator(409)],
   'POST /v1/runs/{n}/retry': [operator(409)],

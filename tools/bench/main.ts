@@ -8,6 +8,7 @@ import { writeInventedRun } from '../invented/market.js';
 import { FULL_MARKET, TEN_MARKETS } from '../invented/standing.js';
 import { analysisTimes } from './analysis.js';
 import { auditTrail } from './audit.js';
+import { runBundle } from './bundle.js';
 import { clientPackage } from './client-package.js';
 import { conversionsUnderLoad } from './conversions.js';
 import { feedUnderLoad, followerDelay } from './feed.js';
@@ -48,6 +49,7 @@ const PARTS: Record<string, (setup: Setup, options: Options) => Promise<unknown>
   workers: sharedWork,
   generate: coldStart,
   analysis: analysisTimes,
+  bundle: runBundle,
   conversions: conversionsUnderLoad,
   reports: jsonReports,
   month: monthAndArchive,
