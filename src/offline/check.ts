@@ -2,12 +2,14 @@ import { asReadFile, type CheckedFile, deliveryChecksOf, FaultList } from '../fl
 import type { Outcome, ReadFile } from '../flows/checking/checks.js';
 import { reportTestFile, testFilesAmongLive } from '../flows/checking/facts.js';
 import { FileChecker } from '../flows/checking/shared-body.js';
+import { D0400 } from '../flows/d0400/layout.js';
 import type { FlowHeader } from '../flows/envelope.js';
 import { type FlowFault, type Report, reporter } from '../flows/reading/record.js';
 import { groupBy, present, sortedBy } from '../support/collections.js';
+import { checkReportDocuments } from './check-reports.js';
 import { orFault } from './faults.js';
-import { withoutCopies } from './finding/choose.js';
-import { type Document, describeFlow } from './finding/documents.js';
+import { notSuperseded, withoutCopies } from './finding/choose.js';
+import { type Document, describeFlow, isReport, reportDocuments } from './finding/documents.js';
 import type { FoundFile } from './finding/find-files.js';
 
 export interface FileReport {
@@ -33,8 +35,9 @@ export interface CheckReport {
 }
 
 /** What is known of one file while the check goes on. */
-interface Finding extends Omit<FileReport, 'faults' | 'faultCount'> {
+interface Finding extends Omit<FileReport, 'faults' | 'faultCount' | 'records'> {
   readonly faults: FaultList<FlowFault>;
+  records: number;
   /** The file was at fault before it was held against any other. */
   readonly isFaultyAlone: boolean;
 }
@@ -92,26 +95,57 @@ function conclude(findings: readonly Finding[]): CheckReport {
   };
 }
 
-/** It checks each file alone, and then one recipient's files of one run against each other. */
-export async function checkFiles(found: readonly FoundFile[]): Promise<CheckReport> {
-  const described: DescribedFlow[] = [];
-  for (const file of found.filter(({ isWithdrawn, isNamed }) => isNamed || !isWithdrawn))
-    described.push({ file, document: (await describeFlow(file)).document });
-  const { rivals } = await withoutCopies(described.flatMap(({ document }) => document ?? []));
-  const inDispute = new Set(rivals.flatMap(({ documents }) => documents.map(({ file }) => file)));
-
+async function checkFlowFiles(
+  flows: readonly DescribedFlow[],
+  inDispute: ReadonlySet<Document | undefined>,
+): Promise<Map<FoundFile, Finding>> {
   const checker = new FileChecker();
   const findings = new Map<FoundFile, Finding>();
-  for (const delivery of groupBy(described, deliveryOf).values()) {
+  for (const delivery of groupBy(flows, deliveryOf).values()) {
     const comparable: CheckedFile[] = [];
-    for (const { file } of delivery) {
+    for (const { file, document } of delivery) {
       const checked = await checkAlone(file, checker);
       findings.set(file, findingOf(checked));
       // What such a file seems to say would only put the blame on sound ones.
-      if (checked.fitsLayout && !inDispute.has(file)) comparable.push(checked);
+      if (checked.fitsLayout && !inDispute.has(document)) comparable.push(checked);
     }
     checkTogether(comparable, present(delivery[0], 'a file').file);
   }
+  return findings;
+}
+
+/** It checks each file alone, and then one recipient's files of one run against each other. */
+export async function checkFiles(found: readonly FoundFile[]): Promise<CheckReport> {
+  const [flows, reports]: [DescribedFlow[], Document[]] = [[], []];
+  const jsonFindings = new Map<FoundFile, Finding>();
+  for (const file of found.filter(({ isWithdrawn, isNamed }) => isNamed || !isWithdrawn)) {
+    if (file.kind === 'json') {
+      const faults = new FaultList<FlowFault>();
+      reports.push(...((await orFault(reportDocuments(file), faults.add)) ?? []));
+      const isFaultyAlone = faults.count > 0;
+      jsonFindings.set(file, {
+        file: file.name,
+        header: undefined,
+        records: 0,
+        known: true,
+        fitsLayout: true,
+        faults,
+        isFaultyAlone,
+      });
+    } else flows.push({ file, document: (await describeFlow(file)).document });
+  }
+  const { distinct, rivals } = await withoutCopies([...flows.flatMap(({ document }) => document ?? []), ...reports]);
+  const inDispute = new Set(rivals.flatMap(({ documents }) => documents));
+  const findings = new Map([...(await checkFlowFiles(flows, inDispute)), ...jsonFindings]);
+
+  const latest = notSuperseded(distinct).filter((each) => !inDispute.has(each));
+  const soundD0400s = latest.filter(
+    ({ file, subject }) => subject.flow === D0400.flow && !findings.get(file)?.isFaultyAlone,
+  );
+  const byName = new Map([...findings.values()].map((finding) => [finding.file, finding]));
+  await checkReportDocuments(reports, new Set(latest.filter(isReport)), soundD0400s, (name) =>
+    present(byName.get(name), name),
+  );
   for (const { documents, fault } of rivals) findings.get(documents[1].file)?.faults.add(fault);
   return conclude([...findings.values()]);
 }

@@ -1,6 +1,7 @@
 import { statSync } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { FLOWS } from '../../catalogue.js';
+import { REPORT_NAMES } from '../../dip/structure.js';
 import type { Form } from '../../flows/forms/convert.js';
 import { oneFileAs, oneTable } from '../../offline/convert.js';
 import { withFiles } from '../../offline/finding/find-files.js';
@@ -26,7 +27,7 @@ export async function convertFiles(paths: readonly string[], flags: ConvertOptio
     throw new ConfigurationError('--rows, --plain, --flow and --current go only with --to csv.');
   if (!flow && (current || paths.length > 1 || paths.some((each) => !statSync(each).isFile())))
     throw new ConfigurationError(NEEDS_FLOW);
-  const names = FLOWS.names;
+  const names = [...FLOWS.names, ...REPORT_NAMES];
   if (flow && !names.includes(flow)) throw new ConfigurationError(`--flow must be ${listed(names, 'or')}.`);
   await withFiles(paths, options, (files) => {
     const write = (text: AsyncIterable<Buffer | string>): Promise<void> =>

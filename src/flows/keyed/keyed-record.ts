@@ -1,7 +1,7 @@
 // The one shape in which `diff` and `volumes` see figures, whether they come from a flow or from a JSON report.
 
 import type { RunName } from '../../domain/current-run.js';
-import type { Whole } from '../../domain/numbers/whole.js';
+import { formatScaled, type Whole } from '../../domain/numbers/whole.js';
 
 /** What a flow file, or one supplier's part of a report, says that it holds. */
 export interface Subject extends RunName {
@@ -44,4 +44,11 @@ export interface KeyedRecord {
   readonly periods?: readonly number[];
   /** By the field's name. A field that the form or the layout does not have is absent. */
   readonly columns: Readonly<Record<string, Column>>;
+}
+
+/** One of a column's values, as a flow would print it. */
+export function printedValue(column: Column, index: number): string {
+  if (column.kind === 'text') return column.values[index] ?? '';
+  const value = column.values[index] ?? null;
+  return value === null ? '' : formatScaled(value, column.places);
 }

@@ -2,7 +2,7 @@
 
 import { add, formatScaled, multiply, subtract, VOLUME_PLACES, type Whole } from '../../domain/numbers/whole.js';
 import { REPORT_PARAMETERS, RUN_DATE, RUN_NUMBER, USER_NAME } from '../../flows/fields.js';
-import type { Column, KeyedRecord, NumberColumn } from '../../flows/keyed/keyed-record.js';
+import { type Column, type KeyedRecord, type NumberColumn, printedValue } from '../../flows/keyed/keyed-record.js';
 
 /** Two systems that agree on everything else have their own values for these. */
 const IGNORED_FIELDS = new Set<string>([RUN_NUMBER, RUN_DATE, USER_NAME, REPORT_PARAMETERS].map(({ name }) => name));
@@ -47,12 +47,6 @@ const identityOf = ({ id, key }: KeyedRecord): string => `${id}|${key.join('|')}
 const magnitude = (value: Whole): Whole => (value < 0 ? -value : value);
 const keyText = ({ key }: KeyedRecord, period?: number): string =>
   (period === undefined ? key : [...key, period]).join('/');
-
-function printed(column: Column, index: number): string {
-  if (column.kind === 'text') return column.values[index] ?? '';
-  const value = column.values[index] ?? null;
-  return value === null ? '' : formatScaled(value, column.places);
-}
 
 /** Where the values of one period, or the only ones, stand in each side's columns. */
 type Position = readonly [left: number, right: number, period?: number];
@@ -100,7 +94,7 @@ class Comparer implements Comparison {
         this.#compareNumbers(left, field, ours, theirs, positions);
       else {
         for (const position of positions)
-          if (printed(ours, position[0]) !== printed(theirs, position[1]))
+          if (printedValue(ours, position[0]) !== printedValue(theirs, position[1]))
             this.#addValues(left, field, ours, theirs, position, '');
       }
     }
@@ -158,7 +152,7 @@ class Comparer implements Comparison {
     [ours, theirs, period]: Position,
     difference: string,
   ): void {
-    const values = { left: printed(left, ours), right: printed(right, theirs) };
+    const values = { left: printedValue(left, ours), right: printedValue(right, theirs) };
     this.differences.push({ record: record.id, key: keyText(record, period), field, ...values, difference });
   }
 

@@ -3,11 +3,11 @@ import type { Whole } from '../../domain/numbers/whole.js';
 import type { KeyedContent } from '../../flows/keyed/keyed-reader.js';
 import type { Subject } from '../../flows/keyed/keyed-record.js';
 import type { FlowFault } from '../../flows/reading/record.js';
-import { getOrAdd, present, sortedBy } from '../../support/collections.js';
-import type { Document } from '../finding/documents.js';
+import { getOrAdd, sortedBy } from '../../support/collections.js';
 import type { FoundFile } from '../finding/find-files.js';
 import { ABSENT, type Comparison, compareRecords, PRESENT, type RecordDifference } from './compare-records.js';
 import { GapRankings, type LargestGaps } from './largest-gaps.js';
+import { inBothForms, isAcrossForms, type Pair, pairsOf } from './pairs.js';
 import { Side } from './side.js';
 
 export interface Difference extends RecordDifference {
@@ -47,23 +47,7 @@ export interface DiffSettings {
   onNote?(note: string): void;
 }
 
-interface Pair {
-  readonly subject: Subject;
-  readonly left: readonly Document[] | undefined;
-  readonly right: readonly Document[] | undefined;
-}
-
 const recipientOf = ({ recipient }: Subject): string => `${recipient.role}_${recipient.id}`;
-
-function pairsOf(left: Side, right: Side): Pair[] {
-  const keys = [...new Set([...left.documents.keys(), ...right.documents.keys()])].sort();
-  return keys
-    .filter((key) => !left.disputed.has(key) && !right.disputed.has(key))
-    .map((key) => {
-      const [ours, theirs] = [left.documents.get(key), right.documents.get(key)];
-      return { subject: present((ours ?? theirs)?.[0], 'a document').subject, left: ours, right: theirs };
-    });
-}
 
 class Diff {
   readonly #counts = new Map<string, FlowCounts>();
@@ -96,7 +80,7 @@ class Diff {
     }
     const [left, right] = await Promise.all([this.left.read(pair.left), this.right.read(pair.right)]);
     if (!left || !right) return void counts.unreadable++;
-    const comparisons = [this.#compareOwn(subject, left, right), this.#compareShared(subject, left, right)];
+    const comparisons = [this.#compareOwn(pair, left, right), this.#compareShared(subject, left, right)];
     counts[comparisons.some(({ differences }) => differences.length > 0) ? 'different' : 'same']++;
     for (const { differences, uncompared } of comparisons) {
       for (const [field, isVolume] of uncompared) this.#uncompared.set(`${flow} ${field}`, isVolume);
@@ -116,9 +100,12 @@ class Diff {
     };
   }
 
-  #compareOwn(subject: Subject, left: KeyedContent, right: KeyedContent): Comparison {
-    const comparison = compareRecords(left.own, right.own, { ...this.settings, isAcrossForms: false });
-    this.#rankings.add(subject.flow, recipientOf(subject), comparison.gaps);
+  #compareOwn(pair: Pair, { own: left }: KeyedContent, { own: right }: KeyedContent): Comparison {
+    const rules = { ...this.settings, isAcrossForms: isAcrossForms(pair) };
+    const comparison = rules.isAcrossForms
+      ? compareRecords(inBothForms(pair, left, right), inBothForms(pair, right, left), rules)
+      : compareRecords(left, right, rules);
+    this.#rankings.add(pair.subject.flow, recipientOf(pair.subject), comparison.gaps);
     return comparison;
   }
 
@@ -156,6 +143,10 @@ export async function diffFiles(
     Side.of(files, { onFault: (fault) => faults.push(fault), onNote: (note) => settings.onNote?.(`${name}: ${note}`) });
   const [left, right] = [await sideOf('left', leftFiles), await sideOf('right', rightFiles)];
   const diff = new Diff(left, right, settings);
-  for (const pair of pairsOf(left, right)) await diff.add(pair);
+  try {
+    for (const pair of pairsOf(left, right)) await diff.add(pair);
+  } finally {
+    await Promise.all([left.close(), right.close()]);
+  }
   return diff.report(faults);
 }

@@ -1,13 +1,13 @@
 import type { Catalogue } from '../../flows/catalogue.js';
-import type { KeyedContent } from '../../flows/keyed/keyed-reader.js';
-import type { Subject } from '../../flows/keyed/keyed-record.js';
+import { type KeyedContent, NOTHING_SHARED } from '../../flows/keyed/keyed-reader.js';
+import type { KeyedRecord, Subject } from '../../flows/keyed/keyed-record.js';
 import { learnLayouts } from '../../flows/learning/learn.js';
 import { FlowError, type FlowFault, MisfitError } from '../../flows/reading/record.js';
-import { groupBy, present } from '../../support/collections.js';
+import { groupBy, present, sortedBy } from '../../support/collections.js';
 import { orFault } from '../faults.js';
 import { Selection } from '../finding/choose.js';
 import { DocumentReader } from '../finding/document-reader.js';
-import { type Document, flowDocument } from '../finding/documents.js';
+import { type Document, flowDocument, isReport, reportDocuments } from '../finding/documents.js';
 import type { FoundFile } from '../finding/find-files.js';
 
 /** What a document has in common with its partner on the other side. It sorts a run's files of one flow together. */
@@ -34,13 +34,7 @@ export class Side {
   static async of(files: readonly FoundFile[], listeners: Listeners): Promise<Side> {
     const side = new Side(listeners);
     const all: Document[] = [];
-    for (const file of files) {
-      const found = await orFault(
-        side.#learning(file, async (catalogue) => [await flowDocument(file, catalogue)]),
-        listeners.onFault,
-      );
-      all.push(...(found ?? []));
-    }
+    for (const file of files) all.push(...((await orFault(side.#documentsIn(file), listeners.onFault)) ?? []));
     const selection = new Selection(all, listeners.onNote);
     // A dispute may be about the very file that was withdrawn, so a side of one file is taken as it is.
     if (files.length > 1) selection.keepStanding(all);
@@ -59,11 +53,27 @@ export class Side {
 
   /** It gives undefined, with a fault, if they cannot be read. */
   read(documents: readonly Document[]): Promise<KeyedContent | undefined> {
-    const document = present(documents[0], 'a document');
-    return orFault(
-      this.#learning(document.file, (catalogue) => this.#reader.read(document, catalogue)),
-      this.listeners.onFault,
-    );
+    const first = present(documents[0], 'a document');
+    const content = isReport(first)
+      ? this.#readReports(documents)
+      : this.#learning(first.file, (catalogue) => this.#reader.read(first, catalogue));
+    return orFault(content, this.listeners.onFault);
+  }
+
+  close(): Promise<void> {
+    return this.#reader.close();
+  }
+
+  async #documentsIn(file: FoundFile): Promise<Document[]> {
+    return file.kind === 'json'
+      ? reportDocuments(file)
+      : [await this.#learning(file, (catalogue) => flowDocument(file, catalogue))];
+  }
+
+  async #readReports(documents: readonly Document[]): Promise<KeyedContent> {
+    const parts: (readonly KeyedRecord[])[] = [];
+    for (const document of documents) parts.push((await this.#reader.read(document)).own);
+    return { own: sortedBy(parts, ([group]) => group?.key[0] ?? '').flat(), shared: NOTHING_SHARED };
   }
 
   async #learning<Result>(file: FoundFile, read: (catalogue: Catalogue) => Promise<Result>): Promise<Result> {

@@ -1,6 +1,7 @@
 // Which documents count: not the withdrawn or the superseded, and each only once.
 
 import { createHash } from 'node:crypto';
+import { digestOf } from '../../dip/reading/read-reports.js';
 import type { RunName } from '../../domain/current-run.js';
 import { reportTestFile, testFilesAmongLive } from '../../flows/checking/facts.js';
 import { linesOf } from '../../flows/reading/lines.js';
@@ -8,10 +9,13 @@ import { type FlowFault, faultAt, reporter } from '../../flows/reading/record.js
 import { groupBy } from '../../support/collections.js';
 import { counted } from '../../support/wording.js';
 import { orFault, throwFault } from '../faults.js';
-import type { Document } from './documents.js';
+import { DocumentReader } from './document-reader.js';
+import { type Document, isReport } from './documents.js';
 
 export const runKey = ({ settlementDate, settlementCode, runNumber }: RunName): string =>
   `${settlementDate} ${settlementCode} ${runNumber}`;
+
+export const supplierRunOf = ({ subject }: Document): string => `${subject.recipient.id} ${runKey(subject)}`;
 
 /** All the issues of one document have the same. */
 const identityOf = ({ subject }: Document): string =>
@@ -37,6 +41,17 @@ async function bodyDigest({ file }: Document): Promise<string> {
   return hash.digest('hex');
 }
 
+/** A document that cannot be read gets none, and so is not taken for a copy. */
+async function digestsOf(documents: readonly Document[]): Promise<Map<Document, string | undefined>> {
+  const [digests, reader] = [new Map<Document, string | undefined>(), new DocumentReader()];
+  for (const each of documents) {
+    const digest = isReport(each) ? reader.readReport(each).then(({ report }) => digestOf(report)) : bodyDigest(each);
+    digests.set(each, await orFault(digest, () => {}));
+  }
+  await reader.close();
+  return digests;
+}
+
 /** Two documents that claim to be the same, and are not. The fault names both. */
 export interface Rivals {
   readonly documents: readonly [Document, Document];
@@ -48,16 +63,17 @@ export async function withoutCopies(
   documents: readonly Document[],
 ): Promise<{ distinct: Document[]; rivals: Rivals[] }> {
   const [distinct, rivals]: [Document[], Rivals[]] = [[], []];
-  for (const [first, ...others] of groupBy(documents, (each) => `${identityOf(each)} ${each.reissue}`).values()) {
+  const claimOf = (document: Document): string => `${identityOf(document)} ${document.reissue}`;
+  const byClaim = groupBy(documents, claimOf);
+  const digests = await digestsOf(documents.filter((each) => byClaim.get(claimOf(each))?.length !== 1));
+  for (const [first, ...others] of byClaim.values()) {
     if (!first) continue;
     distinct.push(first);
-    // A file that cannot be unpacked has no digest, and so is not taken for a copy.
-    const digestOf = (document: Document): Promise<string | undefined> => orFault(bodyDigest(document), () => {});
-    const digest = others.length > 0 ? await digestOf(first) : undefined;
     for (const other of others) {
-      if (digest !== undefined && (await digestOf(other)) === digest) continue;
-      const { flow, recipient, runNumber } = first.subject;
-      const message = `it and ${first.file.name} both claim to be the ${flow} of run ${runNumber} for ${recipient.id}, but they differ; keep only the right one`;
+      if (digests.get(other) !== undefined && digests.get(other) === digests.get(first)) continue;
+      const { flow, recipient, runNumber, gspGroupId } = first.subject;
+      const party = gspGroupId ? `${recipient.id} in ${gspGroupId}` : recipient.id;
+      const message = `it and ${first.file.name} both claim to be the ${flow} of run ${runNumber} for ${party}, but they differ; keep only the right one`;
       rivals.push({ documents: [first, other], fault: faultAt(other.file.name, null, message) });
     }
   }
@@ -70,7 +86,7 @@ export function notWithdrawn(documents: readonly Document[]): Document[] {
   return documents.filter(({ subject }) => !withdrawn.has(runKey(subject)));
 }
 
-function notSuperseded(documents: readonly Document[]): Document[] {
+export function notSuperseded(documents: readonly Document[]): Document[] {
   const issues = groupBy(documents, identityOf);
   return documents.filter((each) => issues.get(identityOf(each))?.every(({ reissue }) => reissue <= each.reissue));
 }

@@ -1,6 +1,9 @@
 // What a file says that it holds. A flow file is one document. A JSON file has one for each supplier in each report.
 
 import path from 'node:path';
+import { NotAReport } from '../../dip/faults.js';
+import { subjectsOf } from '../../dip/reading/read-reports.js';
+import { REPORT_NAMES } from '../../dip/structure.js';
 import { expanded } from '../../domain/calendar.js';
 import type { Catalogue } from '../../flows/catalogue.js';
 import type { FlowHeader } from '../../flows/envelope.js';
@@ -24,6 +27,8 @@ export interface Document {
   /** It counts from 0 among the documents of one file. */
   readonly index: number;
 }
+
+export const isReport = ({ header }: Document): boolean => header === undefined;
 
 /** An event's id may itself end as a reissue's name does. */
 function reissueOf({ name }: FoundFile, eventId = ''): number {
@@ -90,22 +95,38 @@ export async function flowDocument(file: FoundFile, catalogue: Catalogue = file.
   throw wholeFileError(file.name, 'its first records do not name its run');
 }
 
-/** The documents of these files. A file that may be of a wanted flow, but cannot be read, throws a `FlowError`. */
+/** It throws a `FlowError` with the cause, if the file is not one of reports. */
+export async function reportDocuments(file: FoundFile): Promise<Document[]> {
+  const documents: Document[] = [];
+  for await (const subject of subjectsOf(file.name, file.bytes()))
+    documents.push({ file, subject, header: undefined, reissue: reissueOf(file), index: documents.length });
+  return documents;
+}
+
+/** The documents of these files. A file that may be of a wanted flow or report, but cannot be read, throws a `FlowError`. */
 export async function documentsOf(
   files: readonly FoundFile[],
-  wantedFlows: readonly string[],
+  wanted: readonly string[],
   onNote: (note: string) => void,
 ): Promise<Document[]> {
-  const documents: Document[] = [];
-  for (const file of files) {
-    // What is not a flow, such as a command's own output, is no reason to stop. A flow that is damaged is.
-    if (file.kind !== 'flow' && !file.isNamed) {
-      onNote(`${file.name} is not a flow file, and is left out.`);
-      continue;
-    }
+  const wantsReports = REPORT_NAMES.some((name) => wanted.includes(name));
+  // What is of no use, such as a command's own output, is no reason to stop. A flow or a report that is damaged is.
+  const leftOut = ({ name }: FoundFile): Document[] => {
+    onNote(`${name} is not a flow file${wantsReports ? ' or a report' : ''}, and is left out.`);
+    return [];
+  };
+  async function documentsIn(file: FoundFile): Promise<Document[]> {
+    if (file.kind === 'json' && !wantsReports) return leftOut(file);
+    if (file.kind === 'json')
+      return reportDocuments(file).catch((error) =>
+        error instanceof NotAReport && !file.isNamed ? leftOut(file) : Promise.reject(error),
+      );
+    if (file.kind === 'other' && !file.isNamed) return leftOut(file);
     const { header, document } = await describeFlow(file);
-    if (document) documents.push(document);
-    else if (!header || wantedFlows.includes(header.flow)) documents.push(await flowDocument(file));
+    if (document) return [document];
+    return header && !wanted.includes(header.flow) ? [] : [await flowDocument(file)];
   }
+  const documents: Document[] = [];
+  for (const file of files) documents.push(...(await documentsIn(file)));
   return documents;
 }

@@ -6,8 +6,8 @@ import { D0400 } from '../../flows/d0400/layout.js';
 import { groupBy } from '../../support/collections.js';
 import { runsToUse } from '../../volumes/grouping.js';
 import { UnusableFiles } from '../faults.js';
-import { notWithdrawn, requireNoTestAmongLive, runKey, Selection } from '../finding/choose.js';
-import type { Document } from '../finding/documents.js';
+import { notWithdrawn, requireNoTestAmongLive, runKey, Selection, supplierRunOf } from '../finding/choose.js';
+import { type Document, isReport } from '../finding/documents.js';
 
 /** A REP-003A has the legacy classes, and so adds to the REP-003 of its run. */
 export const FLOWS_WITH_VOLUMES = [D0400.flow, 'REP-003', 'REP-003A'];
@@ -31,12 +31,11 @@ export interface ChosenDay {
 }
 
 const supplierOf = ({ subject }: Document): string => subject.recipient.id;
-const supplierRunOf = (document: Document): string => `${supplierOf(document)} ${runKey(document.subject)}`;
 
 /** A run that is there in two forms counts once. Its D0400 has every GSP Group, which its reports may not. */
 function inOneForm(documents: readonly Document[]): Document[] {
-  const withFlow = new Set(documents.filter(({ header }) => header).map(supplierRunOf));
-  return documents.filter((each) => each.header || !withFlow.has(supplierRunOf(each)));
+  const withFlow = new Set(documents.filter((each) => !isReport(each)).map(supplierRunOf));
+  return documents.filter((each) => !isReport(each) || !withFlow.has(supplierRunOf(each)));
 }
 
 /** The suppliers, or their GSP Groups, that have some file for the run's date but no volumes in the run. */

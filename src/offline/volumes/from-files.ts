@@ -5,7 +5,7 @@ import { type TableShape, wholeTable } from '../../volumes/table.js';
 import { UnusableFiles } from '../faults.js';
 import { notWithdrawn } from '../finding/choose.js';
 import { DocumentReader } from '../finding/document-reader.js';
-import { type Document, documentsOf } from '../finding/documents.js';
+import { type Document, documentsOf, isReport } from '../finding/documents.js';
 import type { FoundFile } from '../finding/find-files.js';
 import { type ChosenDay, chooseRuns, FLOWS_WITH_VOLUMES, type RunQuery } from './choose-runs.js';
 import type { ClassDirection } from './class-table.js';
@@ -38,9 +38,13 @@ class VolumeReader {
   /** It holds back days of zeros until every filter has matched something, so that a mistyped id gives no table. */
   async *rows(days: readonly ChosenDay[]): AsyncGenerator<Buffer> {
     const heldBack: Buffer[] = [];
-    for (const day of days) {
-      heldBack.push(Buffer.concat([...(await this.#addUp(day)).text()]));
-      if (this.#unmatched.size === 0) yield* heldBack.splice(0);
+    try {
+      for (const day of days) {
+        heldBack.push(Buffer.concat([...(await this.#addUp(day)).text()]));
+        if (this.#unmatched.size === 0) yield* heldBack.splice(0);
+      }
+    } finally {
+      await this.#reader.close();
     }
     const [unmatched] = this.#unmatched.keys();
     if (unmatched && days.length > 0)
@@ -70,13 +74,13 @@ class VolumeReader {
     for (const document of documents) {
       const { own } = await this.#reader.read(document);
       addUnitDays(units, document, own);
-      if (document.header) directions = directionsIn(own);
+      if (!isReport(document)) directions = directionsIn(own);
     }
     for (const [name, matches] of this.#unmatched) if ([...units.values()].some(matches)) this.#unmatched.delete(name);
-    const { header, subject } = present(documents[0], 'a document');
-    if (!header && (this.query.hasAgainst || !this.query.by.includes('ccc'))) {
+    const first = present(documents[0], 'a document');
+    if (isReport(first) && (this.query.hasAgainst || !this.query.by.includes('ccc'))) {
       const cccIds = new Set([...units.values()].flatMap(({ classes }) => [...classes.keys()]));
-      directions = await this.#directions.find(cccIds, subject.settlementDate);
+      directions = await this.#directions.find(cccIds, first.subject.settlementDate);
     }
     return { units, directionOf: (cccId) => present(directions.get(cccId), `the direction of class ${cccId}`) };
   }
