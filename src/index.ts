@@ -14,6 +14,7 @@ export {
   type ReadOptions,
   readFlow,
 } from './library/read-flow.js';
+export { type ReportRecord, readReports } from './library/read-reports.js';
 export type { FlowName, TypedRecord } from './library/typed-records.js';
 export type { CheckReport, FileReport } from './offline/check.js';
 export type { Difference, DiffReport } from './offline/diff/diff-files.js';

@@ -21,7 +21,7 @@ const ARROWS = {
   volumes: ['domain', 'resources'],
   dip: ['domain', 'resources', 'flows'],
   offline: ['domain', 'resources', 'flows', 'catalogue', 'inputs', 'dip', 'volumes'],
-  library: ['domain', 'flows', 'catalogue', 'offline'],
+  library: ['domain', 'dip', 'flows', 'catalogue', 'offline'],
   client: ['domain', 'resources', 'flows', 'catalogue'],
   config: ['domain', 'resources', 'flows', 'catalogue', 'inputs', 'screening', 'archive'],
   store: ['domain', 'resources', 'archive'],
@@ -69,6 +69,7 @@ test('the package exports these names, and loads no database or server code', as
     'diffFlows',
     'pull',
     'readFlow',
+    'readReports',
   ]);
   const { metafile } = await build({
     entryPoints: ['dist/index.js'],

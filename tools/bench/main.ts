@@ -12,6 +12,7 @@ import { runBundle } from './bundle.js';
 import { clientPackage } from './client-package.js';
 import { conversionsUnderLoad } from './conversions.js';
 import { feedUnderLoad, followerDelay } from './feed.js';
+import { filesAlone } from './files.js';
 import type { Setup } from './headline.js';
 import { againstPeer } from './headline.js';
 import { report } from './measures.js';
@@ -56,6 +57,7 @@ const PARTS: Record<string, (setup: Setup, options: Options) => Promise<unknown>
   years: fortyMonths,
   audit: auditTrail,
   client: clientPackage,
+  files: filesAlone,
   async screening({ scratch }, { historyTools: tools }) {
     if (tools && existsSync(tools)) await screeningRates({ tools: path.resolve(tools), scratch, set: 'reporting' });
     else report("Screening's rates", 'not measured: they need --history-tools');
