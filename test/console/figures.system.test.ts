@@ -1,5 +1,6 @@
 import { Decimal } from 'decimal.js';
 import { beforeAll, expect, test } from 'vitest';
+import { daysAfter } from '../../src/domain/calendar.js';
 import { eventually, expectInView, NARROW, open, useBrowser } from '../helpers/browser.js';
 import { read, sharedService, supplier } from '../helpers/service.js';
 import { bundleOf } from './small-market.js';
@@ -191,17 +192,18 @@ test('every gap is counted and reachable, and each that is counted has a mark', 
 });
 
 test('on the day the clocks go back, what is expected is matched by the clock', async () => {
-  await store(20, '2025-10-19', 'SF');
-  await store(21, '2025-10-26', 'SF');
-  const { comparedWith } = await read(service.api, '/v1/runs/21/screening');
-  expect(comparedWith).toEqual([20]);
+  const sundays = [20, 21, 22];
+  for (const [week, runNumber] of sundays.entries()) await store(runNumber, daysAfter('2025-10-05', 7 * week), 'SF');
+  await store(23, '2025-10-26', 'SF');
+  expect((await read(service.api, '/v1/runs/23/screening')).comparedWith.toSorted()).toEqual(sundays);
   const { goesTo, rows } = await open(service.api);
-  for (const [period, sameTime] of [
-    [20, 18],
-    [50, 48],
-  ]) {
-    const [{ foundMwh }] = (await read(service.api, `/v1/runs/20/shape?bmUnit=2__AALFA000&period=${sameTime}`)).bmUnits;
-    await goesTo(`runs/21/shape?bmUnit=2__AALFA000&period=${period}`);
-    await eventually(async () => (await rows('BM Units'))[0][4]).toBe(foundMwh);
+  const volumeIn = async (runNumber, period) =>
+    (await read(service.api, `/v1/runs/${runNumber}/shape?bmUnit=2__AALFA000&period=${period}`)).bmUnits[0].foundMwh;
+  // From 02:00, the long day's periods are numbered two higher.
+  for (const period of [15, 50]) {
+    const volumes = await Promise.all(sundays.map((runNumber) => volumeIn(runNumber, period - 2)));
+    const [, median] = volumes.toSorted((a, b) => a - b);
+    await goesTo(`runs/23/shape?bmUnit=2__AALFA000&period=${period}`);
+    await eventually(async () => (await rows('BM Units'))[0][4]).toBe(median);
   }
 });
