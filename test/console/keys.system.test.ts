@@ -83,7 +83,7 @@ test.each([
   const note = async () => {
     await page.getByRole('heading', { level: 1 }).waitFor();
     await page.getByText('Loading…').first().waitFor({ state: 'hidden' });
-    offered.push(...(await page.getByRole('main').getByRole('button').allInnerTexts()));
+    offered.push(...(await page.locator('main button').allInnerTexts()));
   };
   for (const name of pages) {
     await follows(name);
@@ -93,7 +93,7 @@ test.each([
   await goesTo('runs/2');
   await looks(`${kind}-run`);
   await note();
-  expect(offered.filter((name) => !/^(Download|Verify|Previous|Next)/.test(name))).toEqual(changes);
+  expect(offered.filter((name) => !/^(Download|Details|Verify|Previous|Next)/.test(name))).toEqual(changes);
   expect(refused).toEqual([]);
 });
 
