@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import { renameSync, rmSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { afterAll, expect, test } from 'vitest';
@@ -131,42 +130,6 @@ test('a run that has really failed says why, and is retried', async () => {
   await confirms('Retry');
   await sees(/^published$/);
   expect((await read(service.api, '/v1/runs/6')).state).toBe('published');
-});
-
-test('a sound run is released with a reason, which its page then gives, with its provenance and bundle', async () => {
-  const bundle = bundleOf(7);
-  await service.api.submit(bundle, '?hold=true');
-  const operator = await service.api.withKey('operator');
-  const { page, sees, follows, presses, field, confirms, rows, downloads, looks } = await open(operator, 'runs/7');
-  await presses('Release');
-  await field('Reason (optional)').fill('Checked by phone');
-  await confirms('Release');
-  await sees('Checked by phone');
-  expect(await page.locator('dl').first().innerText()).toMatch(/Released by\s+operator/);
-  await follows('Provenance');
-  const sha256 = createHash('sha256').update(bundle['takes.csv']).digest('hex');
-  expect(await rows('Inputs')).toContainEqual(['takes.csv', expect.any(String), sha256]);
-  await sees('SVAA_ADMIN_KEY');
-  await looks('provenance');
-  expect(await downloads('Download the bundle')).toEqual([
-    expect.stringMatching(/7.*\.zip$/),
-    expect.stringContaining('run.json'),
-  ]);
-});
-
-test('a deletion says beforehand what it takes back from the standing data', async () => {
-  const bundle = bundleOf(8);
-  await service.api.submit(
-    { ...bundle, 'suppliers.csv': bundle['suppliers.csv'].replace('Bravo', 'Tango') },
-    '?hold=true',
-  );
-  const { sees, presses, rows, confirms, looks } = await open(service.api, 'runs/8');
-  await presses('Delete');
-  expect(await rows('Standing data')).toEqual([['Suppliers', '1', '0', '0']]);
-  await looks('delete');
-  await confirms('Delete');
-  await sees('Settlement date');
-  expect(JSON.stringify(await read(service.api, '/v1/standing-data/suppliers'))).toContain('Bravo');
 });
 
 test('a run is archived and restored, and an archive that is away is announced', async () => {

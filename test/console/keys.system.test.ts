@@ -163,7 +163,7 @@ test('an admin makes one key for several ids, and its holder sees each and their
   await field('Report').selectOption('REP-004');
   const [name, report] = await downloads('Download the report');
   expect([name, JSON.parse(report)]).toEqual([
-    'REP-004_BRVO_20240502_SF_1.json',
+    'REP-004_BRVO_1.json',
     await read(service.api, '/v1/runs/1/reports/REP-004?supplier=BRVO'),
   ]);
 });

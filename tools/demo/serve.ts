@@ -21,7 +21,9 @@ try {
   console.log(`
 The console is at ${api.url}/ with three weeks of invented runs. One day is missing, and one spoilt run is held.
 
-  Operator          ${(await api.withKey('admin')).key}
+  Admin             ${(await api.withKey('admin')).key}
+  Operator          ${(await api.withKey('operator')).key}
+  Auditor           ${(await api.withKey('auditor')).key}
   Supplier ALFA     ${(await api.withKey('recipient', { role: 'X', id: 'ALFA' })).key}
   Distributor WIRA  ${(await api.withKey('recipient', { role: 'R', id: 'WIRA' })).key}
 

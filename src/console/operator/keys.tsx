@@ -36,6 +36,7 @@ function Revoke({ apiKey }: { apiKey: ApiKey }): JSX.Element {
       outcome={apiKey.replacedBy ? (warning) => <p class="notice">It is revoked. {warning}</p> : undefined}
     >
       It is for <strong>{holderOf(apiKey)}</strong>, and stops working at once.
+      {apiKey.replacedBy && ' The key that replaced it is not revoked with it.'}
     </Confirm>
   );
 }

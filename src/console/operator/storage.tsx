@@ -14,6 +14,7 @@ export function StorageSummary(): JSX.Element | null {
     <span class="quiet">
       {counted(database.runs, 'run')} in the database ({size(database.bytes)})
       {archive.isConfigured && `, ${counted(archive.runs, 'run')} in the archive (${size(archive.bytes)})`}
+      {archive.lostRuns > 0 && `, ${counted(archive.lostRuns, 'run')} lost from it`}
     </span>
   );
 }

@@ -58,9 +58,10 @@ function Totals({ run, comparators }: RunShape): JSX.Element {
 
 /** The page that shows what a finding is about. */
 function evidenceFor(runNumber: number, finding: ScreeningFinding, place: number): string {
-  const { code, supplier, gspGroup, bmUnit, measure } = finding;
+  const { code, supplier, gspGroup, bmUnit, measure, foundMwh } = finding;
   if (code === 'correction') return runAddress(runNumber, 'factors', { gspGroup });
-  if (code === 'standing-data') return withQuery(`#/standing/${bmUnit ? 'bm-units' : 'cccs'}`, { search: bmUnit });
+  // Of the findings about standing data, only those about BM Units have a volume.
+  if (code === 'standing-data') return withQuery(`#/standing/${foundMwh ? 'bm-units' : 'cccs'}`, { search: bmUnit });
   const direction = measure === 'export' ? measure : null;
   return runAddress(runNumber, 'shape', { supplier, gspGroup, bmUnit, measure: direction, finding: place });
 }

@@ -1,6 +1,5 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { compact } from '../../domain/calendar.js';
 import type { FlowFile } from '../../resources/files.js';
 import { withQuery } from '../api.js';
 import { DownloadButton } from './actions.js';
@@ -19,8 +18,8 @@ export function Reports({ files }: { files: readonly FlowFile[] }): JSX.Element 
   const sources = files.filter(({ flow, withdrawnAt }) => flow === 'D0400' && !withdrawnAt);
   const source = sources.find(({ recipient }) => recipient.id === chosen) ?? sources[0];
   if (!source) return null;
-  const { runNumber, settlementDate, settlementCode, recipient } = source;
-  const saveAs = `${[report, recipient.id, compact(settlementDate), settlementCode, runNumber].join('_')}.json`;
+  const { runNumber, recipient } = source;
+  const path = withQuery(`/v1/runs/${runNumber}/reports/${report}`, { supplier: recipient.id });
   return (
     <>
       <h2>The same figures in Elexon's JSON reports</h2>
@@ -34,11 +33,7 @@ export function Reports({ files }: { files: readonly FlowFile[] }): JSX.Element 
             onChange={setChosen}
           />
         )}
-        <DownloadButton
-          key={saveAs}
-          path={withQuery(`/v1/runs/${runNumber}/reports/${report}`, { supplier: recipient.id })}
-          saveAs={saveAs}
-        >
+        <DownloadButton key={path} path={path}>
           Download the report
         </DownloadButton>
       </div>
