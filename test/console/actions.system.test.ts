@@ -71,7 +71,7 @@ test('a withdrawal that is going through cannot be cancelled, and staff can stil
   const letThrough = await delays(/\/withdraw$/);
   await submits('Withdraw');
   await sees('Working…');
-  await page.keyboard.press('Escape');
+  for (const key of ['Escape', 'Escape']) await page.keyboard.press(key);
   expect(await dialog.getByRole('button', { name: 'Cancel' }).isDisabled()).toBe(true);
   letThrough();
   await dialog.waitFor({ state: 'hidden' });

@@ -1,7 +1,7 @@
 import { beforeAll, test } from 'vitest';
 import { loadWeeks } from '../../tools/demo/weeks.js';
 import { asFiles, eventually, open, useBrowser } from '../helpers/browser.js';
-import { sharedService, supplier } from '../helpers/service.js';
+import { answer, sharedService, supplier } from '../helpers/service.js';
 
 useBrowser();
 const service = sharedService();
@@ -30,7 +30,8 @@ test('an operator goes from the first page to the cause of a spoilt run in three
   await service.sql(
     `SET session_replication_role = replica; UPDATE files SET published_at = published_at - interval '2 days' WHERE run_number = 1`,
   );
-  const { page, sees, follows, presses, confirms, looks } = await open(service.api);
+  const { body } = await answer(service.api.call('POST', '/v1/api-keys', { kind: 'operator', name: 'Duty desk' }));
+  const { page, sees, follows, presses, confirms, looks } = await open({ url: service.api.url, key: body.key });
   await page.getByRole('img', { name: 'SF for Fri 17 Jan 2025 is missing' }).waitFor();
   await sees('Bravo Power plc');
   await looks('overview');

@@ -38,7 +38,7 @@ const WORDS: Record<string, string> = {
   'key.created': 'Made the',
   'key.rotated': 'Rotated the',
   'archive.adopted': 'Adopted',
-  'service.configured': 'Started with',
+  'service.configured': 'Recorded',
   'key.revoked': 'Revoked the',
   'file.downloaded': 'Downloaded',
   'file.acknowledged': 'Acknowledged',

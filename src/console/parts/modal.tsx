@@ -4,7 +4,7 @@ import { useLayoutEffect, useRef } from 'preact/hooks';
 interface Props {
   readonly heading: string;
   readonly class?: string;
-  /** Escape does not close it. */
+  /** Escape does not close it. A browser without `closedby` still lets a second Escape through. */
   readonly isLocked?: boolean;
   /** Setting it closes the dialog as the browser would, which gives the focus back to where it was. */
   readonly isFinished?: boolean;
@@ -20,6 +20,7 @@ export function Modal({ heading, class: style, isLocked, isFinished, children, o
       ref={dialog}
       class={style}
       aria-label={heading}
+      closedby={isLocked ? 'none' : 'closerequest'}
       onCancel={(event) => isLocked && event.preventDefault()}
       onClose={onClose}
     >
