@@ -56,7 +56,7 @@ test('names and ids that a spreadsheet would run or reformat come back as they w
   expect(files['D0400_X_ALFA_20190809_R1_2.txt']).toMatch(
     /\nSUP\|ALFA\|=1\+"2", 3\n.*\nBM1\|-1E1\|.*\nSEZ\|1\|00:30\|\d+\.\d{6}\|/s,
   );
-  expect(Object.keys(files)).toContain('D0401_X_ALFA_20190809_R1_2__EVENT_of_thirty_characters_01.txt');
+  expect(Object.keys(files)).toContain('D0401_X_ALFA_20190809_R1_2__EVENT_OF_THIRTY_CHARACTERS_01.txt');
   expect(await madeAgain(api, runNumber)).toEqual(bodiesOf(files));
   expect((await read(api, '/v1/audit?action=file.downloaded&limit=1')).entries[0].subject).toBe('bundle_2.zip');
 });
