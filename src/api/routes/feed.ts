@@ -20,6 +20,7 @@ import {
   wholeNumber,
 } from '../parameters.js';
 import { JSON_TYPE } from '../replies.js';
+import { atEndOf } from '../reply-end.js';
 
 const schema = {
   tags: ['Files'],
@@ -75,7 +76,7 @@ export function feedRoutes(app: Api, services: Services): void {
     if (page.filesJson || seconds === 0 || isClosing) return page;
     const poll = beginWaiting(caller.keyId);
     const waitEnds = Date.now() + Math.min(seconds * 1000, LONGEST_WAIT_MS);
-    reply.raw.once('close', () => poll.abort());
+    atEndOf(reply, () => poll.abort());
     try {
       while (!page.filesJson) {
         // A revocation or a rotation wakes the polls, but nothing does when a key's time runs out.

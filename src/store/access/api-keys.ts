@@ -1,5 +1,6 @@
 import { randomBytes, randomUUID } from 'node:crypto';
-import { type Recipient, recipientLabel } from '../../domain/addressee.js';
+import { type Recipient, recipientLabel, recipientOfLabel } from '../../domain/addressee.js';
+import { DAY_MS } from '../../domain/calendar.js';
 import type { ApiKey, NewApiKey } from '../../resources/access.js';
 import { type Caller, EXPIRY_NOTICE_DAYS, type KeyKind, THE_SERVICE } from '../../resources/callers.js';
 import { sortedBy } from '../../support/collections.js';
@@ -7,9 +8,7 @@ import { sha256Of } from '../../support/digest.js';
 import { type Database, type Session, sql, type Transaction } from '../postgres/database.js';
 import { companyNames } from '../standing/standing-data.js';
 import { audit } from './audit.js';
-import { type CompanyNames, describeKey, keyDetails, keyResource, type Lifetime, recipientsOf } from './key-rows.js';
-
-const DAY_MS = 86_400_000;
+import { type CompanyNames, describeKey, keyDetails, keyResource, type Lifetime } from './key-rows.js';
 
 /** The keys that the service's settings add, and those that they stop. */
 export interface KeySettings {
@@ -124,5 +123,5 @@ export async function findKey(db: Database, key: string): Promise<StoredKey | un
         FROM api_keys WHERE sha256 = ${hashOfKey(key)}`,
     { isHot: true },
   );
-  return row && { ...row, recipients: recipientsOf(row.recipients) };
+  return row && { ...row, recipients: row.recipients.map(recipientOfLabel) };
 }

@@ -1,6 +1,6 @@
 // What a row of `api_keys` means: whether the key works, whom it opens, and how it is shown.
 
-import { type Recipient, recipientLabel } from '../../domain/addressee.js';
+import { type Recipient, recipientLabel, recipientOfLabel } from '../../domain/addressee.js';
 import type { ApiKey, Company, KeyStatus } from '../../resources/access.js';
 import { listed } from '../../support/wording.js';
 import type { ApiKey as KeyRow } from '../prisma/client.js';
@@ -23,14 +23,11 @@ export function statusOf(key: Lifetime): KeyStatus {
   return stop === key.expiresAt ? 'expired' : 'replaced';
 }
 
-export const recipientsOf = (labels: readonly string[]): Recipient[] =>
-  labels.map((label) => ({ role: label.startsWith('X') ? 'X' : 'R', id: label.slice(2) }));
-
 export const companiesOf = (recipients: readonly Recipient[], names: CompanyNames): Company[] =>
   recipients.map((recipient) => ({ ...recipient, name: names.get(recipientLabel(recipient)) ?? null }));
 
 export function keyResource(row: KeyRow, names: CompanyNames, replacedBy: string | null = null): ApiKey {
-  const recipients = recipientsOf(row.recipients);
+  const recipients = row.recipients.map(recipientOfLabel);
   const companies = companiesOf(recipients, names);
   const only = companies.length === 1 ? companies[0] : undefined;
   return {

@@ -1,5 +1,6 @@
 // The two ways in which someone stops a key: its holder rotates it, or an admin revokes it.
 
+import { DAY_MS } from '../../domain/calendar.js';
 import type { ApiKey, NewApiKey, Revocation } from '../../resources/access.js';
 import type { Caller } from '../../resources/callers.js';
 import { LIMITS } from '../../resources/limits.js';
@@ -30,7 +31,7 @@ function requireRotatable(key: ApiKey, keys: ReadonlyMap<string, ApiKey>): void 
     );
   if (key.status !== 'working') throw new Problem('unauthorized', 'This key has just stopped working.');
   // Each new key has a rate limit of its own, so a holder must not be able to make them without end.
-  const dayAgo = new Date(Date.now() - 24 * HOUR_MS).toISOString();
+  const dayAgo = new Date(Date.now() - DAY_MS).toISOString();
   const lately = [key, ...lineOf(key, 'replaces', keys)].filter((each) => each.replaces && each.createdAt > dayAgo);
   if (lately.length >= LIMITS.rotationsPerDay)
     throw new Problem(
