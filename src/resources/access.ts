@@ -114,7 +114,10 @@ export const auditEntry = z.object({
   action: z.string().meta({ examples: ['run.released'] }),
   runNumber: runNumber.nullable(),
   subject: z.string().meta({ examples: ['run 1042'] }),
-  details: auditDetails.extend(keyDetails.partial().shape).nullable().describe('Null in an entry of 1.0 or 1.1'),
+  details: auditDetails
+    .extend(keyDetails.partial().shape)
+    .nullable()
+    .describe('Null if it has none, as in every entry of 1.0 and 1.1'),
   changedNothing: z.boolean().describe('It is for an upload whose rows were all stored already'),
   chainPosition: z
     .int()
