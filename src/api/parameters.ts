@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Recipient } from '../domain/addressee.js';
+import { recipientOfLabel } from '../domain/addressee.js';
 import { daysBetween } from '../domain/calendar.js';
 import { LAST_RUN_NUMBER } from '../domain/run.js';
 import { MOST_PERIODS } from '../domain/settlement-day.js';
@@ -35,7 +35,7 @@ export const labelledRecipient = z
   .string()
   .regex(/^[XR]:[A-Z0-9]{4}$/, 'must be a role and an id, as X:ALFA')
   .meta({ examples: ['X:ALFA'] })
-  .transform((label): Recipient => ({ role: label.startsWith('X') ? 'X' : 'R', id: label.slice(2) }));
+  .transform(recipientOfLabel);
 
 /** The id may be any text, since an id that is malformed is as absent as any other. */
 export const fileParams = z.object({ id: z.string().meta({ examples: ['0102211201'] }) });

@@ -20,6 +20,12 @@ export interface Addressee {
 
 export const recipientLabel = ({ role, id }: Recipient): string => `${role}:${id}`;
 
+/** The label must be one that `recipientLabel` could give. */
+export const recipientOfLabel = (label: string): Recipient => ({
+  role: label.startsWith('X') ? 'X' : 'R',
+  id: label.slice(2),
+});
+
 export const FILE_ID_DIGITS = 10;
 
 export const formatFileId = (id: number | bigint): string => String(id).padStart(FILE_ID_DIGITS, '0');
