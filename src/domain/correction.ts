@@ -34,7 +34,7 @@ export interface Balance {
 
 export interface PeriodCorrection extends Factors {
   readonly take: bigint | null;
-  /** Null where the run supplied the factors. */
+  /** It is null where the run supplied the factors. */
   readonly balance: Balance | null;
 }
 

@@ -7,10 +7,10 @@ export const SETTLEMENT_CODES = ['II', 'SF', 'R1', 'R2', 'R3', 'RF', 'DR', 'DF']
 
 export type RunName = Pick<RunDetails, 'runNumber' | 'settlementDate' | 'settlementCode'>;
 
-/** Any other code comes before them all. */
+/** A code's place in that order. Any other code comes before them all. */
 export const stageOf = (settlementCode: string): number => SETTLEMENT_CODES.indexOf(settlementCode);
 
-/** For each date, of these runs: the one with the latest code, and of those the highest number. It is not the last to arrive. */
+/** A date's current run has the latest code, and of those the highest number. It need not be the last to arrive. */
 export function currentRuns<Run extends RunName>(published: Iterable<Run>): Map<IsoDate, Run> {
   const ascending = sortedBy(
     published,

@@ -31,16 +31,16 @@ export interface UnitSummary {
   readonly segments: PeriodValues;
 }
 
-/** With the sums of volume times weight, from which the exact corrected volume follows. */
+/** A unit's summary with the sums of volume times weight, from which the exact corrected volume follows. */
 export interface WeightedUnitSummary extends UnitSummary {
   readonly weightedImports: PeriodValues;
   readonly weightedExports: PeriodValues;
 }
 
 export interface RunSummary<Unit = UnitSummary> extends RunName {
-  /** All that are effective on the day. */
+  /** These are all the suppliers that are effective on the day. */
   readonly supplierIds: readonly string[];
-  /** Those that have a volume row. */
+  /** These are the units that have a volume row. */
   readonly units: readonly Unit[];
 }
 
@@ -52,7 +52,7 @@ function addWeighted(totals: Whole[], weighted: Whole[], volumes: PeriodValues, 
   }
 }
 
-/** Rounded up, so that a meter that is there for part of the day counts. */
+/** The mean is rounded up, so that a meter that is there for part of the day counts. */
 const meanOf = (counts: PeriodValues): number => Math.ceil(Number(sumOf(counts)) / counts.length);
 
 /** It builds a run's summary from the run's series, which it is given a BM Unit at a time. */
@@ -113,7 +113,7 @@ export function summaryOf(
 
 const UNITS_DIGESTED = 16;
 
-/** Of the largest BM Units' imports, by which a run of any date that has the same volumes can be found. */
+/** Gives digests of the largest BM Units' imports, by which a run of any date that has the same volumes can be found. */
 export function digestsOf({ units }: RunSummary): string[] {
   const sized = units.map((unit) => ({ unit, size: Number(sumOf(unit.imports)) })).filter(({ size }) => size > 0);
   return sortedBy(

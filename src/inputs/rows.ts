@@ -1,8 +1,9 @@
 import type { FaultCode, Place, WarningCode } from '../resources/faults.js';
+import { printable } from '../support/wording.js';
 import type { NumberMarks } from './csv/number-marks.js';
 import type { Diagnostics } from './diagnostics.js';
 
-/** Why a value cannot be used. Not an Error, since a million stack traces would take seconds. */
+/** Says why a value cannot be used. It is not an Error, since a million stack traces would take seconds. */
 export class ValueFault {
   constructor(
     readonly code: FaultCode,
@@ -34,7 +35,7 @@ export type RowShape<Row> = (cell: Cell) => Row;
 export interface ReadRow<Row> {
   readonly row: Row;
   readonly file: string;
-  /** Null for a row that is already stored. */
+  /** It is null for a row that is already stored. */
   readonly line: number | null;
   /** The columns that hold a stand-in. */
   readonly faulty: readonly string[];
@@ -61,6 +62,17 @@ export const ifGiven = <Value>(rule: Rule<Value>): Rule<Value | null> => ({ ...r
 
 const MISSING = new ValueFault('missing-value', 'the value is missing; fill it in');
 
+const UNCALCULATED = '#UNCALCULATED!';
+
+/** A workbook's reader puts this, like a spreadsheet's own error values, for a formula that has no result. */
+export const uncalculatedMark = (cellName: string): string => UNCALCULATED + cellName;
+
+const uncalculatedFault = (mark: string): ValueFault =>
+  new ValueFault(
+    'uncalculated-formula',
+    `the formula in cell ${printable(mark.slice(UNCALCULATED.length))} was never calculated; open the workbook in a spreadsheet, recalculate it and save it`,
+  );
+
 export class RowReader<Row> implements CellContext {
   #line = 0;
   #column = '';
@@ -81,7 +93,7 @@ export class RowReader<Row> implements CellContext {
       let value: typeof rule.blank | ValueFault = rule.blank;
       for (const text of textsOf(column) ?? []) {
         if (value instanceof ValueFault || (text === '' && rule.optional)) continue;
-        value = text instanceof ValueFault ? text : text === '' ? MISSING : rule.parse(text, this);
+        value = text instanceof ValueFault ? text : this.#parse(text, rule);
       }
       if (!(value instanceof ValueFault)) return value;
       this.diagnostics.fault({ file: this.file, line, column }, value.code, value.message);
@@ -89,6 +101,11 @@ export class RowReader<Row> implements CellContext {
       return rule.blank;
     });
     return { row, file: this.file, line, faulty, marks: this.marks };
+  }
+
+  #parse<Value>(text: string, rule: Rule<Value>): Value | ValueFault {
+    if (text === '') return MISSING;
+    return text.startsWith(UNCALCULATED) ? uncalculatedFault(text) : rule.parse(text, this);
   }
 
   warn(code: WarningCode, message: string): void {

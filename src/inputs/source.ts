@@ -1,6 +1,5 @@
 import { createHash } from 'node:crypto';
 import { readSync } from 'node:fs';
-import type { RunPart } from '../domain/run.js';
 import { KIB } from '../support/bytes.js';
 
 const CHUNK_BYTES = 256 * KIB;
@@ -41,8 +40,6 @@ export function headOf(source: Source, most: number): Buffer {
   }
   return Buffer.concat(pieces);
 }
-
-export type RunFiles<File = OpenFile> = { [Part in RunPart]?: File };
 
 export interface HashedFile extends OpenFile {
   readonly sha256: string;

@@ -32,7 +32,10 @@ export const FAULT_CODES = {
   'group-not-in-run': 'The GSP Group has neither takes nor factors. Add them, or remove the row.',
   'period-out-of-range': 'The day has no such period. Check the settlement date and the clock change.',
   'missing-period': 'A GSP Group lacks takes, factors or volumes for some periods. Add the rows.',
-  'row-count-mismatch': 'The number of volume rows is not `volumeRows`. The file may have been cut short.',
+  'row-count-mismatch':
+    "The number of volume rows is not `volumeRows`, or that of records is not the trailer's. The file may have been cut short.",
+  'checksum-mismatch': "The records of Elexon's file do not give its trailer's checksum. Get the file again.",
+  'uncalculated-formula': 'A formula has no result. Open the workbook in a spreadsheet, recalculate it and save it.',
   'negative-volume': 'Only losses may be negative. Export goes in an AE class, as a positive volume.',
   'limit-exceeded': 'The input is past the limit that the message names.',
 } as const;
@@ -44,10 +47,11 @@ export const WARNING_CODES = {
   'row-outside-event': 'A disconnection row is in a period that its event does not touch.',
   'ignored-column': 'A column is not one that is read.',
   'ignored-file': 'A file or folder in the bundle is not one that is read.',
+  'ignored-sheet': 'A workbook has a hidden sheet with data, which is not read.',
+  'merged-cells': 'Cells of several rows of a sheet are merged. Only the first has a value.',
   'maybe-cut':
     'The file has no final line end, and its last value is shorter than the one above. It may have been cut.',
   'title-differs': 'A title line above the headings names another settlement date, or another unit than MWh.',
-
   'name-shortened': 'A company name in Industry Standing Data has more than the 40 characters that the flows carry.',
   'screening-failed': 'The run could not be screened. If it was to be held if suspect, it is held.',
   'name-simplified': 'Typographic quotes, dashes, spaces or accents in a name became their plain forms.',
@@ -87,7 +91,7 @@ export interface Passed<Value> {
   readonly warnings: readonly Warning[];
 }
 
-/** The outcome of checking input. Plain data, so that it can leave a thread. */
+/** The outcome of checking input. It is plain data, so that it can leave a thread. */
 export type Checked<Value> = Passed<Value> | { readonly refusal: Refusal };
 
 export function describeDiagnostic({ file, line, column, message }: Diagnostic): string {

@@ -24,7 +24,7 @@ interface Part {
   readonly expected: number;
 }
 
-/** From a tie, the earlier is named. */
+/** The ways in which the market is divided. If two explain a difference equally well, the earlier is named. */
 const LEVELS: readonly (readonly (keyof Scope & keyof Holding)[])[] = [
   ['supplier'],
   ['gspGroup'],
@@ -92,7 +92,7 @@ function partsOf(readings: readonly Reading[]): Part[] {
 }
 
 /** How much of its holdings' differences one common ratio would account for. Square roots keep a thousandfold from drowning the rest. */
-function explains({ readings, found, expected }: Part): number {
+function differenceExplainedBy({ readings, found, expected }: Part): number {
   const root = (value: number): number => Math.sqrt(Math.max(value, 0));
   const misfit = (of: (each: Reading) => number): number =>
     sumBy(readings, (each) => (root(each.found) - root(of(each))) ** 2);
@@ -197,7 +197,7 @@ export const levelRule: ScreeningRule = (context) => {
       parts = parts.map(unsettled)
     ) {
       const [best] = sortedBy(
-        parts.filter(isOut).map((part) => ({ part, share: explains(part) })),
+        parts.filter(isOut).map((part) => ({ part, share: differenceExplainedBy(part) })),
         ({ share }) => -share,
       );
       if (!best) break;

@@ -11,7 +11,7 @@ import type { RuleContext, Scope } from './rule.js';
 const SEGMENT_NAMES = { A: 'advanced', S: 'smart', U: 'unmetered' };
 const MEASURE_NAMES = { import: 'import', export: 'export', msids: 'MSID count' };
 
-/** As in "ALFA's import in GSP Group _A". */
+/** Names a part of the market, as in "ALFA's import in GSP Group _A". */
 export function subjectOf({ supplier, gspGroup, bmUnit, segment }: Scope, measure: Measure): string {
   const what = `${segment ? `${SEGMENT_NAMES[segment]} ` : ''}${MEASURE_NAMES[measure]}`;
   if (supplier) return `${supplier}'s ${what}${bmUnit ? ` at ${bmUnit}` : gspGroup ? ` in GSP Group ${gspGroup}` : ''}`;
@@ -33,7 +33,7 @@ export function nameOfComparators({ run, history: { comparators } }: RuleContext
 export const asMwh = (wattHours: Whole): string =>
   formatScaled(roundVolume(typeof wattHours === 'number' ? Math.round(wattHours) : wattHours, 3), 3);
 
-/** To the MWh, or to three figures where that is less. */
+/** Rounds to a whole number, or to three figures below 100. */
 export const roughly = (value: number): string =>
   value.toLocaleString(
     'en-GB',

@@ -23,7 +23,7 @@ type Direction = 'import' | 'export';
 interface Span {
   readonly code: 'spike' | 'gap';
   readonly from: number;
-  /** The index after its last. */
+  /** This is the index after the span's last period. */
   readonly to: number;
   /** The value of the neighbour that is nearer to it. */
   readonly beside: number;

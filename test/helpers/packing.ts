@@ -47,3 +47,18 @@ export function workbookOf(...tables) {
     'xl/sharedStrings.xml': `<sst>${strings.map((text) => `<si><t>${text}</t></si>`).join('')}</sst>`,
   });
 }
+
+/** A workbook of one sheet, from the XML of its cells. `book` goes inside the workbook's own element. */
+export function workbookWith(rows, { book = '', afterRows = '', formats = [], strings = [] } = {}) {
+  const styles = formats.map((format, i) => `<xf numFmtId="${typeof format === 'number' ? format : 164 + i}"/>`);
+  const codes = formats.map((format, i) => `<numFmt numFmtId="${164 + i}" formatCode='${format}'/>`);
+  const sheetData = rows.map((cells) => `<row>${cells}</row>`).join('');
+  return zipOf({
+    'xl/workbook.xml': `<workbook><sheets><sheet name="Data" r:id="rId1"/></sheets>${book}</workbook>`,
+    'xl/_rels/workbook.xml.rels':
+      '<Relationships><Relationship Id="rId1" Target="/xl/My%20sheet.xml"/></Relationships>',
+    'xl/My sheet.xml': `<worksheet><sheetData>${sheetData}</sheetData>${afterRows}</worksheet>`,
+    'xl/styles.xml': `<styleSheet>${codes.join('')}<cellXfs><xf numFmtId="0"/>${styles.join('')}</cellXfs></styleSheet>`,
+    'xl/sharedStrings.xml': `<sst>${strings.map((xml) => `<si>${xml}</si>`).join('')}</sst>`,
+  });
+}

@@ -1,4 +1,4 @@
-import { fileURLToPath } from 'node:url';
+import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { Connection } from '../../src/client/connection.js';
@@ -6,11 +6,11 @@ import { sendRun } from '../../src/client/submit.js';
 import { openBundle } from '../../src/inputs/bundle/on-disk.js';
 import { writeBundle } from '../../tools/harness/scratch.js';
 import { downloadAll, expectedOf, mapValues, readFolder, scenario, unstamped } from '../helpers/bundles.js';
-import { workbookOf, zipOf } from '../helpers/packing.js';
+import { caseOf } from '../helpers/on-disk.js';
+import { unzipped, workbookOf, zipOf } from '../helpers/packing.js';
 import { answer, command, ownService, read, sharedService, tempFolder } from '../helpers/service.js';
 
 const service = sharedService();
-const caseOf = (name) => fileURLToPath(new URL(`../cases/${name}`, import.meta.url));
 const PLAIN = scenario('worked-example');
 const { 'volumes.csv': VOLUMES, 'takes.csv': TAKES, ...REST } = PLAIN;
 const EXPECTED = unstamped(readFolder(expectedOf('worked-example')));
@@ -49,8 +49,16 @@ test('a file that is cut in its last value gives a warning', async () => {
   expect((await submit(caseOf('cut-in-last-value'))).warnings).toEqual(['volumes.csv maybe-cut']);
 });
 
-test.each(['bundle.zip', 'bundle-in-a-subfolder'])("%s gives the worked example's files", async (name) => {
-  expect(await submit(caseOf(name))).toEqual({ files: EXPECTED, warnings: [] });
+test.each(['bundle.zip', 'bundle-in-a-subfolder', 'c0291-native', 'agv-year-zip'])(
+  "%s gives the worked example's files",
+  async (name) => {
+    expect(await submit(caseOf(name))).toEqual({ files: EXPECTED, warnings: [] });
+  },
+);
+
+test("several of Elexon's files of takes are sent as one run's", async () => {
+  const months = await unzipped(readFileSync(caseOf('agv-year-zip/AGV_2025.zip')));
+  expect(await submitFiles({ ...REST, 'volumes.csv': VOLUMES, ...months })).toEqual({ files: EXPECTED, warnings: [] });
 });
 
 test('an older and a newer BM Unit register go in, in either order', async () => {

@@ -306,3 +306,35 @@ test('lists the faults of the volumes before those of the disconnections, howeve
     ...Array(98).fill('disconnections.csv'),
   ]);
 });
+
+test.each(['suppliers.csv', 'bm_units.csv', 'cccs.csv', 'distributors.csv'])(
+  '%s with only its headings is one fault, in that file',
+  (file) => {
+    const bundle = scenario('demand-control');
+    const { errors } = check({ ...bundle, [file]: `${bundle[file].split('\n')[0]}\n` }).refusal;
+    expect(errors).toMatchObject([{ file, message: expect.stringContaining('no rows') }]);
+  },
+);
+
+test.each([
+  ['bm_units.csv', '2__AALFA000', '2__AALFA 00'],
+  ['bm_units.csv', '2__AALFA000', ''],
+  ['bm_units.csv', ',_A,', ',_Z,'],
+  ['suppliers.csv', 'ALFA', 'ALF'],
+  ['cccs.csv', '108', '1O8'],
+])('in %s, %j written as %j is not blamed on the rows that name it', (file, id, spoilt) => {
+  const bundle = scenario('worked-example');
+  const { errors } = check({ ...bundle, [file]: bundle[file].replace(id, spoilt) }).refusal;
+  expect(errors).toMatchObject([{ file, line: 2 }]);
+});
+
+test("a date that is a spreadsheet's day number is called that", () => {
+  const bundle = scenario('worked-example');
+  const { errors } = check({
+    ...bundle,
+    'suppliers.csv': bundle['suppliers.csv'].replace('1999-01-01', '45672'),
+  }).refusal;
+  expect(errors).toMatchObject([
+    { column: 'effective_from', message: expect.stringMatching(/day number.*2025-01-15/) },
+  ]);
+});

@@ -30,7 +30,7 @@ export interface Term {
   readonly sign: 1 | -1;
 }
 
-/** With it, a negative value takes the same path as the rest, and the first one does not undo V8's compiling. */
+/** Multiplying by the sign keeps negative values on the same path as the rest, so V8 need not recompile for the first. */
 const signOf = (value: number): number => (value < 0 ? -1 : 1);
 
 export function roundVolumes(volumes: PeriodValues, places: number): PeriodValues {

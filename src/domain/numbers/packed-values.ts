@@ -7,7 +7,7 @@ import { narrow, type Whole } from './whole.js';
  * The width is the length over the number of periods. A series takes about a quarter of the room of a bigint[].
  */
 export interface PackedValues {
-  /** Those of many series. A view of its own for each would take longer to make than to read. */
+  /** Many series share these bytes, since a view for each would take longer to make than to read. */
   readonly bytes: Uint8Array;
   readonly start: number;
   readonly length: number;

@@ -66,5 +66,5 @@ export function parseScaled(text: string, places: number): Whole {
   return narrow(BigInt(digits) * powerOfTen(zeros));
 }
 
-/** Exact, but without the zeros that say nothing. */
+/** Prints the exact value, without trailing zeros. */
 export const formatExact = (value: Whole, places: number): string => formatScaled(value, places).replace(/\.?0*$/, '');

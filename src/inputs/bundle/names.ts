@@ -7,6 +7,15 @@ import { standingFileOf, stemOf } from '../standing/file-names.js';
 export const SENT_AS = [...RUN_PARTS, 'standing', 'bundle', 'unread'] as const;
 export type SentAs = (typeof SENT_AS)[number];
 
+/** The parts that have a value for each GSP Group and period. Each may come as several of Elexon's exports. */
+export type GroupPart = 'takes' | 'factors';
+export const isGroupPart = (part: string | undefined): part is GroupPart => part === 'takes' || part === 'factors';
+
+/** Whether a name is like those that Elexon gives its takes and factors. */
+export const hasExportName = (name: string): boolean => /^(C0291|AGV|GSPGCF)/i.test(name);
+
+export const MOST_FOLDERS_DEEP = 4;
+
 const TABLE_ENDING = /^\.(csv|tsv|txt)(\.gz)?$|^\.xlsx$/;
 const JSON_ENDING = /^\.json(\.gz)?$/;
 
@@ -30,10 +39,17 @@ export function canBeRead(name: string): boolean {
   return (part !== 'run' && TABLE_ENDING.test(ending)) || ((part ?? 'run') === 'run' && JSON_ENDING.test(ending));
 }
 
-/** The folder that holds the bundle, as the start of its files' paths: the top, or else its one subfolder. */
-export function bundleFolderOf(paths: readonly string[]): string {
+/** The subfolder to look in, if these paths have no table at their top and just one subfolder. Otherwise it is empty. */
+export function onlySubfolderOf(paths: readonly string[]): string {
   const visible = paths.filter((path) => !isHidden(path));
   if (visible.some((path) => !path.includes('/') && tableOfName(path))) return '';
   const [only = '', another] = new Set(visible.flatMap((path) => /^[^/]*\//.exec(path) ?? []));
   return another ? '' : only;
+}
+
+/** The folder that holds the bundle, as the start of its files' paths. It is empty for the top. */
+export function bundleFolderOf(paths: readonly string[], mostDepth = MOST_FOLDERS_DEEP): string {
+  const inner = mostDepth > 0 ? onlySubfolderOf(paths) : '';
+  const within = paths.flatMap((path) => (path.startsWith(inner) ? path.slice(inner.length) : []));
+  return inner && inner + bundleFolderOf(within, mostDepth - 1);
 }

@@ -8,12 +8,11 @@ import { Diagnostics, wholeFile } from '../diagnostics.js';
 import type { Member } from '../packed/member.js';
 import { memberOnDisk } from '../packed/member.js';
 import type { OpenFile } from '../source.js';
-import { Spool } from '../spool.js';
-import { bundleFolderOf, canBeRead, tableOfName } from './names.js';
-import { sortMembers, warnOfUnread } from './sort.js';
+import { canBeRead, MOST_FOLDERS_DEEP, onlySubfolderOf, tableOfName } from './names.js';
+import { sortLooseMembers, warnOfUnread } from './sort.js';
 import type { SentFile } from './sources.js';
 
-/** It stays open for as long as the command runs. */
+/** The file stays open for as long as the command runs. */
 export interface BundleFile extends SentFile {
   readonly path: string;
 }
@@ -38,17 +37,18 @@ function opened(name: string, location: string, diagnostics: Diagnostics): Membe
   }
 }
 
-async function filesOfFolder(location: string, diagnostics: Diagnostics): Promise<BundleFile[]> {
-  const top = entriesOf(location);
-  const inner = bundleFolderOf(top);
-  const members = [
-    ...(inner ? entriesOf(path.join(location, inner)) : []).map((name) =>
-      opened(name, path.join(location, inner, name), diagnostics),
-    ),
-    ...top.filter((name) => name !== inner).map((name) => opened(name, path.join(location, name), diagnostics)),
+/** Opens the bundle's files, and those of the folders above it, which may be exports. */
+function membersOfFolder(folder: string, diagnostics: Diagnostics, depth = 0): ReturnType<typeof opened>[] {
+  const names = entriesOf(folder);
+  const inner = depth < MOST_FOLDERS_DEEP ? onlySubfolderOf(names) : '';
+  return [
+    ...(inner ? membersOfFolder(path.join(folder, inner), diagnostics, depth + 1) : []),
+    ...names.filter((name) => name !== inner).map((name) => opened(name, path.join(folder, name), diagnostics)),
   ];
-  const spool = new Spool();
-  const sorted = await sortMembers(members, spool, diagnostics).finally(() => spool.close());
+}
+
+async function filesOfFolder(location: string, diagnostics: Diagnostics): Promise<BundleFile[]> {
+  const sorted = await sortLooseMembers(membersOfFolder(location, diagnostics), diagnostics);
   return sorted.map(({ member, as }) => ({ ...member.file, path: member.path, as }));
 }
 

@@ -1,44 +1,26 @@
-import type { RunPart } from '../../domain/run.js';
 import { RUN_PARTS } from '../../domain/run.js';
-import { KIB } from '../../support/bytes.js';
 import { groupBy, sortedBy } from '../../support/collections.js';
 import { printable } from '../../support/wording.js';
-import type { Diagnostics } from '../diagnostics.js';
-import { wholeFile } from '../diagnostics.js';
+import { type Diagnostics, wholeFile } from '../diagnostics.js';
 import type { Member } from '../packed/member.js';
-import { firstBytes, Unreadable } from '../packed/member.js';
-import { textOfMember } from '../packed/unpack.js';
-import { runExportOf } from '../run/elexon.js';
-import type { Spool } from '../spool.js';
-import type { IsdFile } from '../standing/isd.js';
-import { isdFileOf } from '../standing/isd.js';
-import type { SentAs } from './names.js';
-import { canBeRead, endingOf, isHidden, partOf, tableOfName } from './names.js';
-
-const SNIFFED_BYTES = 16 * KIB;
+import { Unpacker } from '../packed/unpack.js';
+import { exportIn } from './identify.js';
+import { canBeRead, endingOf, isGroupPart, isHidden, partOf, type SentAs, tableOfName } from './names.js';
 
 export interface Sorted<File> {
   readonly member: File;
   readonly as: Exclude<SentAs, 'bundle'>;
 }
 
-/** Elexon's takes, factors and Industry Standing Data are told by their content, whatever their name. */
-async function exportIn(member: Member, spool: Spool): Promise<RunPart | IsdFile | undefined> {
-  const head = await firstBytes(textOfMember(member, spool), SNIFFED_BYTES).catch((error) => {
-    // If the file is wanted, this is reported when it is unpacked.
-    if (error instanceof Unreadable) return Buffer.alloc(0);
-    throw error;
-  });
-  const source = { name: member.name, chunks: () => [head] };
-  return isdFileOf(source) ?? runExportOf(source);
-}
-
-/** Of the files that give one table, the one to read. */
+/** Of the files that give one table, it chooses those to read: all, if they are exports of takes or factors, or else one. */
 function choose<File extends Member>(
+  table: string,
   rivals: readonly { member: File; isExport: boolean }[],
   diagnostics: Diagnostics,
-): File | undefined {
+): File[] {
   const readable = rivals.filter(({ member, isExport }) => isExport || canBeRead(member.name));
+  if (isGroupPart(table) && readable.length > 0 && readable.every(({ isExport }) => isExport))
+    return readable.map(({ member }) => member);
   const plain = readable.filter(
     ({ member }) => endingOf(member.name) === (partOf(member.name) === 'run' ? '.json' : '.csv'),
   );
@@ -58,13 +40,13 @@ function choose<File extends Member>(
       `the file has the name of a table, but its ending cannot be read; ${advice}`,
     );
   }
-  return chosen?.member;
+  return chosen ? [chosen.member] : [];
 }
 
 /** Says what each of a bundle's files is. None is passed over in silence, but for hidden ones. */
 export async function sortMembers<File extends Member>(
   members: readonly File[],
-  spool: Spool,
+  unpacker: Unpacker,
   diagnostics: Diagnostics,
 ): Promise<Sorted<File>[]> {
   const visible = sortedBy(
@@ -73,15 +55,24 @@ export async function sortMembers<File extends Member>(
   );
   const given = [];
   for (const member of visible.filter(({ name }) => !name.includes('/'))) {
-    const byContent = await exportIn(member, spool);
+    const byContent = await exportIn(member, unpacker);
     given.push({ member, isExport: byContent !== undefined, table: byContent ?? tableOfName(member.name) });
   }
   const roles = new Map<File, Sorted<File>['as']>();
   for (const [table, rivals] of groupBy(given, (each) => each.table)) {
-    const member = table && choose(rivals, diagnostics);
-    if (member) roles.set(member, RUN_PARTS.find((part) => part === table) ?? 'standing');
+    for (const member of table ? choose(table, rivals, diagnostics) : [])
+      roles.set(member, RUN_PARTS.find((part) => part === table) ?? 'standing');
   }
   return visible.map((member) => ({ member, as: roles.get(member) ?? 'unread' }));
+}
+
+/** Sorts files that are on disk, and keeps nothing that it unpacked to do so. */
+export function sortLooseMembers<File extends Member>(
+  members: readonly File[],
+  diagnostics: Diagnostics,
+): Promise<Sorted<File>[]> {
+  const unpacker = new Unpacker();
+  return sortMembers(members, unpacker, diagnostics).finally(() => unpacker.close());
 }
 
 export function warnOfUnread(

@@ -1,70 +1,89 @@
+import type { RunPart } from '../../domain/run.js';
 import type { Checked } from '../../resources/faults.js';
-import { printable } from '../../support/wording.js';
-import { Diagnostics } from '../diagnostics.js';
-import type { Member } from '../packed/member.js';
-import { memberOnDisk, Unreadable } from '../packed/member.js';
-import { orFault, packingOf, runAllowance, standingAllowance, unpacked } from '../packed/unpack.js';
-import { isWorkbook } from '../packed/workbook.js';
-import { membersOfZip } from '../packed/zip.js';
-import type { OpenFile, RunFiles, Source } from '../source.js';
-import { Spool } from '../spool.js';
-import type { SentAs } from './names.js';
-import { bundleFolderOf } from './names.js';
-import type { Sorted } from './sort.js';
-import { sortMembers, warnOfUnread } from './sort.js';
+import { LIMITS } from '../../resources/limits.js';
+import { listed, printable, withCommas } from '../../support/wording.js';
+import { Diagnostics, wholeFile } from '../diagnostics.js';
+import { type Member, memberOnDisk, packingOf, Unreadable } from '../packed/member.js';
+import { orFault, Unpacker } from '../packed/unpack.js';
+import type { OpenFile, Source } from '../source.js';
+import { exportInZippedFile, filesInZip } from './identify.js';
+import { bundleFolderOf, isGroupPart, isHidden, type SentAs } from './names.js';
+import { type Sorted, sortMembers, warnOfUnread } from './sort.js';
 
 export interface SentFile extends OpenFile {
   readonly as: SentAs;
 }
 
 export interface BundleSources {
-  readonly parts: RunFiles<Source>;
-  readonly standing: readonly Source[];
+  /** Only takes and factors may come as several files. */
+  readonly parts: { [Part in RunPart]?: Source[] };
+  readonly standing: Source[];
 }
 
-async function sortedInZip(zip: OpenFile, spool: Spool, diagnostics: Diagnostics): Promise<Sorted<Member>[]> {
+async function sortedInBundleZip(zip: Member, unpacker: Unpacker, diagnostics: Diagnostics): Promise<Sorted<Member>[]> {
   const advice = 'a bundle is a folder or a zip, with each table in a file of its own beside run.json';
-  if ((await packingOf(memberOnDisk(zip))) !== 'zip')
-    throw new Unreadable(`the file is not a zip; ${advice}`, 'not-text');
-  const members = await membersOfZip(zip);
-  if (isWorkbook(members)) throw new Unreadable(`the file is a workbook; ${advice}`, 'not-text');
-  const inner = bundleFolderOf(members.map(({ name }) => name));
+  if ((await packingOf(zip)) !== 'zip') throw new Unreadable(`the file is not a zip; ${advice}`, 'not-text');
+  const { members, workbook } = await unpacker.openZip(zip);
+  if (workbook) throw new Unreadable(`the file is a workbook; ${advice}`, 'not-text');
+  const paths = members.map(({ name }) => name);
+  const inner = bundleFolderOf(paths);
   const named = members.map((member) => ({
     ...member,
     name: printable(member.name.slice(member.name.startsWith(inner) ? inner.length : 0)),
   }));
-  return sortMembers(named, spool, diagnostics);
+  const sorted = await sortMembers(named, unpacker, diagnostics);
+  const elsewhere = paths.filter((path) => /\/run\.json$/i.test(path) && !isHidden(path)).map(printable);
+  if (elsewhere.length > 0 && !sorted.some(({ as }) => as === 'run'))
+    throw new Unreadable(
+      `the zip holds ${listed(elsewhere.slice(0, 3))} among other files; zip one bundle's folder alone`,
+      'missing-file',
+    );
+  return sorted;
+}
+
+/** Replaces a zip of Elexon's takes or factors with its files, each sorted by its content. */
+async function expanded(sorted: Sorted<Member>, unpacker: Unpacker): Promise<Sorted<Member>[]> {
+  const files = isGroupPart(sorted.as) ? await filesInZip(sorted.member, unpacker) : undefined;
+  const inner: Sorted<Member>[] = [];
+  for (const member of files ?? [])
+    inner.push({ member, as: (await exportInZippedFile(member, unpacker)) ?? 'unread' });
+  return inner.some(({ as }) => as !== 'unread') ? inner : [sorted];
 }
 
 /** Unpacks what was sent. It is undefined if any file cannot be, since the others' faults might then only follow from that. */
-export async function sourcesOf(
+async function sourcesOf(
   files: readonly SentFile[],
-  spool: Spool,
+  unpacker: Unpacker,
   diagnostics: Diagnostics,
 ): Promise<BundleSources | undefined> {
   const sorted: Sorted<Member>[] = [];
   for (const { as, ...file } of files) {
-    if (as !== 'bundle') sorted.push({ member: memberOnDisk(file), as });
-    else sorted.push(...((await orFault(file.name, diagnostics, sortedInZip(file, spool, diagnostics))) ?? []));
+    const member = memberOnDisk(file);
+    const sent =
+      as === 'bundle'
+        ? await orFault(file.name, diagnostics, sortedInBundleZip(member, unpacker, diagnostics))
+        : [{ member, as }];
+    for (const each of sent ?? [])
+      sorted.push(...((await orFault(each.member.name, diagnostics, expanded(each, unpacker))) ?? []));
   }
   warnOfUnread(
     sorted.map(({ member, as }) => ({ name: member.name, as })),
     diagnostics,
   );
-  const [forRun, forStanding] = [runAllowance(), standingAllowance()];
-  const [parts, standing]: [RunFiles<Source>, Source[]] = [{}, []];
+  if (sorted.filter(({ as }) => as !== 'unread').length > LIMITS.zipEntries) {
+    const message = `the upload is past the limit of ${withCommas(LIMITS.zipEntries)} files; send only the exports that cover this run`;
+    diagnostics.fault(wholeFile(files[0]?.name ?? ''), 'limit-exceeded', message);
+    return undefined;
+  }
+  const sources: BundleSources = { parts: {}, standing: [] };
   for (const { member, as } of sorted) {
     if (as === 'unread') continue;
-    const source = await orFault(
-      member.name,
-      diagnostics,
-      unpacked(member, spool, as === 'standing' ? forStanding : forRun),
-    );
+    const source = await orFault(member.name, diagnostics, unpacker.unpack(member, as === 'standing', diagnostics));
     if (!source) return undefined;
-    if (as === 'standing') standing.push(source);
-    else parts[as] = source;
+    if (as === 'standing') sources.standing.push(source);
+    else sources.parts[as] = [...(sources.parts[as] ?? []), source];
   }
-  return diagnostics.errorCount > 0 ? undefined : { parts, standing };
+  return diagnostics.errorCount > 0 ? undefined : sources;
 }
 
 /** Keeps what had to be unpacked for as long as `use` runs. */
@@ -72,11 +91,11 @@ export async function withSources<Value>(
   files: readonly SentFile[],
   use: (sources: BundleSources, diagnostics: Diagnostics) => Value | undefined,
 ): Promise<Checked<Value>> {
-  const [spool, diagnostics] = [new Spool(), new Diagnostics()];
+  const [unpacker, diagnostics] = [new Unpacker(), new Diagnostics()];
   try {
-    const sources = await sourcesOf(files, spool, diagnostics);
+    const sources = await sourcesOf(files, unpacker, diagnostics);
     return diagnostics.conclude(sources && use(sources, diagnostics));
   } finally {
-    await spool.close();
+    await unpacker.close();
   }
 }

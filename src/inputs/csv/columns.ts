@@ -76,7 +76,7 @@ const SCALED = /%|cent|000|thousand|million|^[km]$/i;
 /** `BM Unit-ID` and `bm_unit_id` are one heading. */
 export const headingKey = (heading: string): string => heading.toLowerCase().replace(/[^\p{L}\p{N}%]+/gu, '');
 
-/** By a column's name, its key and then those of its other names. */
+/** For each column, this keeps the key of its own name, and then those of its other names. */
 const knownKeys = new Map<string, string[]>();
 const keysOf = (name: string): string[] =>
   getOrAdd(knownKeys, name, () => [name, ...(OTHER_NAMES[name] ?? [])].map(headingKey));

@@ -1,4 +1,4 @@
-// Hand-written because csv-parse needs 30 s for the market's volumes. Held to it by test/inputs/csv-records.test.ts.
+// This is hand-written because csv-parse needs 30 s for the market's volumes. It is held to csv-parse by test/inputs/csv-records.test.ts.
 import type { FaultCode } from '../../resources/faults.js';
 import { LIMITS } from '../../resources/limits.js';
 import { formatBytes, KIB } from '../../support/bytes.js';
@@ -17,7 +17,7 @@ const WINDOW_BYTES = 512 * KIB;
 
 export interface CsvRecord {
   readonly line: number;
-  /** Trimmed. */
+  /** Each cell is trimmed. */
   readonly cells: string[];
   readonly spansLines?: boolean;
   /** The file ends with it, and with no line end. */

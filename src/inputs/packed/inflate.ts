@@ -1,7 +1,7 @@
 import { pipeline, Readable } from 'node:stream';
-import type { Gunzip, InflateRaw } from 'node:zlib';
+import { createGunzip, type Gunzip, type InflateRaw } from 'node:zlib';
 import { MIB } from '../../support/bytes.js';
-import { Unreadable } from './member.js';
+import { asUnreadable, Unreadable } from './member.js';
 
 export const IN_LARGE_CHUNKS = { chunkSize: MIB };
 
@@ -20,5 +20,13 @@ export async function* inflated(packed: AsyncIterable<Buffer>, inflater: Gunzip 
         'limit-exceeded',
       );
     yield chunk;
+  }
+}
+
+export async function* gunzipped(packed: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  try {
+    yield* inflated(packed, createGunzip(IN_LARGE_CHUNKS));
+  } catch (error) {
+    throw asUnreadable(error, 'gzip file');
   }
 }

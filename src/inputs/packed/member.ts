@@ -9,8 +9,10 @@ import type { OpenFile } from '../source.js';
 /** A file of a bundle, on disk or inside a zip. */
 export interface Member {
   readonly name: string;
-  /** Undefined for one that must be unpacked before it can be read at will. */
+  /** It is undefined for a member of a zip, which must be unpacked before it can be read at will. */
   readonly file: OpenFile | undefined;
+  /** A member of a zip has its unpacked size here. */
+  readonly size?: number;
   bytes(): AsyncIterable<Buffer>;
 }
 
@@ -53,4 +55,10 @@ export async function firstBytes(chunks: AsyncIterable<Buffer>, most: number): P
     if (head.length >= most) break;
   }
   return head.subarray(0, most);
+}
+
+export async function packingOf(member: Pick<Member, 'bytes'>): Promise<'gzip' | 'zip' | undefined> {
+  const start = (await firstBytes(member.bytes(), 4)).toString('hex');
+  if (start.startsWith('1f8b')) return 'gzip';
+  return start === '504b0304' || start === '504b0506' ? 'zip' : undefined;
 }

@@ -1,4 +1,4 @@
-import { calendarDate, type IsoDate } from '../../domain/calendar.js';
+import { calendarDate, daysAfter, type IsoDate } from '../../domain/calendar.js';
 import { quoted } from '../../support/wording.js';
 import { type Rule, ValueFault } from '../rows.js';
 
@@ -6,6 +6,9 @@ const MONTHS = 'january february march april may june july august september octo
 const MIDNIGHT = /[ T](0?0:00(:00(\.0+)?)?(Z|\+00:?00)?|12:00(:00)? ?AM)$/i;
 const YEAR_FIRST = /^(\d{4})(?:(\d\d)(\d\d)|[-/.](\d\d?)[-/.](\d\d?))$/;
 const DAY_FIRST = /^(\d\d?)[-/. ](\d\d?|[a-z]{3,9})[-/. ](\d{4}|\d\d)$/i;
+/** A day number is never read as a date, since some workbooks count their days from 1904. */
+const DAY_NUMBER = /^(\d{5}|2958465)([.,]\d+)?$/;
+const SPREADSHEETS_DAY_ZERO = '1899-12-30';
 
 function fullYear(digits: string): number {
   const year = Number(digits);
@@ -28,6 +31,13 @@ export function parseDate(text: string): IsoDate | ValueFault {
     return new ValueFault(
       'month-first-date',
       `${quoted(text)} only works month first, so the file's other dates may be wrong too; save dates as YYYY-MM-DD`,
+    );
+  }
+  if (DAY_NUMBER.test(text)) {
+    const meant = daysAfter(SPREADSHEETS_DAY_ZERO, Number.parseInt(text, 10));
+    return new ValueFault(
+      'invalid-value',
+      `${quoted(text)} looks like a spreadsheet's day number, probably for ${meant}; format the column as dates, and save it again`,
     );
   }
   return new ValueFault('invalid-value', `${quoted(text)} is not a date; write it as YYYY-MM-DD`);

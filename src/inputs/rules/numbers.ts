@@ -50,7 +50,7 @@ function parseNumber(text: string, marks: NumberMarks, { places, least, most, ra
       return new ValueFault('invalid-value', `${quoted(text)} is not a number; ${advice}`);
     }
     const number = new Decimal(plain);
-    // Judged before its digits are written out: 1e999999999 has a billion of them.
+    // The size is judged before the digits are written out: 1e999999999 has a billion of them.
     if (number.e > 20) return outOfRange();
     if (number.decimalPlaces() > places) {
       if (places === 0)

@@ -8,7 +8,7 @@ import { present } from '../../support/collections.js';
 import { counted, withCommas } from '../../support/wording.js';
 import type { BundleSources } from '../bundle/sources.js';
 import { type Diagnostics, wholeFile } from '../diagnostics.js';
-import type { RunFiles, Source } from '../source.js';
+import type { Source } from '../source.js';
 import { readStandingFiles } from '../standing/check.js';
 import { tableFileName } from '../standing/file-names.js';
 import { mergeAfterRun, seenByRun } from '../standing/overlay.js';
@@ -20,14 +20,12 @@ import { References } from './references.js';
 import { checkEveryPeriod, readFactors, readTakes } from './takes-and-factors.js';
 import { readVolumes } from './volumes.js';
 
-type RunSources = RunFiles<Source>;
-
 export interface CheckedRun {
   readonly outline: RunOutline;
   readonly bmUnits: readonly BmUnit[];
   readonly tables: RunTables<PeriodValues>;
   readonly volumeRows: number;
-  /** By supplier. */
+  /** The number of series that each supplier has. */
   readonly seriesCounts: ReadonlyMap<string, number>;
   /** What its own standing data changes in the stored data. */
   readonly standingChanges: readonly TableChange[];
@@ -35,7 +33,7 @@ export interface CheckedRun {
 
 /** What a run is checked against. */
 export interface RunRules {
-  /** Undefined where there is no database. */
+  /** It is undefined where there is no database. */
   readonly stored: StandingData | undefined;
   /** Whether the bundle must have its own suppliers, BM Units and classes. It must if nothing is `stored`. */
   readonly mustStandAlone?: boolean;
@@ -43,7 +41,7 @@ export interface RunRules {
 }
 
 function readGroupInputs(
-  sources: RunSources,
+  sources: BundleSources['parts'],
   references: References,
   diagnostics: Diagnostics,
 ): Omit<GroupInputs, 'range'> {
@@ -77,10 +75,11 @@ function readOwnStandingData(
 
 /** Checks a run together with any standing data that it brings. */
 export function checkRun(
-  { parts: sources, standing }: BundleSources,
+  { parts, standing }: BundleSources,
   { stored, mustStandAlone = !stored, usualFactors }: RunRules,
   diagnostics: Diagnostics,
 ): CheckedRun | undefined {
+  const sources = { run: parts.run?.[0], volumes: parts.volumes?.[0], disconnections: parts.disconnections?.[0] };
   const own = readOwnStandingData(standing, mustStandAlone, diagnostics);
   for (const part of ['run', 'volumes'] as const) {
     if (!sources[part]) diagnostics.fault(wholeFile(partFileName(part)), 'missing-file', 'the file is missing; add it');
@@ -92,7 +91,7 @@ export function checkRun(
     identity,
     diagnostics,
   );
-  const inputs = { ...readGroupInputs(sources, references, diagnostics), range: usualFactors };
+  const inputs = { ...readGroupInputs(parts, references, diagnostics), range: usualFactors };
   const volumes = sources.volumes && readVolumes(sources.volumes, references, diagnostics);
   const totals = volumes?.grid.totalsByGroup();
   const file = sources.volumes?.name ?? '';

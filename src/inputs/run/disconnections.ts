@@ -4,7 +4,7 @@ import { namePeriods, PERIOD_MS, settlementDay } from '../../domain/settlement-d
 import { LIMITS } from '../../resources/limits.js';
 import { byId, groupBy } from '../../support/collections.js';
 import { withCommas } from '../../support/wording.js';
-import type { TableLayout } from '../csv/table.js';
+import type { TableLayout } from '../csv/layout.js';
 import { type Diagnostics, wholeFile } from '../diagnostics.js';
 import { type Cell, columnsOf, placeOf, type ReadRow } from '../rows.js';
 import { COUNT, PERIOD, VOLUME } from '../rules/numbers.js';

@@ -1,4 +1,5 @@
-// Elexon's own takes (CDCA-I029) and factors (GSPGCF). No real file was to be had, so this follows other people's readers.
+// Elexon's own takes (CDCA-I029) and factors (GSPGCF). No real file of the CSV forms was to be had, so those follow
+// other people's readers.
 
 import type { IsoDate } from '../../domain/calendar.js';
 import type { Factors } from '../../domain/correction.js';
@@ -17,7 +18,13 @@ import { GSP_GROUP_ID, identifier, oneOf } from '../rules/text.js';
 import type { Source } from '../source.js';
 import type { RunIdentity } from './row-context.js';
 import { doubtAboutTitle, IN_MWH } from './row-context.js';
-import type { GroupRow } from './takes-and-factors.js';
+import { isTakeFlow, readTakeFlow } from './take-flow.js';
+
+export interface GroupRow<Value> {
+  readonly groupId: string;
+  readonly period: number;
+  readonly value: Value;
+}
 
 const [TAKE_DATE, TAKE_CODE, CDCA_RUN] = ['Settlement Date', 'Settlement Run Type', 'CDCA Run Number'];
 const TAKE_VOLUME = 'GSP Group Take Volume';
@@ -59,24 +66,41 @@ const factorShape = (cell: Cell) => ({
 const headingsOf = (shape: RowShape<unknown>): string[] => [TAKE_DATE, TAKE_CODE, ...columnsOf(shape).keys()];
 
 export function runExportOf(source: Source): 'takes' | 'factors' | undefined {
-  return hasHeadings(source, headingsOf(takeShape))
-    ? 'takes'
-    : hasHeadings(source, headingsOf(factorShape))
-      ? 'factors'
-      : undefined;
+  if (isTakeFlow(source) || hasHeadings(source, headingsOf(takeShape))) return 'takes';
+  return hasHeadings(source, headingsOf(factorShape)) ? 'factors' : undefined;
 }
 
-/** The rows of the run's settlement date and code, from a file of many. Undefined if some of the file could not be read. */
-function rowsOfRun<Row>(
+/** Gives each row of an export as text. It returns false if some of the file could not be read. */
+function readRawRows(
   source: Source,
+  shape: RowShape<unknown>,
+  diagnostics: Diagnostics,
+  onRow: (raw: RawRow) => void,
+): boolean {
+  if (isTakeFlow(source)) return readTakeFlow(source, diagnostics, onRow);
+  const options = { expectsOtherColumns: true, doubtAboutTitle: (title: string) => doubtAboutTitle(title, {}) };
+  const numberColumns = [...columnsOf(shape)].flatMap(([name, rule]) => (rule.isNumber ? name : []));
+  const texts = rawShape(headingsOf(shape), numberColumns);
+  const withUnit: typeof texts = (cell) => {
+    if (numberColumns.includes(TAKE_VOLUME)) cell('unit', IN_MWH);
+    return texts(cell);
+  };
+  return readCsvTable(source, withUnit, diagnostics, onRow, options);
+}
+
+const SETTLEMENT_RUN_TYPE = identifier(1, 10);
+
+/** The rows of the run's settlement date and code, from files of many. It is undefined if some of a file could not be read. */
+function rowsOfRun<Row extends object>(
+  sources: readonly Source[],
   shape: RowShape<Row>,
-  run: RunIdentity,
+  { settlementDate, settlementCode }: RunIdentity,
   diagnostics: Diagnostics,
   isOurs = (_: RawRow) => true,
 ): ReadRow<Row>[] | undefined {
-  const { settlementDate, settlementCode } = run;
   const rows: ReadRow<Row>[] = [];
   const dates = new Map<string, IsoDate>();
+  const firstFiles = new Map<string, string>();
   const before = diagnostics.errorCount;
   const take = (raw: RawRow): void => {
     const date = getOrAdd(
@@ -85,36 +109,28 @@ function rowsOfRun<Row>(
       () => parseRaw(raw, (cell) => cell(TAKE_DATE, DATE), diagnostics).row,
     );
     if (date !== settlementDate || !isOurs(raw)) return;
-    if (parseRaw(raw, (cell) => cell(TAKE_CODE, SETTLEMENT_RUN_TYPE), diagnostics).row === settlementCode)
-      rows.push(parseRaw(raw, shape, diagnostics));
+    if (parseRaw(raw, (cell) => cell(TAKE_CODE, SETTLEMENT_RUN_TYPE), diagnostics).row !== settlementCode) return;
+    const read = parseRaw(raw, shape, diagnostics);
+    // Exports may overlap, as a month's does with a day's. A row that another file gave in every value counts once.
+    if (getOrAdd(firstFiles, Object.values(read.row).join(), () => read.file) === read.file) rows.push(read);
   };
-  const options = { expectsOtherColumns: true, doubtAboutTitle: (title: string) => doubtAboutTitle(title, {}) };
-  const numberColumns = [...columnsOf(shape)].flatMap(([name, rule]) => (rule.isNumber ? name : []));
-  const texts = rawShape(headingsOf(shape), numberColumns);
-  const withUnit: typeof texts = (cell) => {
-    if (numberColumns.includes(TAKE_VOLUME)) cell('unit', IN_MWH);
-    return texts(cell);
-  };
-  const whole = readCsvTable(source, withUnit, diagnostics, take, options);
+  const areWhole = sources.map((source) => readRawRows(source, shape, diagnostics, take));
   if (!settlementDate || !settlementCode) return undefined;
-  if (rows.length === 0 && diagnostics.errorCount === before)
-    diagnostics.fault(
-      wholeFile(source.name),
-      'wrong-run',
-      `the file has no usable row for ${settlementDate} ${settlementCode}; use the export that covers this run`,
-    );
-  return whole && rows.length > 0 ? rows : undefined;
+  if (rows.length === 0 && diagnostics.errorCount === before) {
+    const subject = sources.length > 1 ? `this file and ${sources.length - 1} more have` : 'the file has';
+    const message = `${subject} no usable row for ${settlementDate} ${settlementCode}; use the export that covers this run`;
+    diagnostics.fault(wholeFile(sources[0]?.name ?? ''), 'wrong-run', message);
+  }
+  return areWhole.every(Boolean) && rows.length > 0 ? rows : undefined;
 }
 
-const SETTLEMENT_RUN_TYPE = identifier(1, 10);
-
-export function readTakesExport(
-  source: Source,
+export function readTakesExports(
+  sources: readonly Source[],
   run: RunIdentity,
   diagnostics: Diagnostics,
   onRow: OnRow<GroupRow<bigint>>,
 ): boolean {
-  const rows = rowsOfRun(source, takeShape, run, diagnostics);
+  const rows = rowsOfRun(sources, takeShape, run, diagnostics);
   // The highest CDCA run number of each GSP Group counts, and only that, even where it lacks a period.
   for (const own of groupBy(rows ?? [], ({ row }) => row.groupId).values()) {
     const highest = Math.max(...own.map(({ row }) => row.cdcaRun));
@@ -129,13 +145,13 @@ export function readTakesExport(
   return rows !== undefined;
 }
 
-export function readFactorsExport(
-  source: Source,
+export function readFactorsExports(
+  sources: readonly Source[],
   run: RunIdentity,
   diagnostics: Diagnostics,
   onRow: OnRow<GroupRow<Factors>>,
 ): boolean {
-  const rows = rowsOfRun(source, factorShape, run, diagnostics, (raw) => codeIn(raw, 'gcf_type') !== 'LEGACY_GCF');
+  const rows = rowsOfRun(sources, factorShape, run, diagnostics, (raw) => codeIn(raw, 'gcf_type') !== 'LEGACY_GCF');
   const sound = rows?.filter(({ faulty }) => faulty.length === 0) ?? [];
   let whole = sound.length === rows?.length;
   for (const own of groupBy(sound, ({ row }) => `${row.groupId} ${row.period}`).values()) {

@@ -7,25 +7,35 @@ import {
   effectiveOn,
   type GspGroup,
   isEffectiveOn,
+  type StandingKind,
   type Supplier,
   withBuiltInGroups,
 } from '../../domain/standing-data.js';
 import { byId, sortedBy } from '../../support/collections.js';
 import type { Diagnostics } from '../diagnostics.js';
 import { placeOf, type ReadRow } from '../rows.js';
-import { dataOf, type StandingTables, type Table } from '../standing/tables.js';
+import { dataOf, hasEveryId, reportEmptyTable, type StandingTables, type Table } from '../standing/tables.js';
 import type { RunIdentity } from './row-context.js';
 
+const NOUNS: Record<StandingKind, string> = {
+  'gsp-groups': 'GSP Group',
+  suppliers: 'supplier',
+  distributors: 'distributor',
+  'bm-units': 'BM Unit',
+  cccs: 'class',
+};
+
 /** The ids of one kind that a run's rows may name. */
-export class Known<Item extends { readonly id: string | number }> {
+export class KnownIds<Item extends { readonly id: string | number }> {
   readonly effective: Map<Item['id'], Item>;
   readonly #everKnown: Set<Item['id']>;
   /** Ids whose own row is faulty. Naming one is no further fault. */
   readonly #doubtful: Set<Item['id']>;
-  readonly #whole: boolean;
+  /** It is false once an id's absence proves nothing more. */
+  #hasEveryId: boolean;
 
   constructor(
-    private readonly noun: string,
+    private readonly kind: StandingKind,
     effective: readonly Item[],
     table: Table<Item>,
     private readonly diagnostics: Diagnostics,
@@ -34,19 +44,22 @@ export class Known<Item extends { readonly id: string | number }> {
     this.effective = byId(effective);
     this.#everKnown = new Set(table.rows.map(({ row }) => row.id));
     this.#doubtful = new Set(table.rows.filter(({ faulty }) => faulty.length > 0).map(({ row }) => row.id));
-    this.#whole = table.whole;
+    this.#hasEveryId = hasEveryId(table);
   }
 
   find(read: ReadRow<unknown>, column: string, id: Item['id']): Item | undefined {
     if (read.faulty.includes(column)) return undefined;
     const item = this.effective.get(id);
-    if (item || !this.#whole || this.#doubtful.has(id)) return item;
-    if (!this.#everKnown.has(id)) {
-      const message = `${id} is not a known ${this.noun}; correct it, or add it to the standing data`;
+    if (item || !this.#hasEveryId || this.#doubtful.has(id)) return item;
+    if (this.#everKnown.size === 0 && this.effective.size === 0) {
+      reportEmptyTable(this.kind, read, id, this.diagnostics);
+      this.#hasEveryId = false;
+    } else if (!this.#everKnown.has(id)) {
+      const message = `${id} is not a known ${NOUNS[this.kind]}; correct it, or add it to the standing data`;
       this.diagnostics.fault(placeOf(read, column), 'unknown-reference', message);
     } else {
       const reason = this.whyNotEffective(id);
-      if (reason) this.diagnostics.fault(placeOf(read, column), 'not-effective', `${this.noun} ${id} ${reason}`);
+      if (reason) this.diagnostics.fault(placeOf(read, column), 'not-effective', `${NOUNS[this.kind]} ${id} ${reason}`);
     }
     return undefined;
   }
@@ -56,12 +69,12 @@ export class Known<Item extends { readonly id: string | number }> {
 export class References {
   readonly date: IsoDate | undefined;
   readonly periodCount: number;
-  readonly gspGroups: Known<GspGroup>;
-  readonly suppliers: Known<Supplier>;
-  readonly distributors: Known<Distributor>;
-  readonly bmUnits: Known<BmUnit>;
-  readonly cccs: Known<Ccc>;
-  /** The run's own groups; undefined if the takes and factors could not be read. */
+  readonly gspGroups: KnownIds<GspGroup>;
+  readonly suppliers: KnownIds<Supplier>;
+  readonly distributors: KnownIds<Distributor>;
+  readonly bmUnits: KnownIds<BmUnit>;
+  readonly cccs: KnownIds<Ccc>;
+  /** The run's own groups. It is undefined if the takes and factors could not be read. */
   runGroupIds: ReadonlySet<string> | undefined;
 
   constructor(
@@ -78,23 +91,23 @@ export class References {
     const unitsOnTheDay = byId(all['bm-units'].filter((unit) => !date || isEffectiveOn(unit, date)));
     const soundSuppliers = tables.suppliers.whole && all.suppliers.length === tables.suppliers.rows.length;
     const supplierIds = new Set(all.suppliers.map(({ id }) => id));
-    this.gspGroups = new Known(
-      'GSP Group',
+    this.gspGroups = new KnownIds(
+      'gsp-groups',
       withBuiltInGroups(data['gsp-groups']),
       tables['gsp-groups'],
       diagnostics,
       notOnTheDay,
     );
-    this.suppliers = new Known<Supplier>('supplier', data.suppliers, tables.suppliers, diagnostics, notOnTheDay);
-    this.distributors = new Known<Distributor>(
-      'distributor',
+    this.suppliers = new KnownIds<Supplier>('suppliers', data.suppliers, tables.suppliers, diagnostics, notOnTheDay);
+    this.distributors = new KnownIds<Distributor>(
+      'distributors',
       data.distributors,
       tables.distributors,
       diagnostics,
       notOnTheDay,
     );
-    this.cccs = new Known<Ccc>('class', data.cccs, tables.cccs, diagnostics, notOnTheDay);
-    this.bmUnits = new Known<BmUnit>('BM Unit', data['bm-units'], tables['bm-units'], diagnostics, (id) => {
+    this.cccs = new KnownIds<Ccc>('cccs', data.cccs, tables.cccs, diagnostics, notOnTheDay);
+    this.bmUnits = new KnownIds<BmUnit>('bm-units', data['bm-units'], tables['bm-units'], diagnostics, (id) => {
       const supplierId = unitsOnTheDay.get(id)?.supplierId;
       if (supplierId === undefined) return notOnTheDay();
       return soundSuppliers && supplierIds.has(supplierId)
@@ -103,7 +116,7 @@ export class References {
     });
   }
 
-  /** Those in the run's groups, a supplier at a time. */
+  /** The units in the run's groups, in order of supplier. */
   unitsOfRun(): BmUnit[] {
     return sortedBy(
       [...this.bmUnits.effective.values()].filter((unit) => this.runGroupIds?.has(unit.gspGroupId) ?? true),

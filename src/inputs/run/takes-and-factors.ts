@@ -1,20 +1,28 @@
 import type { Factors } from '../../domain/correction.js';
 import { namePeriods } from '../../domain/settlement-day.js';
+import type { Place } from '../../resources/faults.js';
 import { getOrAdd } from '../../support/collections.js';
-import type { Diagnostics } from '../diagnostics.js';
+import { type Diagnostics, wholeFile } from '../diagnostics.js';
 import type { OnRow } from '../rows.js';
 import { type Cell, ifGiven, placeOf } from '../rows.js';
 import { FACTOR, PERIOD, VOLUME } from '../rules/numbers.js';
 import { GSP_GROUP_ID } from '../rules/text.js';
 import type { Source } from '../source.js';
-import { IMPORT_OR_EXPORT, readFactorsExport, readTakesExport, runExportOf, signedTake } from './elexon.js';
+import {
+  type GroupRow,
+  IMPORT_OR_EXPORT,
+  readFactorsExports,
+  readTakesExports,
+  runExportOf,
+  signedTake,
+} from './elexon.js';
 import type { References } from './references.js';
 import { readRunTable } from './row-context.js';
 
 /** A value for each GSP Group and period. */
 export interface GroupTable<Value> {
   readonly file: string;
-  readonly groups: Map<string, Map<number, { readonly value: Value; readonly line: number | null }>>;
+  readonly groups: Map<string, Map<number, { readonly value: Value; readonly place: Place }>>;
   readonly whole: boolean;
 }
 
@@ -32,22 +40,41 @@ export function checkEveryPeriod(
   diagnostics.fault({ file, line: null, column: 'period' }, 'missing-period', message);
 }
 
-export interface GroupRow<Value> {
-  readonly groupId: string;
-  readonly period: number;
-  readonly value: Value;
+/** How a table is read from Elexon's exports, and from one file of our own form. */
+interface GroupReaders<Value> {
+  readonly part: 'takes' | 'factors';
+  /** It names the value in a message, as in "GSP Group _A has no take". */
+  readonly noun: string;
+  fromExports(onRow: OnRow<GroupRow<Value>>): boolean;
+  fromTable(source: Source, onRow: OnRow<GroupRow<Value>>): boolean;
+}
+
+function readRows<Value>(
+  sources: readonly Source[],
+  readers: GroupReaders<Value>,
+  diagnostics: Diagnostics,
+  onRow: OnRow<GroupRow<Value>>,
+): boolean {
+  const table = sources.find((source) => runExportOf(source) !== readers.part);
+  if (!table) return readers.fromExports(onRow);
+  const rival = sources.find((source) => source !== table);
+  if (!rival) return readers.fromTable(table, onRow);
+  diagnostics.fault(wholeFile(table.name), 'conflicting-files', `${rival.name} gives the same table; keep one of them`);
+  return false;
 }
 
 function readGroupTable<Value>(
-  source: Source,
-  noun: string,
-  readRows: (onRow: OnRow<GroupRow<Value>>) => boolean,
+  sources: readonly Source[],
+  readers: GroupReaders<Value>,
   references: References,
   diagnostics: Diagnostics,
 ): GroupTable<Value> {
   const groups: GroupTable<Value>['groups'] = new Map();
+  let file = sources[0]?.name ?? '';
   let keysAreSound = true;
-  const whole = readRows((read) => {
+  const whole = readRows(sources, readers, diagnostics, (read) => {
+    // Of several exports, messages name one that has rows for this run.
+    file = read.file;
     // An export has its own names for the columns.
     const isKeySound = !read.faulty.some((column) => /group|period/i.test(column) && !/volume/i.test(column));
     keysAreSound &&= isKeySound;
@@ -58,59 +85,65 @@ function readGroupTable<Value>(
 
     if (!references.hasPeriod(read) || !periods) return;
     const earlier = periods.get(period);
-    if (!earlier) periods.set(period, { value, line: read.line });
-    else
-      diagnostics.fault(
-        placeOf(read, 'period'),
-        'duplicate-row',
-        `line ${earlier.line} also gives ${groupId} in period ${period}; keep one`,
-      );
+    if (earlier) {
+      const where = `line ${earlier.place.line}${earlier.place.file === file ? '' : ` of ${earlier.place.file}`}`;
+      const message = `${where} also gives ${groupId} in period ${period}; keep one`;
+      diagnostics.fault(placeOf(read, 'period'), 'duplicate-row', message);
+    } else periods.set(period, { value, place: placeOf(read, null) });
   });
   for (const [id, periods] of whole && keysAreSound ? groups : []) {
     checkEveryPeriod(
-      source.name,
-      `GSP Group ${id} has no ${noun}`,
+      file,
+      `GSP Group ${id} has no ${readers.noun}`,
       (period) => periods.has(period),
       references,
       diagnostics,
     );
   }
-  return { file: source.name, groups, whole };
+  return { file, groups, whole };
 }
 
 const keyShape = (cell: Cell) => ({ groupId: cell('gsp_group_id', GSP_GROUP_ID), period: cell('period', PERIOD) });
 const INDICATOR = ifGiven(IMPORT_OR_EXPORT);
 
-export function readTakes(source: Source, references: References, diagnostics: Diagnostics): GroupTable<bigint> {
+export function readTakes(
+  sources: readonly Source[],
+  references: References,
+  diagnostics: Diagnostics,
+): GroupTable<bigint> {
   // The indicator is there in Elexon's takes whose columns have been renamed.
   const shape = (cell: Cell) => ({
     ...keyShape(cell),
     wattHours: cell('take_mwh', VOLUME),
     indicator: cell('import_export_indicator', INDICATOR),
   });
-  const readRows = (onRow: OnRow<GroupRow<bigint>>): boolean =>
-    runExportOf(source) === 'takes'
-      ? readTakesExport(source, references.run, diagnostics, onRow)
-      : readRunTable(source, shape, references.run, diagnostics, (read) =>
-          onRow({
-            ...read,
-            row: {
-              ...read.row,
-              value: signedTake(read, 'take_mwh', read.row.wattHours, read.row.indicator, diagnostics),
-            },
-          }),
-        );
-  return readGroupTable(source, 'take', readRows, references, diagnostics);
+  const readers: GroupReaders<bigint> = {
+    part: 'takes',
+    noun: 'take',
+    fromExports: (onRow) => readTakesExports(sources, references.run, diagnostics, onRow),
+    fromTable: (source, onRow) =>
+      readRunTable(source, shape, references.run, diagnostics, (read) => {
+        const value = signedTake(read, 'take_mwh', read.row.wattHours, read.row.indicator, diagnostics);
+        onRow({ ...read, row: { ...read.row, value } });
+      }),
+  };
+  return readGroupTable(sources, readers, references, diagnostics);
 }
 
-export function readFactors(source: Source, references: References, diagnostics: Diagnostics): GroupTable<Factors> {
+export function readFactors(
+  sources: readonly Source[],
+  references: References,
+  diagnostics: Diagnostics,
+): GroupTable<Factors> {
   const shape = (cell: Cell) => ({
     ...keyShape(cell),
     value: { importFactor: cell('import_factor', FACTOR), exportFactor: cell('export_factor', FACTOR) },
   });
-  const readRows = (onRow: OnRow<GroupRow<Factors>>): boolean =>
-    runExportOf(source) === 'factors'
-      ? readFactorsExport(source, references.run, diagnostics, onRow)
-      : readRunTable(source, shape, references.run, diagnostics, onRow);
-  return readGroupTable(source, 'factors', readRows, references, diagnostics);
+  const readers: GroupReaders<Factors> = {
+    part: 'factors',
+    noun: 'factors',
+    fromExports: (onRow) => readFactorsExports(sources, references.run, diagnostics, onRow),
+    fromTable: (source, onRow) => readRunTable(source, shape, references.run, diagnostics, onRow),
+  };
+  return readGroupTable(sources, readers, references, diagnostics);
 }

@@ -1,7 +1,8 @@
 // A hot path, held to the general one by test/inputs/volumes.test.ts.
 // It takes only rows that are plainly right. Any other is left to the general path, which alone reports faults.
+
+import type { TableLayout } from '../csv/layout.js';
 import { CR, LF, QUOTE, SPACE, type Window } from '../csv/records.js';
-import type { TableLayout } from '../csv/table.js';
 import { LAST_CCC_ID } from '../rules/numbers.js';
 import { type TakenRow, takeRestOfSeries, WATT_HOURS_PER_LAST_PLACE } from './series-scanner.js';
 import type { VolumeGrid } from './volume-grid.js';

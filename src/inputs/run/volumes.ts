@@ -42,7 +42,7 @@ function countLinesWithDigits(text: Source): number {
 
 export interface ReadVolumes {
   readonly grid: VolumeGrid;
-  /** Undefined if some of the file could not be read as rows. */
+  /** It is undefined if some of the file could not be read as rows. */
   readonly rowCount: number | undefined;
   /** Whether every row that is not in the grid was a repeat, so that a gap in the grid is a gap in the file. */
   readonly gapsAreReal: boolean;
@@ -71,7 +71,8 @@ export function readVolumes(
       const message = `${formatScaled(wattHours, VOLUME_PLACES)} is negative, but class ${cccId} is not losses; put export in an AE class, as a positive volume`;
       diagnostics.fault(placeOf(read, 'volume_mwh'), 'negative-volume', message);
     }
-    gapsAreReal &&= Boolean(unit && ccc) && !read.faulty.includes('period');
+    gapsAreReal &&=
+      Boolean(unit && references.gspGroups.effective.has(unit.gspGroupId) && ccc) && !read.faulty.includes('period');
     if (!inRun || !ccc || !hasPeriod) return false;
     if (grid.add(places.get(unit) ?? 0, places.get(ccc) ?? 0, period, wattHours, msidCount)) return true;
     if (grid.isOverfull) return false;

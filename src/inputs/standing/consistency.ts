@@ -9,7 +9,7 @@ import { groupBy, sortedBy } from '../../support/collections.js';
 import type { Diagnostics } from '../diagnostics.js';
 import { placeOf, type ReadRow } from '../rows.js';
 import { columnNames } from './shapes.js';
-import { type StandingTables, soundRows, type Table } from './tables.js';
+import { hasEveryId, reportEmptyTable, type StandingTables, soundRows, type Table } from './tables.js';
 
 type Row = ReadRow<StandingRow>;
 
@@ -58,13 +58,16 @@ function checkUnits(tables: StandingTables, diagnostics: Diagnostics): void {
   const units = soundRows(tables['bm-units']);
   const supplierIds = new Set(tables.suppliers.rows.map(({ row }) => row.id));
   const groupIds = new Set(withBuiltInGroups(tables['gsp-groups'].rows.map(({ row }) => row)).map(({ id }) => id));
+  const [knowsSuppliers, knowsGroups] = [hasEveryId(tables.suppliers), hasEveryId(tables['gsp-groups'])];
+  if (knowsSuppliers && supplierIds.size === 0 && units[0])
+    reportEmptyTable('suppliers', units[0], units[0].row.supplierId, diagnostics);
   for (const unit of units) {
     const { id, supplierId, gspGroupId } = unit.row;
-    if (tables.suppliers.whole && !supplierIds.has(supplierId)) {
+    if (knowsSuppliers && supplierIds.size > 0 && !supplierIds.has(supplierId)) {
       const message = `${id} belongs to ${supplierId}, which is not among the suppliers; add the supplier or correct the unit`;
       diagnostics.fault(placeOf(unit, 'supplier_id'), 'unknown-reference', message);
     }
-    if (tables['gsp-groups'].whole && !groupIds.has(gspGroupId)) {
+    if (knowsGroups && !groupIds.has(gspGroupId)) {
       const message = `${id} is in ${gspGroupId}, which is not a GSP Group; add the group or correct the unit`;
       diagnostics.fault(placeOf(unit, 'gsp_group_id'), 'unknown-reference', message);
     }

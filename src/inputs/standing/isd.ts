@@ -29,7 +29,7 @@ const PARTY = 'Trading Party ID';
 const LONGEST_NAME = 40;
 const ANY_NAME = plainName(Number.POSITIVE_INFINITY);
 
-/** By its first line, which is like `ISDEntity61,BMUnitforSupplierinGSPGroup,1,F`. */
+/** A file is told by its first line, which is like `ISDEntity61,BMUnitforSupplierinGSPGroup,1,F`. */
 export function isdFileOf(source: Source): IsdFile | undefined {
   const text = asText(source, new Diagnostics());
   const entity = text && ISD_TITLE.exec(headOf(text, 40).toString('latin1'))?.[1];

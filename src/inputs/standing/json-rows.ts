@@ -42,7 +42,7 @@ export function readJsonTable<Row>(
   const columns = columnsOf(shape);
   for (const [index, row] of rows.entries()) {
     for (const key of Object.keys(row).filter((each) => !columns.has(each))) {
-      // Refused, unlike a CSV column: a misspelt effective_to would otherwise leave the row open-ended.
+      // An unknown key is refused, unlike a CSV column: a misspelt effective_to would otherwise leave the row open-ended.
       const message = `${quoted(key)} is not a key of this table; its keys are ${[...columns.keys()].join(', ')}`;
       diagnostics.fault({ file, line: index + 1, column: null }, 'unknown-key', message);
     }

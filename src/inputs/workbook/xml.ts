@@ -1,8 +1,9 @@
+import { TextDecoder } from 'node:util';
 import { SaxesParser } from 'saxes';
 import { LIMITS } from '../../resources/limits.js';
 import { formatBytes, MIB } from '../../support/bytes.js';
-import type { Member } from './member.js';
-import { Unreadable } from './member.js';
+import type { Member } from '../packed/member.js';
+import { Unreadable } from '../packed/member.js';
 
 const MOST_DEPTH = 64;
 
@@ -13,11 +14,20 @@ export interface XmlHandlers {
   close?(name: string, text: string): void;
 }
 
+export const isTrue = (value: string | undefined): boolean => value === '1' || value === 'true';
+
+/** A part is in UTF-8, unless it starts with the byte-order mark of UTF-16. */
+function decoderFor(firstChunk: Buffer): TextDecoder {
+  const start = firstChunk.toString('hex', 0, 2);
+  return new TextDecoder(start === 'fffe' ? 'utf-16le' : start === 'feff' ? 'utf-16be' : 'utf-8');
+}
+
 const unprefixed = (name: string): string => name.slice(name.indexOf(':') + 1);
 
 /** Reads in bounded memory, and pauses after each piece, so that its caller can pass on what the handlers have made. */
 export async function* readXml(member: Member, { open, close }: XmlHandlers, mostBytes: number): AsyncGenerator<void> {
-  const [parser, decoder] = [new SaxesParser(), new TextDecoder()];
+  const parser = new SaxesParser();
+  let decoder: TextDecoder | undefined;
   let [text, depth, size, sinceTag] = ['', 0, 0, 0];
   const addText = (more: string): void => {
     text += more;
@@ -40,6 +50,7 @@ export async function* readXml(member: Member, { open, close }: XmlHandlers, mos
     sinceTag += chunk.length;
     if (size > mostBytes)
       throw new Unreadable(`unpacked, it is past the limit of ${formatBytes(mostBytes)}`, 'limit-exceeded');
+    decoder ??= decoderFor(chunk);
     parser.write(decoder.decode(chunk, { stream: true }));
     if (sinceTag > 4 * MIB) throw new Error('a value in its XML has no end');
     yield;
