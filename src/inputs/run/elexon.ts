@@ -100,9 +100,9 @@ function rowsOfRun<Row extends object>(
 ): ReadRow<Row>[] | undefined {
   const rows: ReadRow<Row>[] = [];
   const dates = new Map<string, IsoDate>();
-  const firstFiles = new Map<string, string>();
+  const firstSources = new Map<string, Source>();
   const before = diagnostics.errorCount;
-  const take = (raw: RawRow): void => {
+  const take = (source: Source, raw: RawRow): void => {
     const date = getOrAdd(
       dates,
       codeIn(raw, TAKE_DATE),
@@ -112,9 +112,9 @@ function rowsOfRun<Row extends object>(
     if (parseRaw(raw, (cell) => cell(TAKE_CODE, SETTLEMENT_RUN_TYPE), diagnostics).row !== settlementCode) return;
     const read = parseRaw(raw, shape, diagnostics);
     // Exports may overlap, as a month's does with a day's. A row that another file gave in every value counts once.
-    if (getOrAdd(firstFiles, Object.values(read.row).join(), () => read.file) === read.file) rows.push(read);
+    if (getOrAdd(firstSources, Object.values(read.row).join(), () => source) === source) rows.push(read);
   };
-  const areWhole = sources.map((source) => readRawRows(source, shape, diagnostics, take));
+  const areWhole = sources.map((source) => readRawRows(source, shape, diagnostics, (raw) => take(source, raw)));
   if (!settlementDate || !settlementCode) return undefined;
   if (rows.length === 0 && diagnostics.errorCount === before) {
     const subject = sources.length > 1 ? `this file and ${sources.length - 1} more have` : 'the file has';

@@ -14,7 +14,14 @@ import {
 import { byId, sortedBy } from '../../support/collections.js';
 import type { Diagnostics } from '../diagnostics.js';
 import { placeOf, type ReadRow } from '../rows.js';
-import { dataOf, hasEveryId, reportEmptyTable, type StandingTables, type Table } from '../standing/tables.js';
+import {
+  dataOf,
+  hasEveryId,
+  reportEmptyTable,
+  type StandingTables,
+  type Table,
+  UNREADABLE,
+} from '../standing/tables.js';
 import type { RunIdentity } from './row-context.js';
 
 const NOUNS: Record<StandingKind, string> = {
@@ -98,7 +105,10 @@ export class References {
       diagnostics,
       notOnTheDay,
     );
-    this.suppliers = new KnownIds<Supplier>('suppliers', data.suppliers, tables.suppliers, diagnostics, notOnTheDay);
+    // If there are BM Units, the lack of suppliers has been reported with them.
+    const suppliers =
+      tables.suppliers.rows.length === 0 && tables['bm-units'].rows.length > 0 ? UNREADABLE : tables.suppliers;
+    this.suppliers = new KnownIds<Supplier>('suppliers', data.suppliers, suppliers, diagnostics, notOnTheDay);
     this.distributors = new KnownIds<Distributor>(
       'distributors',
       data.distributors,
