@@ -71,8 +71,12 @@ export interface Tried {
 }
 
 function fingerprintsOf(files: RunRequest['files']): Fingerprints {
-  const digestsOf = (as: SentAs): string[] => files.filter((file) => file.as === as).map(({ sha256 }) => sha256);
-  const standing = digestsOf('standing').sort();
+  const digestsOf = (as: SentAs): string[] =>
+    files
+      .filter((file) => file.as === as)
+      .map(({ sha256 }) => sha256)
+      .sort();
+  const standing = digestsOf('standing');
   return {
     // A run that release 1.0 stored is known by this.
     fingerprint: sha256Of([...RUN_PARTS.map((part) => `${part}=${digestsOf(part)}`), ...digestsOf('bundle')].join()),

@@ -50,7 +50,9 @@ export function check(bundle, stored = undefined) {
     content === undefined ? [] : [source(name, content)],
   );
   const parts = Object.fromEntries(
-    RUN_PARTS.map((part) => [part, sources.find(({ name }) => name === partFileName(part))]),
+    RUN_PARTS.map((part) => [part, sources.filter(({ name }) => name === partFileName(part))]).filter(
+      ([, files]) => files.length > 0,
+    ),
   );
   const diagnostics = new Diagnostics();
   const standing = sources.filter((each) => standingFileOf(each.name) || isdFileOf(each));

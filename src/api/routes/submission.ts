@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { HOLD_CHOICES } from '../../domain/hold.js';
 import { partFileName, RUN_PARTS } from '../../domain/run.js';
 import type { SentAs } from '../../inputs/bundle/names.js';
-import { partOf, SENT_AS } from '../../inputs/bundle/names.js';
+import { hasExportName, isGroupPart, partOf, SENT_AS } from '../../inputs/bundle/names.js';
 import type { Intake, RunRequest, Tried } from '../../intake/intake.js';
 import { screenNow } from '../../jobs/screen.js';
 import type { FaultCode } from '../../resources/faults.js';
@@ -33,7 +33,7 @@ const RULES: UploadRules = {
     if (sent.fieldname === UNSORTED) return sentName(sent) ?? UNSORTED;
     const [as, name] = [sentAs(sent.fieldname), sentName(sent)];
     if (as === 'bundle' || as === 'standing' || as === 'unread') return name ?? as;
-    return name && partOf(name) === as ? name : partFileName(as);
+    return name && (partOf(name) === as || (isGroupPart(as) && hasExportName(name))) ? name : partFileName(as);
   },
 };
 
@@ -53,7 +53,7 @@ async function sorted(uploaded: readonly UploadedFile[], intake: Intake): Promis
     ...uploaded.filter(({ field }) => field !== UNSORTED).map(({ field, ...file }) => ({ ...file, as: sentAs(field) })),
   ];
   for (const [as, [first, again]] of groupBy(files, (file) => file.as)) {
-    if (again && as !== 'standing' && as !== 'unread')
+    if (again && as !== 'standing' && as !== 'unread' && !isGroupPart(as))
       throw wrongPart(again.name, 'conflicting-files', `the part ${as} was sent twice; send it once`);
     if (first && as === 'bundle' && files.length > 1)
       throw wrongPart(first.name, 'conflicting-files', 'a zip is the whole bundle; send no other part with it');
