@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { sampleBundle } from '../../src/sample/bundle.js';
 import { downloadAll, unstamped } from '../helpers/bundles.js';
-import { answer, read, sharedService, statusOf, supplier } from '../helpers/service.js';
+import { answer, ownService, read, sharedService, statusOf, supplier } from '../helpers/service.js';
 
 const service = sharedService();
 
@@ -78,6 +78,16 @@ test("a reissue makes new files from the run's own data, and the old ones stay",
     status: 422,
     body: { detail: expect.stringContaining('X:NONE') },
   });
+});
+
+test('a run that has no files yet is explained at the places of its recorded layouts', async () => {
+  const { api, sql } = await ownService({}, false);
+  await api.sendBundle(sampleBundle());
+  const printed = async () => (await read(api, '/v1/runs/1/explain?bmUnit=2__AALFA000&ccc=108&period=1')).printed;
+  expect(await printed()).toMatch(/\.\d{4}$/);
+  const layouts = { D0400: { volumeDecimalPlaces: 2 } };
+  await sql('UPDATE runs SET settings = $1', [{ software: '1.2.0', senderId: 'EVAS', testFlag: 'OPER', layouts }]);
+  expect(await printed()).toMatch(/\.\d{2}$/);
 });
 
 test('of many who race to release and delete a run, exactly one wins', async () => {

@@ -3,6 +3,7 @@ import { latestVersions } from '../../domain/addressee.js';
 import type { Caller } from '../../resources/callers.js';
 import { type FlowFile, fileId } from '../../resources/files.js';
 import { Problem } from '../../resources/problems.js';
+import { runSettings } from '../../resources/provenance.js';
 import { absenceOfFile, visibleFiles } from '../access/visibility.js';
 import type { Database, QueryOptions, Session, Sql } from '../postgres/database.js';
 import { sql } from '../postgres/database.js';
@@ -87,5 +88,8 @@ export async function editionOfLatest(
     orderBy: { version: 'desc' },
     select: { job: { select: { layouts: true } } },
   });
-  return file?.job.layouts ?? {};
+  if (file) return file.job.layouts ?? {};
+  // A run that has no such file yet, or has failed, follows the settings that were recorded for it.
+  const run = await prisma.run.findUnique({ where: { runNumber }, select: { settings: true } });
+  return runSettings.nullish().parse(run?.settings)?.layouts ?? {};
 }
