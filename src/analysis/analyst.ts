@@ -25,7 +25,7 @@ export class Analyst {
     return this.#pool.run(name, { database: this.database, caller, query });
   }
 
-  /** For an analysis that can keep several threads busy. One is always left for a supplier's question, if there are two. */
+  /** Runs an analysis that can keep several threads busy. One is always left for a supplier's question, if there are two. */
   withThreads<Answer>(analyse: (threads: number) => Promise<Answer>): Promise<Answer> {
     return this.#oneAtATime(analyse, Math.max(1, Math.min(this.maxThreads - 1, availableParallelism())));
   }

@@ -21,7 +21,7 @@ export interface Filters {
   readonly ccc?: number;
 }
 
-/** The id is not repeated, so that what is another's reads exactly as what does not exist. */
+/** The refusal does not repeat the id, so that another party's reads exactly as one that does not exist. */
 export async function requireKnown(
   db: Database,
   caller: Caller,
@@ -39,7 +39,7 @@ export function suppliersInScope(caller: Caller, { supplier }: Filters): string[
   return supplier ? [supplier].filter((id) => visible?.includes(id) ?? true) : visible;
 }
 
-/** For a question about one supplier. A caller that may see several must say which. */
+/** A caller that may see several suppliers must say which one a question is about. */
 export function requireOneSupplier(caller: Caller, { supplier, bmUnit }: Filters): void {
   const visible = visibleSuppliers(caller);
   if (supplier || bmUnit || (visible && visible.length <= 1)) return;

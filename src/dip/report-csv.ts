@@ -1,7 +1,6 @@
-import { formatScaled } from '../domain/numbers/whole.js';
 import { settlementDay } from '../domain/settlement-day.js';
 import type { CsvOptions } from '../flows/forms/csv-form.js';
-import type { Column } from '../flows/keyed/keyed-record.js';
+import { type Column, printedValue } from '../flows/keyed/keyed-record.js';
 import { Problem } from '../resources/problems.js';
 import { csvCell, csvLine, guarded, snakeCase } from '../support/csv-text.js';
 import { listed, quoted } from '../support/wording.js';
@@ -38,11 +37,8 @@ export function* reportCsv(
   const lineage = lineageOfRows(subject.flow, rows);
   const day = settlementDay(subject.settlementDate);
   const textCell = (text: string): string => csvCell(plain ? text : guarded(text));
-  const cell = (column: Column, index: number): string => {
-    if (column.kind === 'text') return textCell(column.values[index] ?? '');
-    const value = column.values[index] ?? null;
-    return value === null ? '' : formatScaled(value, column.places);
-  };
+  const cell = (column: Column, index: number): string =>
+    column.kind === 'text' ? textCell(printedValue(column, index)) : printedValue(column, index);
   const cellsDownTo = (record: ReportRecord | undefined): string[] =>
     record?.part
       ? [

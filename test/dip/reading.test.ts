@@ -1,6 +1,8 @@
 import { deflateSync, gzipSync } from 'node:zlib';
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { NotAReport } from '../../src/dip/faults.js';
+import { jsonValues, NUMBER_MARK } from '../../src/dip/reading/json-values.js';
 import { digestOf, subjectsOf } from '../../src/dip/reading/read-reports.js';
 import { leavesOf, messageOf, packed, reportsIn, workedBlock } from '../helpers/reports.js';
 
@@ -27,6 +29,19 @@ test('where the chunks of a file end makes no difference, whatever its strings h
     const reports = await reportsIn(text, { chunkBytes });
     expect([reports.length, firstTakeOf(reports)]).toEqual([2, 150_000_000]);
   }
+});
+
+test('any list, cut anywhere, gives what JSON.parse gives, but for its fractions, which stay as they are written', async () => {
+  const marked = (_, value) => (typeof value === 'number' && /[.e]/.test(String(value)) ? NUMBER_MARK + value : value);
+  await fc.assert(
+    fc.asyncProperty(fc.array(fc.jsonValue({ maxDepth: 4 })), fc.nat(), fc.nat(2), async (list, cut, indent) => {
+      const bytes = Buffer.from(JSON.stringify(list, null, indent));
+      const chunks = [bytes.subarray(0, cut % bytes.length), bytes.subarray(cut % bytes.length)];
+      const values = [];
+      for await (const { value } of jsonValues('a.json', '$', chunks)) values.push(value);
+      expect(values).toEqual(JSON.parse(bytes.toString('latin1'), marked));
+    }),
+  );
 });
 
 test('lists and keys may be in any order, and a later schema may add keys', async () => {

@@ -9,7 +9,7 @@ import { getOrAdd, sortedBy } from '../../support/collections.js';
 import { type Check, Disagreements } from './disagreements.js';
 import { EACH_FILE, type ReadShare } from './share.js';
 
-/** The first release listed these, and a program may count on their places. */
+/** Release 1.0 listed these, and a program may count on their places. */
 const FIRST_LISTED = ['files', 'd0400-d0397', 'd0397-d0399', 'takes', 'd0401'];
 
 /** Puts the shares' disagreements together, and adds those of the whole run. */

@@ -26,7 +26,7 @@ export class Disagreements extends FaultList<Check['disagreements'][number]> imp
     this.count += count - listed.length;
   }
 
-  /** What the same check found in other files. */
+  /** This takes in what the same check found in other files. */
   addCheck({ compared, disagreements, disagreementCount }: Check): void {
     this.compared += compared;
     for (const each of disagreements) this.add(each);

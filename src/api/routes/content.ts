@@ -104,21 +104,21 @@ export function contentRoutes(app: Api, services: Services): void {
     const file = requireDownloadable(await getFile(db, caller, request.params.id), caller, withdrawn);
 
     const accepted = new Negotiator(request);
-    // Only by name: a program that accepts `application/*` has always been given the file itself.
+    // A caller must name this type, since one that accepts `application/*` has always been given the file itself.
     const form = format === 'pool' && accepted.mediaType() === SECTIONS_TYPE ? 'sections' : format;
-    // In the order of RFC 9110: If-Match, If-None-Match, and then Range, which only GET takes.
+    // The conditions come in the order of RFC 9110: If-Match, If-None-Match, and then Range, which only GET takes.
     const tag = [file.sha256, form !== 'pool' && form, rows, plain && 'plain'].filter(Boolean).join('-');
     if (headers['if-match'] !== undefined && !namesTag(headers['if-match'], tag, false))
       throw new Problem('precondition-failed', `${file.name} has the entity tag "${tag}".`);
-    const isHeld = namesTag(headers['if-none-match'], tag, true);
-    const range = form === 'pool' && method === 'GET' && !isHeld ? rangeOf(request, reply, file) : undefined;
+    const isUnchanged = namesTag(headers['if-none-match'], tag, true);
+    const range = form === 'pool' && method === 'GET' && !isUnchanged ? rangeOf(request, reply, file) : undefined;
     const isGzipped = !range && form !== 'sections' && accepted.encoding(['gzip', 'identity']) === 'gzip';
     reply.headers({
       etag: `"${tag}${isGzipped ? '-gzip' : ''}"`,
       vary: 'accept, accept-encoding',
       'cache-control': 'private, no-cache',
     });
-    if (isHeld) return reply.code(304).send();
+    if (isUnchanged) return reply.code(304).send();
 
     async function start(inForm: (stored: StoredContent) => AsyncGenerator<Uint8Array>): Promise<Readable> {
       const pieces = inForm(await openContent(db, file));

@@ -1,10 +1,10 @@
 // What two forms of one run both hold, for one supplier and GSP Group, is the same in each.
 
 import { addInto, largestOf, zeros } from '../../domain/numbers/period-values.js';
-import { abs, formatScaled, powerOfTen } from '../../domain/numbers/whole.js';
+import { abs, powerOfTen } from '../../domain/numbers/whole.js';
 import { MOST_PERIODS } from '../../domain/settlement-day.js';
 import { BM1, MCC, SEZ, UNIT_DAILY } from '../../flows/d0400/layout.js';
-import type { Column, KeyedRecord, Subject } from '../../flows/keyed/keyed-record.js';
+import { type Column, type KeyedRecord, printedValue, type Subject } from '../../flows/keyed/keyed-record.js';
 import { groupBy } from '../../support/collections.js';
 import type { DipReport, ReportRecord } from '../report.js';
 import { FACTORS_ID } from '../structure.js';
@@ -23,11 +23,8 @@ export const nameOf = ({ file, subject }: Source): string => `the ${subject.flow
 export const classIdsOf = (source: Source): Set<string> => new Set(withId(source, MCC.id).map(classOf));
 const identityOf = ({ id, key }: KeyedRecord): string => `${id}|${key.join('|')}`;
 
-export function shown(column: Column | undefined, index = 0): string | null {
-  if (column?.kind === 'text') return column.values[index] ?? null;
-  const value = column?.values[index] ?? null;
-  return column && value !== null ? formatScaled(value, column.places) : null;
-}
+export const shown = (column: Column | undefined, index = 0): string | null =>
+  (column && printedValue(column, index)) || null;
 
 /** Our figure is at six places. Theirs may have fewer, and then each may be half its own last place out. */
 function agree(ours: Column, index: number, theirs: Column, theirIndex: number): boolean {

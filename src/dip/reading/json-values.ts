@@ -1,5 +1,6 @@
 // JSON text to values, within limits. `JSON.parse` does the parsing. One pass over the bytes comes first, to cut a list
 // into its entries, to stop at a limit before anything is built, and to keep fractions from becoming binary ones.
+// A hot path, held to `JSON.parse` alone by test/dip/reading.test.ts.
 
 import { LIMITS } from '../../resources/limits.js';
 import { formatBytes, MIB } from '../../support/bytes.js';
@@ -9,7 +10,7 @@ import { refuse } from '../faults.js';
 
 /** These are for one block or message. A list may have any number of them. */
 export const MOST_BLOCK_BYTES = 64 * MIB;
-const MOST_VALUES = 1_500_000;
+const MOST_VALUES = 1_000_000;
 
 /** A JSON number with a fraction or an exponent comes as a string of this and then its digits. */
 export const NUMBER_MARK = '\0';
@@ -28,8 +29,8 @@ export interface JsonValue {
 
 function keyCount(value: unknown): number {
   if (typeof value !== 'object' || value === null) return 0;
-  const inner = Array.isArray(value) ? value : Object.values(value);
-  let count = inner === value ? 0 : inner.length;
+  const inner: unknown[] = Array.isArray(value) ? value : Object.values(value);
+  let count = Array.isArray(value) ? 0 : inner.length;
   for (const each of inner) if (typeof each === 'object') count += keyCount(each);
   return count;
 }
@@ -77,9 +78,9 @@ class Entry {
       else if (byte === COLON) this.#keys++;
       else if (byte === COMMA) {
         if (this.depth === 0) return at;
-        this.#values++;
+        this.#countValue();
       } else if (byte === OPEN_LIST || byte === OPEN_OBJECT) {
-        this.#values++;
+        this.#countValue();
         if (++this.depth > LIMITS.jsonDepth)
           this.#refuse(`it is past the limit of ${LIMITS.jsonDepth} levels of nesting`);
         if (byte === OPEN_LIST && this.depth === this.emptiedDepth) this.#emptied.push(offset + at);
@@ -92,6 +93,11 @@ class Entry {
       }
     }
     return chunk.length;
+  }
+
+  /** What is inside an emptied list is never built, and so does not count. */
+  #countValue(): void {
+    if (this.#emptied.length % 2 === 0) this.#values++;
   }
 
   /** The index of the closing quote, or the chunk's length if the string goes on. */
@@ -116,15 +122,17 @@ class Entry {
   }
 
   #withListsEmptied(): string {
-    const bounds = [-1, ...this.#emptied, this.#length];
-    return bounds
-      .map((start, i) =>
-        i % 2 === 0 ? this.#text(Math.max(0, start), Math.min(this.#length, (bounds[i + 1] ?? 0) + 1)) : '',
-      )
-      .join('');
+    let [text, keptFrom] = ['', 0];
+    for (const [index, bracket] of this.#emptied.entries()) {
+      const isOpening = index % 2 === 0;
+      if (isOpening) text += this.#text(keptFrom, bracket + 1);
+      keptFrom = bracket;
+    }
+    return text + this.#text(keptFrom);
   }
 
   #withNumbersAsStrings(): string {
+    // Each number gains two quotes, and the six characters that spell the mark.
     const out = Buffer.allocUnsafe(this.#length + 8 * this.#fractions.length);
     const isInNumber = (at: number): boolean => at < this.#length && NUMBER_BYTES.has(this.bytes[at] ?? 0);
     let [copied, seen, written] = [0, 0, 0];

@@ -26,7 +26,7 @@ interface Section {
   readonly text: Promise<Buffer>;
 }
 
-/** By digest. Sections that all suppliers share are most of a run's bytes, and are read and decompressed once. */
+/** It holds sections by their digests. Those that all suppliers share are most of a run's bytes, and are read and decompressed once. */
 export type SectionCache = LRUCache<string, Section>;
 
 export const sectionCache = (): SectionCache => new LRUCache({ max: SECTIONS_KEPT });
@@ -44,7 +44,7 @@ export interface StoredContent {
   readonly sound: boolean;
   /** The bytes as they are stored, right or wrong. Text that files share comes as the very same buffer each time. */
   bytes(): AsyncGenerator<Buffer>;
-  /** The same, compressed. */
+  /** The same bytes as they are compressed, with the header and the trailer as sections of their own. */
   sections(): Uint8Array[];
 }
 

@@ -8,7 +8,7 @@ import { readContents } from './content.js';
 
 export async function storedFiles(db: Database, files: readonly FlowFile[]): Promise<StoredFile[]> {
   const [ids, isOne] = [files.map(({ id }) => id), files.length === 1];
-  // Not by Prisma, which would take two queries and a millisecond more for every download.
+  // This is raw SQL, since Prisma would take two queries and a millisecond more for every download.
   const rows = await db.rows<Omit<StoredFile, 'file'> & { id: bigint }>(
     sql`
     SELECT files.id, header, trailer, section_digests AS digests, layouts FROM files JOIN jobs ON jobs.id = job_id
@@ -20,7 +20,7 @@ export async function storedFiles(db: Database, files: readonly FlowFile[]): Pro
   return files.map((file) => ({ file, ...present(rowsById.get(BigInt(file.id)), file.name) }));
 }
 
-/** For files of one run. */
+/** The files must all be of one run. */
 export async function openContents(
   db: Database,
   files: readonly FlowFile[],
