@@ -77,6 +77,9 @@ test('the embedded Postgres listens on the port that is set, and never moves to 
   await expectRefusal(env, /^SVAA_DB_PORT: port \d+ is in use/);
 });
 
+test('a Node that cannot require an ES module, as 22.11 cannot, is told which to use', () =>
+  expectRefusal({ NODE_OPTIONS: '--no-experimental-require-module', SVAA_DATA_DIR: tempFolder() }, /Use Node 24/));
+
 test('package.json allows the versions of Node that Prisma does, which all can require an ES module', () => {
   const nodeRangeOf = (folder) => JSON.parse(readFileSync(path.join(folder, 'package.json'), 'utf8')).engines.node;
   expect(nodeRangeOf('.')).toBe(nodeRangeOf('node_modules/@prisma/client'));

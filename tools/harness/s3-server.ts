@@ -64,7 +64,7 @@ export async function startS3(folder: string): Promise<S3Server> {
     () => new Child('weed', args, { HOME: folder }, { cwd: folder }),
     /S3 API Server/,
   ).start();
-  Object.assign(process.env, NO_AWS_LOOK_UPS);
+  Object.assign(process.env, NO_AWS_LOOK_UPS, { AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: 'true' });
   const client = new S3Client({ endpoint: url, region: REGION, credentials: { ...KEYS }, forcePathStyle: true });
   await until('the bucket', () => client.send(new CreateBucketCommand({ Bucket: BUCKET })).catch(() => undefined));
   return { server, client, settings: s3Settings(url) };

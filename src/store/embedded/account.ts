@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { chmodSync, lchownSync, readdirSync, statSync } from 'node:fs';
 import path from 'node:path';
 
-/** Whom the server runs as. Empty, unless this process is root, as whom Postgres will not run. */
+/** The account that the server runs as. It is empty unless this process is root, since Postgres will not run as root. */
 export interface Account {
   readonly uid?: number;
   readonly gid?: number;
@@ -30,7 +30,7 @@ export function claimFolder(folder: string): Account {
   return { uid, gid };
 }
 
-/** How the server names its folder. Started inside it, another account needs no way through the folders above. */
+/** Gives the path by which the server finds its folder. Another account is started inside it, and so needs no access to those above. */
 export function pathForServer(folder: string, account: Account): string {
   return account.uid !== undefined && process.platform === 'linux' ? '/proc/self/cwd' : folder;
 }

@@ -50,7 +50,7 @@ function runs(root: string, account: Account): boolean {
   );
 }
 
-/** A copy that any account can reach, for when the package is in a private or read-only folder. */
+/** Makes a copy that any account can reach, for when the package is in a private or read-only folder. */
 function publicCopy(root: string, parent: string): string {
   const { version } = z.object({ version: z.string() }).parse(readJson(root, 'package.json'));
   const copy = path.join(parent, `svaa-postgres-${version}-${process.getuid?.()}`);
@@ -72,7 +72,7 @@ function publicCopy(root: string, parent: string): string {
   throw new ConfigurationError(`${copy} belongs to another user, so it is not run. Remove it.`);
 }
 
-/** The folder of `initdb` and `postgres`, in a place where the account can run them. */
+/** Gives the folder of `initdb` and `postgres`, in a place where the account can run them. */
 export function binariesFor(account: Account): string {
   const root = packageFolder();
   makeLinks(root);

@@ -9,7 +9,7 @@ import { readIfThere } from '../../support/processes.js';
 const RECORD_LENGTH = 256;
 
 /** Processes can share a server only if they see the same process ids and the same loopback. */
-function neighbourhood(): string {
+function namespaceIdentity(): string {
   if (process.platform !== 'linux') return hostname();
   return [
     readIfThere('/proc/sys/kernel/random/boot_id')?.trim(),
@@ -33,15 +33,15 @@ export async function shareFolder(dataFolder: string): Promise<number> {
   const record = path.join(dataFolder, 'in-use.txt');
   try {
     while (!tryLock(turn)) await sleep(10);
-    const isOurs = readIfThere(record)?.trim() === neighbourhood();
+    const isOurs = readIfThere(record)?.trim() === namespaceIdentity();
     if (!isOurs && !tryLock(share)) {
       throw new FolderInUse(
         `The data folder ${dataFolder} is in use from another container or machine, and two embedded servers would destroy it. Stop the other, or give both a DATABASE_URL.`,
       );
     }
     if (!isOurs) {
-      // Written over in place, and always as long, which needs no room on a full disk.
-      writeFileSync(record, neighbourhood().padEnd(RECORD_LENGTH), { flag: existsSync(record) ? 'r+' : 'w' });
+      // The record is overwritten in place, and is always the same length, so it needs no room on a full disk.
+      writeFileSync(record, namespaceIdentity().padEnd(RECORD_LENGTH), { flag: existsSync(record) ? 'r+' : 'w' });
       unlock(share);
     }
     if (!tryLock(share, { shared: true })) throw new Error(`${dataFolder} cannot be locked.`);

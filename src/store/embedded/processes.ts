@@ -21,7 +21,7 @@ export interface Postmaster {
 
 export const lockFileOf = (folder: string): string => path.join(folder, 'postmaster.pid');
 
-/** What the server's own lock file says of it. */
+/** Gives what the server's own lock file says of it. */
 export function postmasterOf(folder: string): Postmaster | undefined {
   const lines = readIfThere(lockFileOf(folder))?.split('\n');
   if (!lines) return undefined;

@@ -32,7 +32,7 @@ const clusterIn = (dataFolder: string): string => path.join(dataFolder, 'postgre
 const logIn = (dataFolder: string): string => path.join(dataFolder, 'postgres.log');
 const usersIn = (dataFolder: string): string => path.join(dataFolder, 'users');
 
-/** How many live processes use the server. Each has a file that is named after its pid. */
+/** Counts how many live processes use the server. Each has a file that is named after its pid. */
 export function userCount(dataFolder: string): number {
   const names = readdirSync(usersIn(dataFolder));
   const dead = names.filter((name) => !isAlive(Number.parseInt(name, 10)));
@@ -161,7 +161,7 @@ export class EmbeddedPostgres {
     ]);
     const command = path.join(binariesFor(account), 'postgres');
     const log = openSync(logIn(this.dataFolder), 'a');
-    // Detached, so that Ctrl-C reaches this process alone, which still needs the server to finish its work.
+    // The server is detached, so that Ctrl-C reaches this process alone, which still needs the server to finish its work.
     const child = spawn(command, ['-D', pathForServer(this.#cluster, account), ...settings], {
       ...account,
       cwd: this.#cluster,

@@ -12,7 +12,7 @@ export async function discardFolder(folder: string): Promise<void> {
   rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
 }
 
-/** A data folder for one command. Any that this user's killed commands have left are cleared first. */
+/** Makes a data folder for one command. Any that this user's killed commands have left are cleared first. */
 export async function throwAwayFolder(): Promise<string> {
   for (const name of readdirSync(tmpdir()).filter((each) => NAME.test(each))) {
     const folder = path.join(tmpdir(), name);
