@@ -7,6 +7,7 @@ import type { DiffFlags } from './commands/diff.js';
 import type { PullFlags } from './commands/pull.js';
 import { exitStatusOf } from './exit-status.js';
 import type { FileFlags } from './given-files.js';
+import { requireSupportedNode } from './node-version.js';
 import { tuneV8 } from './tuning.js';
 import type { VolumeFlags } from './volumes/flags.js';
 
@@ -56,6 +57,7 @@ program
   .command('serve')
   .description('serve the API and the console, with a worker')
   .option('--no-worker', 'leave the jobs to "svaa worker"')
+  .hook('preAction', requireSupportedNode)
   .action(async ({ worker }: { worker: boolean }) => (await import('./commands/serve.js')).serve(worker));
 
 program
