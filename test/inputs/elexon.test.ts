@@ -25,7 +25,7 @@ T_PLANT-1,"Three",T,,01/03/24,F`,
 
 test("reads Elexon's exports in place of the tables", () => {
   const { value, warnings } = check(EXPORTS);
-  expect(value.outline).toMatchObject({
+  expect({ ...value.outline, bmUnits: value.bmUnits }).toMatchObject({
     gspGroups: [{ id: '_A', name: 'East of England' }],
     suppliers: [
       { id: 'ALFA', name: 'Alfa Energy', bscPartyId: 'ALFAPOOL' },

@@ -17,7 +17,7 @@ test("Elexon's takes give the run's date and code, from the highest CDCA run, wi
   const file = lines(
     TAKE_HEADINGS,
     takes(20250114, 'SF', 9, 1),
-    takes(20250115, 'SF', 3, 900.5),
+    takes('20250115.0', 'SF', 3, 900.5),
     takes(20250115, 'SF', 2, 2),
     takes(20250115, 'II', 9, 3),
   );

@@ -4,7 +4,8 @@ import { type Rule, ValueFault } from '../rows.js';
 
 const MONTHS = 'january february march april may june july august september october november december'.split(' ');
 const MIDNIGHT = /[ T](0?0:00(:00(\.0+)?)?(Z|\+00:?00)?|12:00(:00)? ?AM)$/i;
-const YEAR_FIRST = /^(\d{4})(?:(\d\d)(\d\d)|[-/.](\d\d?)[-/.](\d\d?))$/;
+/** A tool that takes `20250115` for a number may write it back as `20250115.0`. */
+const YEAR_FIRST = /^(\d{4})(?:(\d\d)(\d\d)(?:\.0+)?|[-/.](\d\d?)[-/.](\d\d?))$/;
 const DAY_FIRST = /^(\d\d?)[-/. ](\d\d?|[a-z]{3,9})[-/. ](\d{4}|\d\d)$/i;
 /** A day number is never read as a date, since some workbooks count their days from 1904. */
 const DAY_NUMBER = /^(\d{5}|2958465)([.,]\d+)?$/;
