@@ -34,7 +34,7 @@ export const editionOn = (editions: readonly Edition[], settlementDate: IsoDate)
 /** The flows that are known, with each edition of their layouts that has been in force. */
 export class Catalogue<Entry extends Flow = Flow> {
   readonly names: readonly string[];
-  /** By flow: each edition with its layouts, from the latest back to the built-in one. */
+  /** For each flow, this lists every edition with its layouts, from the latest back to the built-in one. */
   readonly #history = new Map<string, { edition: Edition; layouts: Layout[] }[]>();
 
   /** The editions come oldest first. */

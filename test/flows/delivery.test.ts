@@ -174,9 +174,8 @@ test.each([
   expect(await checkFlows(path.join('test/cases/flows', name))).toMatchObject({ ok: true, files: [{ known }] });
 });
 
-test('names a zip as one', async () => {
-  const [{ faults }] = (await checkFlows('test/cases/bundle.zip')).files;
-  expect(faults).toMatchObject([{ record: null, message: expect.stringContaining('the file is a zip archive') }]);
+test('the reader names a zip as one', async () => {
+  await expect(readFlow('test/cases/bundle.zip').next()).rejects.toThrow('bundle.zip:1: the file is a zip archive');
 });
 
 test('reads files from before a correction, and from each correction since', async () => {

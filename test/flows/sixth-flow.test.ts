@@ -6,7 +6,6 @@ import { roundVolumes } from '../../src/domain/numbers/fast-rounding.js';
 import { sumOf } from '../../src/domain/numbers/period-values.js';
 import { RunVolumes } from '../../src/domain/run-volumes.js';
 import { Catalogue } from '../../src/flows/catalogue.js';
-import { checkDelivery, deliveriesAt } from '../../src/flows/checking/check-flows.js';
 import * as f from '../../src/flows/fields.js';
 import { convert } from '../../src/flows/forms/convert.js';
 import { group, holding } from '../../src/flows/layout.js';
@@ -14,6 +13,8 @@ import { recordAt } from '../../src/flows/reading/period-series.js';
 import { runIdentity } from '../../src/generators/common-fields.js';
 import { fileRenderer } from '../../src/generators/flow-file.js';
 import { eachSupplier } from '../../src/generators/generator.js';
+import { checkFiles } from '../../src/offline/check.js';
+import { withFiles } from '../../src/offline/finding/find-files.js';
 import { writeBundle } from '../../tools/harness/scratch.js';
 import { check, expectedOf, readFolder, resealed, scenario } from '../helpers/bundles.js';
 import { tempFolder } from '../helpers/service.js';
@@ -70,8 +71,7 @@ function written() {
 
 async function faultsWith(file) {
   const folder = writeBundle(tempFolder(), { ...readFolder(expectedOf('worked-example')), 'sixth.txt': file });
-  const [delivery] = await deliveriesAt([folder]);
-  const reports = await checkDelivery(delivery, catalogue);
+  const { files: reports } = await withFiles([folder], { flows: catalogue }, checkFiles);
   expect(reports.map(({ known }) => known)).toEqual(Array(5).fill(true));
   return reports.flatMap(({ faults }) => faults.map(({ message }) => message));
 }

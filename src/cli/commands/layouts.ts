@@ -1,16 +1,16 @@
 import { FLOWS } from '../../catalogue.js';
-import { readLayouts } from '../../config/layouts.js';
 import { learnLayouts } from '../../flows/learning/learn.js';
 import { describeFlowFault } from '../../flows/reading/record.js';
 import { withFiles } from '../../offline/finding/find-files.js';
 import { MOST_FAULTS_LISTED } from '../../resources/faults.js';
 import { counted, withCommas } from '../../support/wording.js';
 import { CheckFailed } from '../exit-status.js';
+import { type FileFlags, findOptions } from '../given-files.js';
 import { note, result } from '../terminal.js';
 
-export async function layouts(paths: readonly string[], { recursive }: { recursive?: boolean }): Promise<void> {
-  await withFiles(paths, { recursive, layouts: readLayouts(process.env), onNote: note }, async (found) => {
-    const files = found.filter(({ kind, isNamed }) => kind === 'flow' || isNamed);
+export async function layouts(paths: readonly string[], flags: FileFlags): Promise<void> {
+  await withFiles(paths, findOptions(paths, flags), async (found) => {
+    const files = found.filter(({ kind, isNamed }) => kind === 'flow' || (kind === 'other' && isNamed));
     const { editions, faults, ofOtherFlows } = await learnLayouts(files, FLOWS);
     const ours = files.length - ofOtherFlows.length;
     if (ours === 0) throw new CheckFailed('There is no D0397 to D0401 among these files.');

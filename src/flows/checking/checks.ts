@@ -50,7 +50,7 @@ export interface FlowChecks extends KeptForRun {
 export const filesOfFlow = (files: readonly ReadFile[], { flow }: Layout): ReadFile[] =>
   files.filter(({ header }) => header.flow === flow);
 
-/** Each file of one flow with each of another. */
+/** Pairs each file of one flow with each of another. */
 export const pairsOf = (files: readonly ReadFile[], one: Layout, other: Layout): [ReadFile, ReadFile][] =>
   filesOfFlow(files, one).flatMap((ours) =>
     filesOfFlow(files, other).map((theirs): [ReadFile, ReadFile] => [ours, theirs]),

@@ -17,7 +17,7 @@ const COARSE_ONE = 1e8;
 interface Allowed {
   least: Whole;
   most: Whole;
-  /** Those strictly between are ruled out too: a volume that prints as 0 can be corrected to more only by a large factor. */
+  /** The factors strictly between these two are ruled out too: a volume that prints as 0 can be corrected to more only by a large factor. */
   gapFrom: Whole;
   gapTo: Whole;
 }
@@ -118,7 +118,7 @@ export function explaining(before: Whole, after: Whole, weight: number): Allowed
 }
 
 export class FactorRanges {
-  /** By `GSP Group _A, import`; and then for each period, from period 1. */
+  /** A subject, such as `GSP Group _A, import`, has a range for each period, from period 1. */
   readonly bySubject = new Map<string, FactorRange[]>();
 
   of(gspGroupId: string, direction: 'import' | 'export'): FactorRange[] {

@@ -13,9 +13,9 @@ export interface Fact {
 
 /** What a file says that can be held against other files, or against itself. */
 export class Figures {
-  /** By the field's name, or by `<what it is of>: <field>`. */
+  /** The key is the field's name, or `<what it is of>: <field>` for a record that repeats. */
   readonly facts = new Map<string, Fact>();
-  /** Those that the file names, with where it first does. */
+  /** The GSP Groups that the file names, each with the first line that does. */
   readonly gspGroups = new Map<string, At>();
   readonly factors = new FactorRanges();
   /** It stays false for a file that was cut short, whose gaps say nothing of other files. */

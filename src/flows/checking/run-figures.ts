@@ -33,9 +33,9 @@ const areSame = (one: Tallies, other: Tallies): boolean =>
 
 /** What the checks of a whole run need of its files. */
 export class RunFigures {
-  /** By flow and role. */
+  /** The sums of all the files, for each flow and role. */
   readonly #sums = new Map<string, Tallies>();
-  /** The first with each set of figures, so a sound run has one for each such flow. */
+  /** The first file with each set of figures, so a sound run has one for each such flow. */
   readonly #common: CommonFile[] = [];
 
   sumOf({ flow, role }: Record<'flow' | 'role', string>): Tallies {

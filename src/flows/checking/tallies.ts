@@ -114,7 +114,7 @@ export function unpackTallies(packed: readonly PackedTally[]): Tallies {
 
 export const inMwh = (millionths: Whole): string => formatScaled(millionths, VOLUME_PLACES);
 
-/** By how much `a` is more than `b` and half the slack together, doubled. */
+/** This is positive if `a` exceeds `b` by more than half the slack. It is doubled, so that it stays whole. */
 export const excess = (a: Whole, b: Whole, slack: Whole): Whole => subtract(multiply(subtract(a, b), 2), slack);
 
 export interface Side {

@@ -9,7 +9,7 @@ import { plainValue } from '../reading/named-fields.js';
 import type { Visitor } from '../reading/reader.js';
 import { dayOf, type PlacedRecord } from '../reading/record.js';
 
-/** Of the records at the top of a file, the fields that every row repeats. */
+/** Every row repeats these fields of the records at the top of a file. */
 const FILE_KEYS = ['settlementDate', 'settlementCode', 'runNumber', 'eventId', 'supplierId', 'distributorId'];
 
 export interface CsvOptions {
@@ -62,7 +62,7 @@ export function rowKind(layouts: readonly Layout[], wanted: string | undefined):
   throw new Problem('bad-request', `rows: ${layout.flow} has no rows called ${quoted(wanted ?? '')}; choose ${names}.`);
 }
 
-/** One row for each record of one kind, with the fields of the records above it. */
+/** Writes one row for each record of one kind, with the fields of the records above it. */
 export function csvForm(
   layout: Layout,
   kind: Group,

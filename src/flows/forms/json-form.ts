@@ -13,7 +13,7 @@ interface OpenObject {
 
 const repeats = (group: Group | undefined): boolean => group !== undefined && group.range !== '1';
 
-/** One nested object. A repeating group is an array, even when it is empty. */
+/** Writes a file as one nested object. A repeating group is an array, even when it is empty. */
 export function jsonForm({ routing: _, ...header }: FlowHeader, layout: Layout, emit: (text: string) => void): Visitor {
   const open: OpenObject[] = [{ record: undefined, groups: layout.groups, index: -1 }];
 

@@ -20,7 +20,7 @@ export interface Misfit {
 export interface Sample {
   readonly at: At;
   readonly texts: readonly string[];
-  /** That of the latest class in the file. */
+  /** The indicator of the latest class in the file. */
   readonly componentIndicator: string;
 }
 

@@ -25,7 +25,7 @@ function followersOf(layout: Layout, lineage: readonly Group[]): Group[] {
 
 /** Works out from one file's records which kind each id stands for, and what each kind looks like. */
 export class Survey {
-  /** By the id that the file uses. */
+  /** The key is the id that the file uses. */
   readonly shapes = new Map<string, RecordShape>();
   settlementDate: IsoDate = '';
   readonly #followers: Map<Group | undefined, Group[]>;

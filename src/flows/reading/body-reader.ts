@@ -22,7 +22,7 @@ interface Level {
 
 const compiled = new WeakMap<Layout, Map<string, Placement>>();
 
-/** By the id that the records have in a file. */
+/** The key is the id that the records have in a file. */
 function placementsOf(layout: Layout): Map<string, Placement> {
   const placements = new Map<string, Placement>();
   for (const lineage of lineages(layout.groups)) {

@@ -6,7 +6,7 @@ import { FOUR_DIGITS, type PackedTexts, packTexts, TENS, wordOf } from './digits
 
 const MOST_BARS = 3;
 const POINT_WORD = wordOf('.');
-/** By the count of bars: what comes before a value, before a negative one, and at the end of a record. */
+/** These words come before a value, before a negative one, and at the end of a record. The index is the count of bars. */
 const [BARS, BARS_AND_MINUS, BARS_AND_END] = [wordsAfterBars(''), wordsAfterBars('-'), wordsAfterBars('\n')];
 
 function wordsAfterBars(text: string): Int32Array {
