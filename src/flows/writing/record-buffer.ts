@@ -23,7 +23,7 @@ function putText(view: DataView, start: number, text: string): number {
 
 /** It may scribble on up to three bytes past what it writes. */
 function putScaled(view: DataView, start: number, value: Whole, places: number): number {
-  if (typeof value !== 'number' || value <= -SMALL || value >= SMALL || places > 4) {
+  if (typeof value !== 'number' || value <= -SMALL || value >= SMALL || places >= TENS.length) {
     return putText(view, start, formatScaled(value, places));
   }
   // The digits of a value that is not negative overwrite it.
@@ -42,7 +42,12 @@ function putScaled(view: DataView, start: number, value: Whole, places: number):
   }
   if (places === 0) return at;
   view.setUint8(at, POINT);
-  view.setInt32(at + 1, (FOUR_DIGITS[size - whole * unit] ?? 0) << (32 - 8 * places));
+  const fraction = size - whole * unit;
+  if (places <= 4) view.setInt32(at + 1, (FOUR_DIGITS[fraction] ?? 0) << (32 - 8 * places));
+  else {
+    view.setInt32(at + 1, (FOUR_DIGITS[(fraction / 10_000) | 0] ?? 0) << (32 - 8 * (places - 4)));
+    view.setInt32(at + places - 3, FOUR_DIGITS[fraction % 10_000] ?? 0);
+  }
   return at + 1 + places;
 }
 
