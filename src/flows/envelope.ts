@@ -1,5 +1,7 @@
 import { compact } from '../domain/calendar.js';
 
+export { checksumOf } from '../domain/checksum.js';
+
 export const TEST_FLAGS = ['OPER', 'TR01', 'TR02', 'TR03', 'TR04', 'TR05', 'TR06', 'TE01', 'TE02', 'TE03'] as const;
 
 /** `pool` is ZHD with a checksum. `zhv` is the Data Transfer Network's user file format. */
@@ -38,11 +40,4 @@ export function poolTrailer(bodyRecords: number, checksum: number): string {
 
 export function zhvTrailer(header: FlowHeader, bodyRecords: number, flowCount = '1'): string {
   return `ZPT|${header.fileId}|${bodyRecords}||${flowCount}|${compact(header.created)}|`;
-}
-
-/** The XOR of a record's big-endian 32-bit words. A file's checksum is the XOR of its records'. */
-export function checksumOf(record: string): number {
-  let checksum = 0;
-  for (let i = 0; i < record.length; i++) checksum ^= record.charCodeAt(i) << (24 - 8 * (i & 3));
-  return checksum;
 }
