@@ -35,6 +35,7 @@ const ARROWS = {
     'domain',
     'resources',
     'flows',
+    'catalogue',
     'threads',
     'config',
     'archive',

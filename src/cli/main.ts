@@ -145,10 +145,8 @@ program
   .command('layouts')
   .description('print the layout file under which these flow files can be read')
   .argument('<file or dir...>')
-  .option('--recursive', 'take in subfolders')
-  .action(async (paths: string[], options: { recursive?: boolean }) =>
-    (await import('./commands/layouts.js')).layouts(paths, options),
-  );
+  .option(...RECURSIVE)
+  .action(async (paths: string[], flags: FileFlags) => (await import('./commands/layouts.js')).layouts(paths, flags));
 
 program
   .command('convert')

@@ -11,6 +11,7 @@ import { auditTrail } from './audit.js';
 import { runBundle } from './bundle.js';
 import { clientPackage } from './client-package.js';
 import { conversionsUnderLoad } from './conversions.js';
+import { editionCosts } from './editions.js';
 import { feedUnderLoad, followerDelay } from './feed.js';
 import { filesAlone } from './files.js';
 import type { Setup } from './headline.js';
@@ -35,6 +36,7 @@ interface Options {
 const PARTS: Record<string, (setup: Setup, options: Options) => Promise<unknown>> = {
   peer: againstPeer,
   inputs: inputForms,
+  editions: editionCosts,
   feed: ({ bundle }) => feedUnderLoad(bundle),
   followers: followerDelay,
   large: (setup, { large }) =>
