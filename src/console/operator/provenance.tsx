@@ -30,7 +30,7 @@ export function Provenance({ run: { runNumber, provenance } }: { run: Run }): JS
       <Table
         label="Inputs"
         rows={inputs ?? []}
-        empty="The release that stored this run did not record its input files."
+        empty="The version that stored this run did not record its input files."
         columns={[
           ['Input, as it was sent', (input) => input.name],
           ['Bytes', (input) => withCommas(input.bytes), 'number'],

@@ -50,11 +50,10 @@ export function Runs(): JSX.Element {
                 [
                   'State',
                   (run) => (
-                    <span class="together">
-                      <Badge state={run.state} />
-                      {statusOf(run) === 'superseded' && <Badge state="superseded" />}
+                    <div class="together">
+                      <Badge state={statusOf(run) === 'superseded' ? 'superseded' : run.state} />
                       {run.archivedAt && <Badge state="archived" />}
-                    </span>
+                    </div>
                   ),
                 ],
                 ['Verdict', (run) => <Badge state={run.verdict} />],
