@@ -43,15 +43,16 @@ test('files that svaa submit has sent are stored already, in any order, and as a
 });
 
 test('a folder can be dropped, and so can a zip', async () => {
-  const folder = writeBundle(path.join(tempFolder(), 'run'), { ...bundleOf(2), '.DS_Store': '' });
-  mkdirSync(path.join(folder, 'old'));
+  const folder = writeBundle(path.join(tempFolder(), 'today'), { 'notes.md': 'hello' });
+  const inner = writeBundle(path.join(folder, 'export', 'run'), { ...bundleOf(2), '.DS_Store': '' });
+  mkdirSync(path.join(inner, 'old'));
   const user = await open(service.api, 'upload');
   await drop(user, folder);
   await user.sees('volumes.csv');
   await user.presses('Upload');
   await user.sees('Run 2: SF');
   const { warnings } = await read(service.api, '/v1/runs/2');
-  expect(warnings.filter(({ code }) => code === 'ignored-file').map(({ file }) => file)).toEqual(['old']);
+  expect(warnings.filter(({ code }) => code === 'ignored-file').map(({ file }) => file)).toEqual(['notes.md', 'old']);
 
   const zip = path.join(folder, 'run.zip');
   writeFileSync(zip, await zipOf(bundleOf(3)));
@@ -60,6 +61,14 @@ test('a folder can be dropped, and so can a zip', async () => {
   await user.sees('run.zip');
   await user.presses('Upload');
   await user.sees('Run 3: SF');
+});
+
+test("a year's zip of Elexon's takes, among loose files, is told by its content", async () => {
+  const folder = 'test/cases/agv-year-zip';
+  const { field, presses, sees } = await open((await ownService()).api, 'upload');
+  await field('Choose a folder').setInputFiles(folder);
+  await presses('Upload');
+  await sees(/^published$/);
 });
 
 test('a refusal comes into view, and a file that is then corrected on disk is sent without a reload', async () => {
@@ -110,6 +119,8 @@ test('a dry run gives the verdict, and stores nothing', async () => {
   await user.sees('Was it sent in kWh?');
   await user.looks('dry-run');
   expect(await statusOf(service.api.call('GET', '/v1/runs/8'))).toBe(404);
+  await user.field('Choose files').setInputFiles(asFiles(bundleOf(8)));
+  await user.page.getByText('would be accepted').waitFor({ state: 'detached' });
 });
 
 test('a supplier is added beside the others, and the audit trail shows a row before and after it changes', async () => {

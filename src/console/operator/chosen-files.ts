@@ -1,7 +1,4 @@
-import { bundleFolderOf, isHidden } from '../../inputs/bundle/names.js';
-
-/** A bundle is at most this far below what was dropped: in a folder, or in that folder's one subfolder. */
-const DEEPEST_BUNDLE = 2;
+import { isHidden, MOST_FOLDERS_DEEP, onlySubfolderOf } from '../../inputs/bundle/names.js';
 
 export interface ChosenFile {
   /** Its path from what was chosen. A folder's ends in a slash, and has no file. */
@@ -29,7 +26,7 @@ async function allEntries(reader: FileSystemDirectoryReader): Promise<FileSystem
 async function filesUnder(entry: FileSystemEntry, depth = 0): Promise<ChosenFile[]> {
   const path = entry.fullPath.slice(1);
   if (isFile(entry)) return [{ path, file: await new Promise<File>((resolve, reject) => entry.file(resolve, reject)) }];
-  const entries = isFolder(entry) && depth < DEEPEST_BUNDLE ? await allEntries(entry.createReader()) : [];
+  const entries = isFolder(entry) && depth <= MOST_FOLDERS_DEEP ? await allEntries(entry.createReader()) : [];
   return [{ path: `${path}/` }, ...(await Promise.all(entries.map((each) => filesUnder(each, depth + 1)))).flat()];
 }
 
@@ -40,14 +37,19 @@ export async function droppedFiles({ items, files }: DataTransfer): Promise<Chos
 }
 
 const inside = (folder: string, chosen: readonly ChosenFile[]): ChosenFile[] =>
-  chosen.map(({ path, file }) => ({ path: path.startsWith(folder) ? path.slice(folder.length) : path, file }));
+  chosen.flatMap(({ path, file }) => (path.startsWith(folder) ? { path: path.slice(folder.length), file } : []));
 
-/** Finds the bundle as `svaa submit` does: in the folder that was chosen, or else in its one subfolder. */
+/** Takes what `svaa submit` takes of a folder: its own files, and if the bundle is in its one subfolder, those too. */
+function membersOf(contents: readonly ChosenFile[], depth = 0): ChosenFile[] {
+  const inner = depth < MOST_FOLDERS_DEEP ? onlySubfolderOf(contents.map(({ path }) => path)) : '';
+  if (!inner) return [...contents];
+  return [...membersOf(inside(inner, contents), depth + 1), ...contents.filter(({ path }) => !path.startsWith(inner))];
+}
+
 export function bundleIn(chosen: readonly ChosenFile[]): ChosenBundle {
   const top = /^[^/]*\//.exec(chosen[0]?.path ?? '')?.[0] ?? '';
-  const contents = inside(chosen.every(({ path }) => path.startsWith(top)) ? top : '', chosen);
-  const paths = contents.map(({ path }) => path);
-  const visible = inside(bundleFolderOf(paths), contents).filter(({ path }) => !isHidden(path));
+  const contents = chosen.every(({ path }) => path.startsWith(top)) ? inside(top, chosen) : chosen;
+  const visible = membersOf(contents).filter(({ path }) => !isHidden(path));
   return {
     files: visible.flatMap(({ path, file }) => (file && !path.includes('/') ? file : [])),
     folders: [...new Set(visible.flatMap(({ path }) => /^[^/]*(?=\/)/.exec(path) ?? []))],

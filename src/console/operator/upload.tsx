@@ -92,19 +92,21 @@ export function Upload(): JSX.Element {
     // biome-ignore lint/a11y/noStaticElementInteractions: the file inputs do the same by keyboard
     <div onDragOver={(event) => event.preventDefault()} onDrop={drop}>
       <Title text="Upload a bundle" />
+      <div class="drop">
+        <p>Drop run.json, the run's tables and any standing data here: as files, as a folder or as one zip.</p>
+        <FileInput label="Choose files" onChosen={choose} />
+        <FileInput label="Choose a folder" isFolder onChosen={choose} />
+        <p role="status">{listed(bundle.files.map(({ name }) => name))}</p>
+      </div>
+      {/* The key keeps one choice's outcome from being read as the next one's. */}
       <Form
+        key={bundle}
         name="Upload"
         verb={choice === DRY_RUN ? 'Check' : 'Upload'}
         work={() => upload(bundle, choice)}
         outcome={outcome}
         onDone={openIfNew}
       >
-        <div class="drop wide">
-          <p>Drop run.json, the run's tables and any standing data here: as files, as a folder or as one zip.</p>
-          <FileInput label="Choose files" onChosen={choose} />
-          <FileInput label="Choose a folder" isFolder onChosen={choose} />
-          <p role="status">{listed(bundle.files.map(({ name }) => name))}</p>
-        </div>
         <Select label="What to do with the run" value={choice} options={CHOICES} onChange={setChoice} />
       </Form>
     </div>
