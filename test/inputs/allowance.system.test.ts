@@ -50,3 +50,11 @@ test('the files of every zip in an upload count against its one limit', async ()
     { code: 'limit-exceeded', message: expect.stringContaining("2 GiB for one run's upload") },
   ]);
 });
+
+test("an upload's zips of takes share one limit on their number of files", async () => {
+  const { 'takes.csv': _, ...rest } = FILES;
+  const days = await zipOf(Object.fromEntries(Array.from({ length: 600 }, (_, day) => [day, 'AAA|C0291002|\n'])));
+  expect((await checkOnDisk(folderOf({ ...rest, 'a.zip': days, 'b.zip': days }))).errors).toMatchObject([
+    { file: 'b.zip', code: 'limit-exceeded' },
+  ]);
+});

@@ -10,6 +10,8 @@ import { type IsdFile, isdFileOf } from '../standing/isd.js';
 import { type GroupPart, isGroupPart, isHidden, partOf } from './names.js';
 
 const HEAD_BYTES = 16 * KIB;
+/** A zip of exports has one among its first few files. Looking at every file of every zip could take hours. */
+const MOST_FILES_TRIED = 10;
 
 async function headOf(member: Member, unpacker: Unpacker): Promise<Source> {
   const head = await firstBytes(unpacker.textOf(member), HEAD_BYTES);
@@ -48,7 +50,7 @@ async function identify(member: Member, unpacker: Unpacker): Promise<GroupPart |
     const head = await headOf(member, unpacker);
     return isdFileOf(head) ?? runExportOf(head);
   }
-  for (const file of files) {
+  for (const file of files.slice(0, MOST_FILES_TRIED)) {
     const part = await exportInZippedFile(file, unpacker).catch(unlessUnreadable);
     if (part) return part;
   }

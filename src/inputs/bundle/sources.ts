@@ -2,7 +2,7 @@ import type { RunPart } from '../../domain/run.js';
 import type { Checked } from '../../resources/faults.js';
 import { LIMITS } from '../../resources/limits.js';
 import { listed, printable, withCommas } from '../../support/wording.js';
-import { Diagnostics, wholeFile } from '../diagnostics.js';
+import { Diagnostics } from '../diagnostics.js';
 import { type Member, memberOnDisk, packingOf, Unreadable } from '../packed/member.js';
 import { orFault, Unpacker } from '../packed/unpack.js';
 import type { OpenFile, Source } from '../source.js';
@@ -42,8 +42,12 @@ async function sortedInBundleZip(zip: Member, unpacker: Unpacker, diagnostics: D
 }
 
 /** Replaces a zip of Elexon's takes or factors with its files, each sorted by its content. */
-async function expanded(sorted: Sorted<Member>, unpacker: Unpacker): Promise<Sorted<Member>[]> {
+async function expanded(sorted: Sorted<Member>, unpacker: Unpacker, mostFiles: number): Promise<Sorted<Member>[]> {
   const files = isGroupPart(sorted.as) ? await filesInZip(sorted.member, unpacker) : undefined;
+  if (files && files.length > mostFiles) {
+    const limit = `${withCommas(LIMITS.zipEntries)} files in an upload's zips of exports`;
+    throw new Unreadable(`it is past the limit of ${limit}; send only those that cover this run`, 'limit-exceeded');
+  }
   const inner: Sorted<Member>[] = [];
   for (const member of files ?? [])
     inner.push({ member, as: (await exportInZippedFile(member, unpacker)) ?? 'unread' });
@@ -56,25 +60,24 @@ async function sourcesOf(
   unpacker: Unpacker,
   diagnostics: Diagnostics,
 ): Promise<BundleSources | undefined> {
-  const sorted: Sorted<Member>[] = [];
+  const sent: Sorted<Member>[] = [];
   for (const { as, ...file } of files) {
     const member = memberOnDisk(file);
-    const sent =
-      as === 'bundle'
-        ? await orFault(file.name, diagnostics, sortedInBundleZip(member, unpacker, diagnostics))
-        : [{ member, as }];
-    for (const each of sent ?? [])
-      sorted.push(...((await orFault(each.member.name, diagnostics, expanded(each, unpacker))) ?? []));
+    if (as !== 'bundle') sent.push({ member, as });
+    else
+      sent.push(...((await orFault(file.name, diagnostics, sortedInBundleZip(member, unpacker, diagnostics))) ?? []));
+  }
+  const sorted: Sorted<Member>[] = [];
+  for (const [index, each] of sent.entries()) {
+    const room = LIMITS.zipEntries - (sorted.length - index);
+    const inner = await orFault(each.member.name, diagnostics, expanded(each, unpacker, room));
+    if (!inner) return undefined;
+    sorted.push(...inner);
   }
   warnOfUnread(
     sorted.map(({ member, as }) => ({ name: member.name, as })),
     diagnostics,
   );
-  if (sorted.filter(({ as }) => as !== 'unread').length > LIMITS.zipEntries) {
-    const message = `the upload is past the limit of ${withCommas(LIMITS.zipEntries)} files; send only the exports that cover this run`;
-    diagnostics.fault(wholeFile(files[0]?.name ?? ''), 'limit-exceeded', message);
-    return undefined;
-  }
   const sources: BundleSources = { parts: {}, standing: [] };
   for (const { member, as } of sorted) {
     if (as === 'unread') continue;
