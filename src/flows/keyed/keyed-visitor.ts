@@ -1,4 +1,4 @@
-import { parseScaled } from '../../domain/numbers/whole.js';
+import { parseScaled, type Whole } from '../../domain/numbers/whole.js';
 import type { SettlementDay } from '../../domain/settlement-day.js';
 import { present } from '../../support/collections.js';
 import { PERIOD } from '../fields.js';
@@ -10,8 +10,20 @@ import type { Column, KeyedRecord, NumberColumn } from './keyed-record.js';
 
 type Records = readonly [PlacedRecord, ...PlacedRecord[]];
 
-const numberKind = (field: Field, volumePlaces: number): Pick<NumberColumn, 'kind' | 'places'> =>
-  field.kind === 'volume' ? { kind: 'volume', places: volumePlaces } : { kind: 'number', places: field.places };
+const placesOf = (field: Field, volumePlaces: number): number =>
+  field.kind === 'volume' ? volumePlaces : field.places;
+
+const numberColumn = (
+  field: Field,
+  volumePlaces: number,
+  values: NumberColumn['values'],
+  terms?: number,
+): NumberColumn => ({
+  kind: field.kind === 'volume' ? 'volume' : 'number',
+  places: placesOf(field, volumePlaces),
+  values,
+  terms,
+});
 
 /** A record that repeats is told from its siblings by its first field, and by its period if it has one. */
 const isInKey = ({ group }: Pick<PlacedRecord, 'group'>, field: Field): boolean =>
@@ -23,9 +35,10 @@ function columnsOfRecords(records: Records, terms: number | undefined): Record<s
   for (const [index, field] of first.group.fields.entries()) {
     if (field.kind === 'empty' || isInKey(first, field) || first.values[index] === undefined) continue;
     const texts = records.map(({ values }) => values[index] ?? '');
-    const { kind, places } = numberKind(field, first.volumePlaces);
+    const parsed = (text: string): Whole | null =>
+      text === '' ? null : parseScaled(text, placesOf(field, first.volumePlaces));
     columns[field.name] = isNumber(field)
-      ? { kind, places, terms, values: texts.map((text) => (text === '' ? null : parseScaled(text, places))) }
+      ? numberColumn(field, first.volumePlaces, texts.map(parsed), terms)
       : { kind: 'text', values: texts };
   }
   for (const name of first.extras?.keys() ?? [])
@@ -34,17 +47,18 @@ function columnsOfRecords(records: Records, terms: number | undefined): Record<s
 }
 
 /** The reader gives a day as a series only if its labels are the right ones. */
-function columnsOfSeries(series: PeriodSeries, labels: Column): Record<string, Column> {
+function columnsOfSeries(series: PeriodSeries, labels: Column, nulls: readonly null[]): Record<string, Column> {
   const { group, filled } = series;
+  const inEvery = filled.reduce((common, bits) => common & bits);
+  const inAny = filled.reduce((all, bits) => all | bits);
   const columns: Record<string, Column> = {};
   for (const [index, field] of group.fields.entries()) {
     if (field.name === 'periodLabel') columns[field.name] = labels;
     else if (!isLeftOut(series, index)) {
       const [all = [], bit] = [series.columns[index], 1 << index];
-      const values = filled.every((bits) => bits & bit)
-        ? all
-        : filled.map((bits, i) => (bits & bit ? (all[i] ?? 0) : null));
-      columns[field.name] = { ...numberKind(field, series.volumePlaces), values };
+      const withGaps = (): NumberColumn['values'] =>
+        inAny & bit ? all.map((value, i) => ((filled[i] ?? 0) & bit ? value : null)) : nulls;
+      columns[field.name] = numberColumn(field, series.volumePlaces, inEvery & bit ? all : withGaps());
     }
   }
   return columns;
@@ -64,6 +78,8 @@ export function keyedVisitor(
   const firstLines = new Map<string, number>();
   let day: SettlementDay | undefined;
   let labels: Column | undefined;
+  /** It stands for each column of a whole day that has no value, as half of them have not. */
+  let nulls: readonly null[] | undefined;
   let openPeriods: [PlacedRecord, ...PlacedRecord[]] | undefined;
   let periodsSoFar = 0;
 
@@ -98,9 +114,10 @@ export function keyedVisitor(
   function emitRecord(record: PlacedRecord): void {
     const { group, values } = record;
     const parent = keyedParents.get(record.parent);
-    const ownIds = group.fields.flatMap((field, index) => (isInKey(record, field) ? [values[index] ?? ''] : []));
-    const key = [...(parent?.key ?? []), ...ownIds];
-    requireNew(group.id, key, record);
+    const key = [...(parent?.key ?? [])];
+    for (const [index, field] of group.fields.entries()) if (isInKey(record, field)) key.push(values[index] ?? '');
+    // The reader itself refuses a second record of a kind that comes once.
+    if (group.range !== '1') requireNew(group.id, key, record);
     const columns = columnsOfRecords([record], group.dailyTotalOf && periodsSoFar);
     const keyed = { id: group.id, key, parent, place: record.line, columns };
     if (group.children.length > 0) keyedParents.set(record, keyed);
@@ -109,10 +126,11 @@ export function keyedVisitor(
 
   function wholeDay(series: PeriodSeries): void {
     labels ??= { kind: 'text', values: present(day, 'the day').periods.map(({ label }) => label) };
+    nulls ??= series.periods.map(() => null);
     emitPeriods(series, {
       place: series.lines[0] ?? 0,
       periods: series.periods,
-      columns: columnsOfSeries(series, labels),
+      columns: columnsOfSeries(series, labels, nulls),
     });
   }
 

@@ -45,11 +45,21 @@ export interface Comparison {
 
 const identityOf = ({ id, key }: KeyedRecord): string => `${id}|${key.join('|')}`;
 const magnitude = (value: Whole): Whole => (value < 0 ? -value : value);
-const keyText = ({ key }: KeyedRecord, period?: number): string =>
-  (period === undefined ? key : [...key, period]).join('/');
+const isEmpty = ({ values }: Column): boolean => values.every((value) => value === null);
+const inWattHours = ({ places }: NumberColumn, value: Whole): Whole => multiply(value, 10 ** (VOLUME_PLACES - places));
+const keyText = ({ key, periods }: KeyedRecord, index: number): string =>
+  (periods ? [...key, periods[index]] : key).join('/');
 
-/** Where the values of one period, or the only ones, stand in each side's columns. */
-type Position = readonly [left: number, right: number, period?: number];
+/** The same period records, cut down to these periods and in their order. */
+function withPeriods(record: KeyedRecord, periods: readonly number[]): KeyedRecord {
+  const indexes = periods.map((period) => record.periods?.indexOf(period) ?? 0);
+  const cut = (column: Column): Column =>
+    column.kind === 'text'
+      ? { ...column, values: indexes.map((index) => column.values[index] ?? '') }
+      : { ...column, values: indexes.map((index) => column.values[index] ?? null) };
+  const columns = Object.entries(record.columns).map(([field, column]) => [field, cut(column)]);
+  return { ...record, periods, columns: Object.fromEntries(columns) };
+}
 
 class Comparer implements Comparison {
   readonly differences: RecordDifference[] = [];
@@ -58,106 +68,83 @@ class Comparer implements Comparison {
 
   constructor(private readonly rules: Rules) {}
 
-  /** `indexes` are those of the record's periods that the other side lacks. */
-  addOneSided(
-    record: KeyedRecord,
-    side: 'left' | 'right',
-    isListed: boolean,
-    indexes = [...(record.periods?.keys() ?? [])],
-  ): void {
+  addOneSided(record: KeyedRecord, side: 'left' | 'right', isListed: boolean): void {
     const [left, right] = side === 'left' ? [PRESENT, ABSENT] : [ABSENT, PRESENT];
-    const periods = record.periods ? indexes.map((index) => record.periods?.[index]) : [undefined];
-    for (const period of isListed ? periods : [])
-      this.differences.push({
-        record: record.id,
-        key: keyText(record, period),
-        field: '',
-        left,
-        right,
-        difference: '',
-      });
+    for (const index of isListed ? (record.periods?.keys() ?? [0]) : [])
+      this.differences.push({ record: record.id, key: keyText(record, index), field: '', left, right, difference: '' });
     for (const [field, column] of Object.entries(record.columns)) {
-      if (column.kind !== 'volume') continue;
-      const sum = indexes.map((index) => magnitude(column.values[index] ?? 0)).reduce(add, 0);
-      this.#addGap(record, field, sum, column.places);
+      if (column.kind === 'volume')
+        this.#addGap(record, field, column, column.values.map((value) => magnitude(value ?? 0)).reduce(add, 0));
     }
   }
 
   addPair(left: KeyedRecord, right: KeyedRecord): void {
-    const positions = this.#pairPeriods(left, right);
-    for (const field of new Set([...Object.keys(left.columns), ...Object.keys(right.columns)])) {
-      const [ours, theirs] = [left.columns[field], right.columns[field]];
-      if (IGNORED_FIELDS.has(field)) continue;
-      if (!ours || !theirs) {
-        if (!this.rules.isAcrossForms) this.uncompared.set(`${left.id} ${field}`, (ours ?? theirs)?.kind === 'volume');
-      } else if (ours.kind !== 'text' && theirs.kind !== 'text')
-        this.#compareNumbers(left, field, ours, theirs, positions);
+    const [ours = [], theirs = []] = [left.periods, right.periods];
+    if (ours.length === theirs.length && ours.every((period, index) => theirs[index] === period)) {
+      this.#compareFields(left, right);
+      return;
+    }
+    const common = ours.filter((period) => theirs.includes(period));
+    const rest = (periods: readonly number[]): number[] => periods.filter((period) => !common.includes(period));
+    this.addOneSided(withPeriods(left, rest(ours)), 'left', true);
+    this.addOneSided(withPeriods(right, rest(theirs)), 'right', true);
+    this.#compareFields(withPeriods(left, common), withPeriods(right, common));
+  }
+
+  #compareFields(left: KeyedRecord, right: KeyedRecord): void {
+    for (const field of Object.keys(right.columns)) if (!left.columns[field]) this.#addUncompared(right, field);
+    for (const field of Object.keys(left.columns)) {
+      const ours = left.columns[field];
+      const theirs = right.columns[field];
+      if (!ours || !theirs) this.#addUncompared(left, field);
+      else if (IGNORED_FIELDS.has(field) || (isEmpty(ours) && isEmpty(theirs))) continue;
+      else if (ours.kind !== 'text' && theirs.kind !== 'text') this.#compareNumbers(left, field, ours, theirs);
       else {
-        for (const position of positions)
-          if (printedValue(ours, position[0]) !== printedValue(theirs, position[1]))
-            this.#addValues(left, field, ours, theirs, position, '');
+        for (let index = 0; index < ours.values.length; index++)
+          if (printedValue(ours, index) !== printedValue(theirs, index))
+            this.#addValues(left, field, ours, theirs, index, '');
       }
     }
   }
 
-  #pairPeriods(left: KeyedRecord, right: KeyedRecord): Position[] {
-    const [ours, theirs] = [left.periods, right.periods];
-    if (!ours || !theirs) return [[0, 0]];
-    const lacking = (own: readonly number[], other: readonly number[]): number[] =>
-      [...own.keys()].filter((index) => other[index] !== own[index] && !other.includes(own[index] ?? 0));
-    this.addOneSided(left, 'left', true, lacking(ours, theirs));
-    this.addOneSided(right, 'right', true, lacking(theirs, ours));
-    return ours
-      .map((period, index): Position => [index, theirs[index] === period ? index : theirs.indexOf(period), period])
-      .filter(([, theirIndex]) => theirIndex >= 0);
-  }
-
-  #compareNumbers(
-    record: KeyedRecord,
-    field: string,
-    left: NumberColumn,
-    right: NumberColumn,
-    positions: readonly Position[],
-  ): void {
-    const places = Math.max(left.places, right.places);
-    const [leftUnit, rightUnit] = [10 ** (places - left.places), 10 ** (places - right.places)];
+  #compareNumbers(record: KeyedRecord, field: string, left: NumberColumn, right: NumberColumn): void {
+    const finer = left.places > right.places ? left : right;
+    const leftUnit = 10 ** (finer.places - left.places);
+    const rightUnit = 10 ** (finer.places - right.places);
     // Figures of different precision agree within half a unit in the last place of each printed value in them.
-    const rounding =
-      left.places === right.places ? 0 : ((left.terms ?? 1) * leftUnit + (right.terms ?? 1) * rightUnit) / 2;
-    const wattHoursInUnit = 10 ** (VOLUME_PLACES - places);
+    const rounding = leftUnit === rightUnit ? 0 : ((left.terms ?? 1) * leftUnit + (right.terms ?? 1) * rightUnit) / 2;
     // A report gives 0 for a daily field that a flow leaves empty.
     const empty = this.rules.isAcrossForms ? 0 : null;
     let gap: Whole = 0;
-    for (const position of positions) {
-      const [ours, theirs] = [left.values[position[0]] ?? empty, right.values[position[1]] ?? empty];
-      if (ours === theirs && (ours === null || leftUnit === rightUnit)) continue;
+    for (let index = 0; index < left.values.length; index++) {
+      const ours = left.values[index] ?? empty;
+      const theirs = right.values[index] ?? empty;
       const difference = subtract(multiply(theirs ?? 0, rightUnit), multiply(ours ?? 0, leftUnit));
       const size = magnitude(difference);
-      const isSame =
-        size <= rounding ||
-        (left.kind === 'volume' && multiply(size, wattHoursInUnit) <= this.rules.toleranceWattHours);
-      const hasBoth = ours !== null && theirs !== null;
-      if (hasBoth && isSame) continue;
-      this.#addValues(record, field, left, right, position, hasBoth ? formatScaled(difference, places) : '');
+      const isOneEmpty = (ours === null) !== (theirs === null);
+      if (!isOneEmpty && (size <= rounding || this.#isTolerated(finer, size))) continue;
+      this.#addValues(record, field, left, right, index, isOneEmpty ? '' : formatScaled(difference, finer.places));
       gap = add(gap, size);
     }
-    if (left.kind === 'volume' && record.periods) this.#addGap(record, field, gap, places);
+    if (finer.kind === 'volume') this.#addGap(record, field, finer, gap);
   }
 
-  #addValues(
-    record: KeyedRecord,
-    field: string,
-    left: Column,
-    right: Column,
-    [ours, theirs, period]: Position,
-    difference: string,
-  ): void {
-    const values = { left: printedValue(left, ours), right: printedValue(right, theirs) };
-    this.differences.push({ record: record.id, key: keyText(record, period), field, ...values, difference });
+  #isTolerated(column: NumberColumn, size: Whole): boolean {
+    return column.kind === 'volume' && inWattHours(column, size) <= this.rules.toleranceWattHours;
   }
 
-  #addGap(record: KeyedRecord, field: string, size: Whole, places: number): void {
-    if (size !== 0) this.gaps.push({ record, field, wattHours: multiply(size, 10 ** (VOLUME_PLACES - places)) });
+  #addUncompared({ id, columns }: KeyedRecord, field: string): void {
+    if (this.rules.isAcrossForms || IGNORED_FIELDS.has(field)) return;
+    this.uncompared.set(`${id} ${field}`, columns[field]?.kind === 'volume');
+  }
+
+  #addValues(record: KeyedRecord, field: string, left: Column, right: Column, index: number, difference: string): void {
+    const values = { left: printedValue(left, index), right: printedValue(right, index) };
+    this.differences.push({ record: record.id, key: keyText(record, index), field, ...values, difference });
+  }
+
+  #addGap(record: KeyedRecord, field: string, column: NumberColumn, size: Whole): void {
+    if (record.periods && size !== 0) this.gaps.push({ record, field, wattHours: inWattHours(column, size) });
   }
 }
 
@@ -171,10 +158,11 @@ export function compareRecords(left: readonly KeyedRecord[], right: readonly Key
     comparer.addOneSided(record, side, !oneSided.has(record.parent));
   };
   for (const record of left) {
-    const partner = unpaired.get(identityOf(record));
+    const identity = identityOf(record);
+    const partner = unpaired.get(identity);
     if (partner) comparer.addPair(record, partner);
     else addOneSided(record, 'left');
-    unpaired.delete(identityOf(record));
+    unpaired.delete(identity);
   }
   for (const record of unpaired.values()) addOneSided(record, 'right');
   return comparer;
