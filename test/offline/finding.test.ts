@@ -40,6 +40,11 @@ test('finds plain, gzipped and zipped files by their bytes, and passes over litt
   });
 });
 
+test('a zip may hold more files than a bundle may', async () => {
+  const zip = await zipOf(Object.fromEntries(Array.from({ length: 1001 }, (_, i) => [`file${i}`, ''])));
+  expect(await withFiles([writeBundle(tempFolder(), { zip })], {}, async (files) => files.length)).toBe(1001);
+});
+
 test('names a subfolder that it leaves out, and takes each in once when asked to', async () => {
   const folder = tempFolder();
   writeBundle(path.join(folder, 'january'), { a: FLOW });

@@ -28,7 +28,7 @@ interface Cost {
 }
 
 /** The command's output is thrown away, so that reading it takes no core. */
-async function costOf(args: readonly string[], rounds: number): Promise<Cost> {
+export async function costOf(args: readonly string[], rounds: number): Promise<Cost> {
   const times: number[] = [];
   let [mib, pid] = [0, 0];
   const watch = setInterval(() => {
@@ -47,7 +47,7 @@ async function costOf(args: readonly string[], rounds: number): Promise<Cost> {
   return { ms: median(times), mib };
 }
 
-const described = ({ ms, mib }: Cost): string => `${seconds(ms)}, in ${mib} MiB`;
+export const described = ({ ms, mib }: Cost): string => `${seconds(ms)}, in ${mib} MiB`;
 
 /** The same figures as a run of another date, with a checksum that is right again. */
 function redated(lines: readonly string[], date: string, runNumber: number): string {

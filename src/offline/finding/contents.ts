@@ -1,17 +1,17 @@
 // What a path on disk holds: itself, what its gzip unpacks to, or the members of its zip.
 
 import { closeSync, createReadStream, openSync } from 'node:fs';
-import { createGunzip } from 'node:zlib';
-import { IN_LARGE_CHUNKS, inflated } from '../../inputs/packed/inflate.js';
-import { asUnreadable, firstBytes, type Member, Unreadable } from '../../inputs/packed/member.js';
+import { Readable } from 'node:stream';
+import { gunzipped } from '../../inputs/packed/inflate.js';
+import { firstBytes, type Member, packingOf, Unreadable } from '../../inputs/packed/member.js';
 import { membersOfZip } from '../../inputs/packed/zip.js';
 import { KIB, MIB } from '../../support/bytes.js';
 import { systemReason } from '../../support/files.js';
 import { wholeFileError } from '../faults.js';
 
 const START_BYTES = 4 * KIB;
-const GZIP_SIGNATURE = /^1f8b/;
-const ZIP_SIGNATURE = /^504b(0304|0506)/;
+/** A zipped inbox of several years has fewer, and the list of them is held in memory. */
+const MOST_ZIP_ENTRIES = 100_000;
 /** A workbook or a document is a zip too, and has this member. */
 const OFFICE_MEMBER = '[Content_Types].xml';
 
@@ -24,8 +24,8 @@ export interface Content {
   bytes(): AsyncIterable<Buffer>;
 }
 
-const startsWith = (start: Buffer | undefined, signature: RegExp): boolean =>
-  signature.test(start?.toString('hex', 0, 4) ?? '');
+const packingAt = (start: Buffer | undefined): Promise<'gzip' | 'zip' | undefined> =>
+  packingOf({ bytes: () => Readable.from(start ?? []) });
 
 function explained(name: string, error: unknown): unknown {
   if (error instanceof Unreadable) return wholeFileError(name, error.message);
@@ -33,20 +33,12 @@ function explained(name: string, error: unknown): unknown {
   return isSystemError ? wholeFileError(name, `it cannot be read: ${systemReason(error)}`) : error;
 }
 
-async function* gunzipped(packed: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
-  try {
-    yield* inflated(packed, createGunzip(IN_LARGE_CHUNKS));
-  } catch (error) {
-    throw asUnreadable(error, 'gzip file');
-  }
-}
-
 /** A file's bytes tell whether it is gzipped, and not its name. */
 export async function contentOf(name: string, read: (chunkBytes: number) => AsyncIterable<Buffer>): Promise<Content> {
   const startOf = (chunks: AsyncIterable<Buffer>): Promise<Buffer | undefined> =>
     firstBytes(chunks, START_BYTES).then(Buffer.from, () => undefined);
   const start = await startOf(read(START_BYTES));
-  const isGzipped = startsWith(start, GZIP_SIGNATURE);
+  const isGzipped = (await packingAt(start)) === 'gzip';
   return {
     name,
     start: isGzipped ? await startOf(gunzipped(read(START_BYTES))) : start,
@@ -77,10 +69,10 @@ export class OpenZips {
 
   /** It gives undefined for a file that is not a zip of other files. */
   async membersOf({ name, start }: Content): Promise<Member[] | undefined> {
-    if (!startsWith(start, ZIP_SIGNATURE)) return undefined;
+    if ((await packingAt(start)) !== 'zip') return undefined;
     const fd = openSync(name, 'r');
     this.#descriptors.push(fd);
-    const members = await membersOfZip({ name, fd });
+    const members = await membersOfZip({ name, fd }, MOST_ZIP_ENTRIES);
     return members.some((member) => member.name === OFFICE_MEMBER) ? undefined : members;
   }
 
