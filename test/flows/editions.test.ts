@@ -10,7 +10,7 @@ import { convert } from '../../src/flows/forms/convert.js';
 import { allGroups } from '../../src/flows/layout.js';
 import { layoutFileSchema } from '../../src/flows/layout-file.js';
 import { readFlow } from '../../src/index.js';
-import { expectedOf, readFolder, resealed, scenario } from '../helpers/bundles.js';
+import { expectedOf, mapValues, readFolder, resealed, scenario } from '../helpers/bundles.js';
 import { anyEdition, writerOf } from '../helpers/editions.js';
 
 const deliveryUnder = writerOf(scenario('demand-control'), ({ recipient }) => recipient.id === 'DUAL');
@@ -202,4 +202,15 @@ test('the library refuses a list of fields that cannot work', async () => {
   await expect(recordsOf('', { D0400: { fields: { SEZ: ['losses'] } } })).rejects.toThrow(
     'D0400.fields.SEZ: the reader needs period',
   );
+});
+
+test("the widest values of Elexon's schemas are written whole, and pass every check", async () => {
+  const [eventId, indicators] = ['DCE-2019_08-09-ABCDEFGHIJKLMNO', 'A,'.repeat(100)];
+  const bundle = mapValues(scenario('demand-control', { settlementCode: 'DR' }), (content) =>
+    content.replaceAll('DCE00201', eventId).replace('"A,A1,A2,A3",1.00', `"${indicators}",99.99`),
+  );
+  const files = writerOf(bundle, ({ recipient }) => recipient.id === 'ALFA')({});
+  expect(files['D0401_X_ALFA_20190809_DR_2_DCE_2019_08_09_ABCDEFGHIJKLMNO.txt']).toContain(`\n79J|${eventId}|`);
+  expect(files['D0399_X_ALFA_20190809_DR_2.txt']).toContain(`\nMCC|108|99.99|${indicators}|`);
+  expect(await faultsOf(files, [])).toEqual([]);
 });
