@@ -65,7 +65,12 @@ run('prisma', 'prisma', ['generate', '--no-hints'], {
 // The library is left as modules, with their types, for its users' own tools.
 run('typescript', 'tsc', ['-p', 'tsconfig.build.json']);
 await bundle(['src/cli/main.ts'], { splitting: true, chunkNames: 'cli/[name]-[hash]' });
-await bundle(['src/service/work-thread.ts', 'src/analysis/analysis-thread.ts', 'src/cli/generate/write-thread.ts']);
+await bundle([
+  'src/service/work-thread.ts',
+  'src/analysis/analysis-thread.ts',
+  'src/analysis/conversion-thread.ts',
+  'src/cli/generate/write-thread.ts',
+]);
 chmodSync('dist/cli/main.js', 0o755);
 await build({
   entryPoints: ['src/console/main.tsx', 'src/console/style.css', 'src/console/index.html'],
