@@ -6,7 +6,7 @@ import { createTar } from 'nanotar';
 import { licencesOf } from './licences.mjs';
 import { typesFrom } from './types.mjs';
 
-/** Every file has this time, so that each build of one source gives the same bytes, as a supplier's lock file demands. */
+/** Every file has this time, so that every build of one source gives the same bytes, and so the same digest. */
 const FIXED_TIME_MS = Date.UTC(2000, 0, 1);
 
 const withoutDatabaseCommands = {
