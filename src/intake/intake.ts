@@ -1,31 +1,24 @@
-import { fstatSync } from 'node:fs';
 import pLimit from 'p-limit';
 import type { Logger } from 'pino';
 import type { IsoDate } from '../domain/calendar.js';
 import type { UsualFactors } from '../domain/correction.js';
 import { type Hold, stricterHold } from '../domain/hold.js';
-import { RUN_PARTS } from '../domain/run.js';
 import type { ScreenedRun } from '../domain/screened-run.js';
-import type { SentAs } from '../inputs/bundle/names.js';
-import type { SentFile } from '../inputs/bundle/sources.js';
 import type { HashedFile, OpenFile } from '../inputs/source.js';
 import type { StandingMode } from '../inputs/standing/check.js';
 import type { Caller } from '../resources/callers.js';
 import type { Checked, Warning } from '../resources/faults.js';
-import { describeDiagnostic } from '../resources/faults.js';
 import { Problem, passed } from '../resources/problems.js';
-import type { RunSettings, SentInputs } from '../resources/provenance.js';
+import type { RunSettings } from '../resources/provenance.js';
 import type { StandingOutcome } from '../resources/standing-data.js';
-import { audit } from '../store/access/audit.js';
 import type { Database } from '../store/postgres/database.js';
-import type { Fingerprints, PreparedRun } from '../store/runs/insert-run.js';
-import { insertRun, RunConflict, runSentBefore, StandingDataMoved, wouldInsert } from '../store/runs/insert-run.js';
+import type { PreparedRun } from '../store/runs/insert-run.js';
+import { insertRun, runSentBefore, StandingDataMoved, wouldInsert } from '../store/runs/insert-run.js';
 import { loadStandingData } from '../store/standing/standing-data.js';
 import { storeUpload } from '../store/standing/uploads.js';
-import { sha256Of } from '../support/digest.js';
-import { codeOf, messageOf } from '../support/errors.js';
-import { counted } from '../support/wording.js';
+import { codeOf } from '../support/errors.js';
 import type { Threads } from '../threads/thread-pool.js';
+import { fingerprintsOf, inputOf, type SentFiles } from './fingerprints.js';
 import type { prepareRun, prepareStandingChange, tryRun } from './prepare.js';
 import type { sortFiles } from './sort-files.js';
 
@@ -48,7 +41,7 @@ export interface IntakeSettings {
 
 export interface RunRequest {
   readonly caller: Caller;
-  readonly files: readonly (SentFile & HashedFile)[];
+  readonly files: SentFiles;
   readonly hold: Hold | undefined;
   /** The run must bring its suppliers, BM Units and classes, whatever is stored. */
   readonly mustStandAlone?: boolean;
@@ -69,27 +62,6 @@ export interface Tried {
   readonly runNumber: number;
   readonly unstored?: { readonly run: ScreenedRun; readonly warnings: readonly Warning[] };
 }
-
-function fingerprintsOf(files: RunRequest['files']): Fingerprints {
-  const digestsOf = (as: SentAs): string[] =>
-    files
-      .filter((file) => file.as === as)
-      .map(({ sha256 }) => sha256)
-      .sort();
-  const standing = digestsOf('standing');
-  return {
-    // A run that release 1.0 stored is known by this.
-    fingerprint: sha256Of([...RUN_PARTS.map((part) => `${part}=${digestsOf(part)}`), ...digestsOf('bundle')].join()),
-    standingFingerprint: standing.length > 0 ? sha256Of(standing.join()) : null,
-  };
-}
-
-/** A file that is not read comes as an empty one, and may not be open. */
-const inputOf = ({ name, fd, sha256 }: HashedFile): SentInputs[number] => ({
-  name,
-  bytes: sha256 === sha256Of('') ? 0 : fstatSync(fd).size,
-  sha256,
-});
 
 function rethrowAsTooLarge(error: unknown): never {
   if (codeOf(error) !== 'ERR_WORKER_OUT_OF_MEMORY') throw error;
@@ -122,7 +94,7 @@ export class Intake {
     return stricterHold(hold, this.settings.holdAtLeast);
   }
 
-  async sortFiles(files: readonly HashedFile[]): Promise<RunRequest['files']> {
+  async sortFiles(files: readonly HashedFile[]): Promise<SentFiles> {
     return files.length > 0 ? passed(await this.threads.run('sortFiles', files).catch(rethrowAsTooLarge)).value : [];
   }
 
@@ -172,7 +144,7 @@ export class Intake {
   }
 
   /** Refuses a run just as `submitRun` would, but stores nothing. */
-  tryRun(files: RunRequest['files']): Promise<Tried> {
+  tryRun(files: SentFiles): Promise<Tried> {
     return this.#runs(async () => {
       const fingerprints = fingerprintsOf(files);
       const sentBefore = await runSentBefore(this.db, fingerprints);
@@ -184,26 +156,6 @@ export class Intake {
       const isNew = await wouldInsert(this.db, value, fingerprints);
       return { runNumber, unstored: isNew ? { run: value.forScreening, warnings } : undefined };
     });
-  }
-
-  /** Leaves a line in the log and, if Postgres will take it, in the audit trail. */
-  async recordRefusal(caller: Caller, problem: Problem): Promise<void> {
-    const { code, message, refusal } = problem;
-    const runNumber = (problem instanceof RunConflict ? problem.runNumber : refusal?.runNumber) ?? null;
-    const first = refusal?.errors[0];
-    const cause =
-      refusal && first ? `${counted(refusal.errorCount, 'fault')}; the first: ${describeDiagnostic(first)}` : message;
-    this.log.warn({ runNumber, code, cause, keyId: caller.keyId }, 'run refused');
-    await this.db
-      .transaction((tx) =>
-        audit(tx, caller, {
-          action: 'run.refused',
-          subject: `${runNumber ? `run ${runNumber}` : 'a run'}: ${cause}`,
-          runNumber,
-          details: { code, cause },
-        }),
-      )
-      .catch((error) => this.log.warn(`the refusal is not in the audit trail: ${messageOf(error)}`));
   }
 
   changeStandingData(caller: Caller, files: readonly OpenFile[], mode: StandingMode): Promise<StandingOutcome> {

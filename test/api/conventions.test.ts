@@ -74,6 +74,7 @@ test('the OpenAPI document describes bodies and replies, with examples, and /doc
     'disconnections',
     'bundle',
     'standing',
+    'file',
   ]);
   const ids = Object.values(paths).flatMap((operations) =>
     Object.values(operations).map(({ operationId }) => operationId),

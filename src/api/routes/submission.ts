@@ -4,6 +4,7 @@ import { partFileName, RUN_PARTS } from '../../domain/run.js';
 import type { SentAs } from '../../inputs/bundle/names.js';
 import { hasExportName, isGroupPart, partOf, SENT_AS } from '../../inputs/bundle/names.js';
 import type { Intake, RunRequest, Tried } from '../../intake/intake.js';
+import { recordRefusal } from '../../intake/refusals.js';
 import { screenNow } from '../../jobs/screen.js';
 import type { FaultCode } from '../../resources/faults.js';
 import { LIMITS } from '../../resources/limits.js';
@@ -102,7 +103,7 @@ export function submissionRoutes(app: Api, services: Services, uploads: Uploads)
       )
       .catch(async (error) => {
         if (error instanceof Problem && [409, 413, 422].includes(PROBLEMS[error.code][0]))
-          await intake.recordRefusal(caller, error);
+          await recordRefusal(db, request.log, caller, error);
         throw error;
       });
     return reply
