@@ -48,6 +48,7 @@ test('an operator uploads, reads faults, checks, releases, reissues and withdraw
   await looks('reconciliation');
 
   await presses('Release');
+  await page.getByLabel('Reason').fill('The take is right');
   await confirms('Release');
   await sees(/^published$/);
   await presses('Reissue');

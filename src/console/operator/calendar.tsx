@@ -13,7 +13,7 @@ import { NoRuns } from './progress.js';
 
 type CalendarDay = Calendar['days'][number];
 
-/** Each has a sign as well as a colour. Of several runs of one date and code, the first in this order is shown. */
+/** Each look has a sign as well as a colour. Of several runs of one date and code, the first in this order is shown. */
 const SIGNS = { failed: 'F', held: 'H', generating: '…', suspect: '!', published: '✓', withdrawn: 'W', missing: '✕' };
 const LOOKS = Object.entries(SIGNS);
 

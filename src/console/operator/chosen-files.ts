@@ -1,7 +1,7 @@
 import { isHidden, MOST_FOLDERS_DEEP, onlySubfolderOf } from '../../inputs/bundle/names.js';
 
 export interface ChosenFile {
-  /** Its path from what was chosen. A folder's ends in a slash, and has no file. */
+  /** The path starts at what was chosen. A folder has a slash at its end, and no file. */
   readonly path: string;
   readonly file?: File;
 }

@@ -44,7 +44,7 @@ interface Props {
   readonly across?: string;
   readonly labels: readonly string[];
   readonly series: readonly Series[];
-  /** Counted from 1, as periods and days are. */
+  /** The selected point is counted from 1, as periods and days are. */
   readonly selected?: number;
   onSelect?(place: number): void;
 }

@@ -71,7 +71,7 @@ function Changes({ path, by }: { path: string; by: string }): JSX.Element {
   );
 }
 
-/** By settlement code, since a run that is sent again has a higher number than the later runs of its date. */
+/** The order is that of the codes, since a run that is sent again has a higher number than the later runs of its date. */
 const inOrder = (runs: readonly DatedRun[]): DatedRun[] =>
   sortedBy(
     runs,

@@ -3,7 +3,7 @@ import { useState } from 'preact/hooks';
 import { isIsoDate } from '../../domain/calendar.js';
 import { go, useAddress } from '../address.js';
 
-/** The one that is wanted, or else the first. */
+/** Gives the tab that is wanted, or the first if there is no such tab. */
 export const tabIn = (tabs: Record<string, string>, wanted = ''): string =>
   Object.hasOwn(tabs, wanted) ? wanted : (Object.keys(tabs)[0] ?? '');
 
@@ -30,7 +30,7 @@ export function Tabs({
 }
 
 interface SelectProps {
-  /** Its field in a form. */
+  /** The name under which a form sends it. */
   readonly name?: string;
   readonly label: string;
   readonly value: string;

@@ -3,7 +3,7 @@ import { useEffect } from 'preact/hooks';
 
 interface Props {
   readonly text: string;
-  /** Added to the window's title. */
+  /** The view is named only in the window's title. */
   readonly view?: string;
   readonly children?: ComponentChildren;
 }
