@@ -31,7 +31,7 @@ test.each([
   ['lacks a figure', resealed(D0400.replace('616.3043', '')), /period 1 .* has no correctedConsumption/],
   ['has a class twice', resealed(D0400.replace('MCC|109|', 'MCC|108|')), /line 8 has the same ids/],
 ])('gives no total if a D0400 %s', async (_, text, message) => {
-  await expect(volumesOf({ ...FILES, [NAME]: text })).rejects.toThrow(message);
+  await expect(volumesOf({ ...FILES, [NAME]: text }, { by: ['ccc'] })).rejects.toThrow(message);
 });
 
 test("a date whose current run has no D0400 is missing, and is not given an older run's figures", async () => {

@@ -29,11 +29,11 @@ export class EarlierFactors {
   ) {
     for (const unit of units) {
       for (const day of unit.classes.values()) {
-        const [best, weight] = [this.#evidenceFor(unit, day), weightOf(day)];
-        for (const [index, volume] of day.uncorrected.entries()) {
+        const [best, weight, corrected] = [this.#evidenceFor(unit, day), weightOf(day), day.corrected()];
+        for (const [index, volume] of day.uncorrected().entries()) {
           const weighted = multiply(volume, weight);
           if (magnitude(weighted) > magnitude(best[index]?.weighted ?? 0))
-            best[index] = { weighted, correction: subtract(day.corrected[index] ?? 0, volume) };
+            best[index] = { weighted, correction: subtract(corrected[index] ?? 0, volume) };
         }
       }
     }
@@ -46,12 +46,13 @@ export class EarlierFactors {
   /** Of each period's change in one class, the part that is due to its volume, in watt-hours. */
   dueToVolume(unit: UnitDay, before: ClassDay, now: ClassDay): Whole[] {
     const [evidence, weight] = [this.#evidenceFor(unit, before), BigInt(weightOf(before))];
-    return now.uncorrected.map((volume, index) => {
-      const [growth, factor] = [subtract(volume, before.uncorrected[index] ?? 0), evidence[index]];
+    const [volumesBefore, correctedBefore, correctedNow] = [before.uncorrected(), before.corrected(), now.corrected()];
+    return now.uncorrected().map((volume, index) => {
+      const [growth, factor] = [subtract(volume, volumesBefore[index] ?? 0), evidence[index]];
       if (growth === 0) return 0;
       // With no volume now, correction can have no part. With no factor to be seen, its part cannot be told.
       if (volume === 0 || (!factor && weight !== 0n))
-        return subtract(now.corrected[index] ?? 0, before.corrected[index] ?? 0);
+        return subtract(correctedNow[index] ?? 0, correctedBefore[index] ?? 0);
       if (!factor) return growth;
       return narrow(
         BigInt(growth) + divideRounded(BigInt(growth) * weight * BigInt(factor.correction), BigInt(factor.weighted)),

@@ -77,8 +77,8 @@ export class DayFromFiles {
           const { change, dueToVolume } = this.#grouping.sumsOf(unit, each.cccId);
           const sign = this.#grouping.signOf(() => run.directionOf(each.cccId)) === sideSign ? 1 : -1;
           const partner = other.units.get(key)?.classes.get(each.cccId);
-          addInto(change, each.corrected, sign);
-          if (!partner) addInto(dueToVolume, each.corrected, sign);
+          addInto(change, each.corrected(), sign);
+          if (!partner) addInto(dueToVolume, each.corrected(), sign);
           else if (run === now) addInto(dueToVolume, factors.dueToVolume(unit, partner, each), sign);
         }
       }
@@ -103,8 +103,8 @@ export class DayFromFiles {
 
   #add(unit: UnitDay, cccId: number | undefined, volumes: DayVolumes, sign: 1 | -1): void {
     const { uncorrected, corrected } = this.#grouping.sumsOf(unit, cccId);
-    addInto(uncorrected, volumes.uncorrected, sign);
-    addInto(corrected, volumes.corrected, sign);
+    addInto(uncorrected, volumes.uncorrected(), sign);
+    addInto(corrected, volumes.corrected(), sign);
     this.#places = Math.max(this.#places ?? 0, volumes.places);
   }
 

@@ -1,6 +1,6 @@
 // A document's volumes, by BM Unit and class. All are in watt-hours, so that files of any precision can be added.
 
-import type { PeriodValues } from '../../domain/numbers/period-values.js';
+import { type PeriodValues, zeros } from '../../domain/numbers/period-values.js';
 import { add, multiply, VOLUME_PLACES, type Whole } from '../../domain/numbers/whole.js';
 import { settlementDay } from '../../domain/settlement-day.js';
 import { BM1, SEZ, UNIT_PERIOD } from '../../flows/d0400/layout.js';
@@ -11,8 +11,9 @@ import type { UnitIds } from '../../volumes/grouping.js';
 import type { Document } from '../finding/documents.js';
 
 export interface DayVolumes {
-  readonly uncorrected: PeriodValues;
-  readonly corrected: PeriodValues;
+  /** Each is worked out when it is asked for, since most questions need only the units' totals. */
+  uncorrected(): PeriodValues;
+  corrected(): PeriodValues;
   /** They were printed to this many decimal places of a MWh. */
   readonly places: number;
 }
@@ -46,29 +47,30 @@ function errorAt({ file }: Document, { id, place }: KeyedRecord, cause: string):
   );
 }
 
+/** For each period, the sum of these fields, of which at least one must have a value. */
+function sumOfFields(document: Document, record: KeyedRecord, names: readonly string[]): PeriodValues {
+  const columns = names.map((name) => numbersOf(record, name)).filter((column) => column !== undefined);
+  const sums = zeros(record.periods?.length ?? 0);
+  for (const { values, places } of columns) {
+    const unit = 10 ** (VOLUME_PLACES - places);
+    for (let index = 0; index < sums.length; index++)
+      sums[index] = add(sums[index] ?? 0, multiply(values[index] ?? 0, unit));
+  }
+  const blank = sums.findIndex((sum, index) => sum === 0 && columns.every(({ values }) => values[index] === null));
+  if (blank >= 0)
+    throw errorAt(document, record, `period ${blank + 1} of the records from here has no ${names.join(' or ')}`);
+  return sums;
+}
+
 function volumesOf(document: Document, record: KeyedRecord, fields: typeof CLASS_FIELDS): DayVolumes {
-  const { periods } = settlementDay(document.subject.settlementDate);
-  if (record.periods?.length !== periods.length || periods.some(({ id }, index) => record.periods?.[index] !== id))
-    throw errorAt(document, record, `the records from here do not have periods 1 to ${periods.length} in order`);
-  let places = 0;
-  const sumOf = (names: readonly string[]): PeriodValues => {
-    const columns = names
-      .flatMap((name) => numbersOf(record, name) ?? [])
-      .filter(({ values }) => values.some((value) => value !== null));
-    const units = columns.map((column) => 10 ** (VOLUME_PLACES - column.places));
-    places = Math.max(places, ...columns.map((column) => column.places));
-    return periods.map(({ id }, index) => {
-      let sum: Whole | undefined;
-      for (const [at, { values }] of columns.entries()) {
-        const value = values[index] ?? null;
-        if (value !== null) sum = add(sum ?? 0, multiply(value, units[at] ?? 1));
-      }
-      if (sum === undefined)
-        throw errorAt(document, record, `period ${id} of the records from here has no ${names.join(' or ')}`);
-      return sum;
-    });
+  const periodCount = settlementDay(document.subject.settlementDate).periods.length;
+  if (record.periods?.length !== periodCount || record.periods.some((period, index) => period !== index + 1))
+    throw errorAt(document, record, `the records from here do not have periods 1 to ${periodCount} in order`);
+  return {
+    uncorrected: () => sumOfFields(document, record, fields.uncorrected),
+    corrected: () => sumOfFields(document, record, fields.corrected),
+    places: Math.max(...fields.corrected.map((name) => numbersOf(record, name)?.places ?? 0)),
   };
-  return { uncorrected: sumOf(fields.uncorrected), corrected: sumOf(fields.corrected), places };
 }
 
 /** It adds a document's units to those of its supplier's run, which another document may have begun. */
