@@ -67,11 +67,15 @@ test("the installed package serves its console and svaa-client, and the library'
   const client = Buffer.from(await (await fetch(`${api.url}/client.tgz`)).arrayBuffer());
   expect(client.equals(readFileSync('dist/client.tgz'))).toBe(true);
   await api.load(sampleBundle());
-  const env = {
-    PATH: process.env.PATH,
-    SVAA_URL: api.url,
-    SVAA_KEY: (await api.withKey('recipient', supplier('ALFA'))).key,
-  };
+  const alfa = await api.withKey('recipient', supplier('ALFA'));
+  const env = { PATH: process.env.PATH, SVAA_URL: api.url, SVAA_KEY: alfa.key };
+  // The examples read a report, and compare two folders, of which one lacks D0398.
+  writeFileSync(
+    path.join(project, 'REP-003.json'),
+    await (await alfa.call('GET', '/v1/runs/1/reports/REP-003')).text(),
+  );
+  for (const side of ['ours', 'theirs']) run(project, BIN, ['pull', '--out', side], { env });
+  rmSync(path.join(project, 'theirs/D0398_X_ALFA_20250115_SF_1.txt'));
   const examples = [...readFileSync('docs/library.md', 'utf8').matchAll(/```ts\n([\s\S]*?)```/g)].map(([, code], i) => {
     writeFileSync(path.join(project, `example-${i}.ts`), code);
     return `example-${i}`;
@@ -93,7 +97,9 @@ test("the installed package serves its console and svaa-client, and the library'
   expect(printed).toEqual([
     expect.stringContaining('D0401_X_ALFA'),
     expect.stringContaining('5 files, all sound'),
+    expect.stringMatching(/^D0398 /),
     expect.stringMatching(/^2__AALFA000 108 \d+\.\d{4}\n/),
+    expect.stringMatching(/^2025-01-15 \S*2__AALFA000\/108\S* 1 \d+\.\d+\n/),
   ]);
   expect(Object.keys(readFolder(path.join(project, 'inbox')))).toHaveLength(5);
 });
