@@ -6,7 +6,6 @@ import { Database } from '../store/postgres/database.js';
 import { getOrAdd } from '../support/collections.js';
 import { serveTasks } from '../threads/serve-tasks.js';
 import { compare } from './compare.js';
-import { convertFile } from './convert-file.js';
 import { explain } from './explain.js';
 import { concludeReconciliation } from './reconcile/conclude.js';
 import { readShare } from './reconcile/share.js';
@@ -54,4 +53,4 @@ export type AnalysisTasks = {
 };
 export type AnswerOf<Name extends Analysis> = Awaited<ReturnType<AnalysisTasks[Name]>>;
 
-export default serveTasks({ ...tasks, convertFile });
+export default serveTasks(tasks);

@@ -137,8 +137,13 @@ export async function* verifiedBytes(
   yield* held;
 }
 
+/** Reads the whole file, and throws unless it matches its digest. */
+export async function verify(stored: Parameters<typeof verifiedBytes>[0]): Promise<void> {
+  await verifiedBytes(stored, { start: 0, end: -1 }).next();
+}
+
 /** The file as it is stored, once its text has matched its digest. */
 export async function* verifiedSections(stored: StoredContent): AsyncGenerator<Buffer> {
-  await verifiedBytes(stored, { start: 0, end: -1 }).next();
+  await verify(stored);
   yield joinSections(stored.sections());
 }
