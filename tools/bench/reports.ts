@@ -5,33 +5,14 @@ import { daysAfter } from '../../src/domain/calendar.js';
 import { WRITTEN_REPORTS } from '../../src/resources/reports.js';
 import { present } from '../../src/support/collections.js';
 import { succeeded } from '../harness/api-client.js';
-import { svaa } from '../harness/svaa-process.js';
-import { type Setup, timeToEnd } from './headline.js';
-import { median, medianMs, megabytes, peakMib, report, seconds } from './measures.js';
+import { costOf, described } from './files.js';
+import type { Setup } from './headline.js';
+import { medianMs, megabytes, report, seconds } from './measures.js';
 import { BenchService } from './service.js';
 
 const DAYS = 31;
 /** No day from this one on has a change of the clocks for over a month. */
 const FIRST_DAY = '2024-01-01';
-
-async function reportCommand(label: string, rounds: number, args: readonly string[]): Promise<void> {
-  const times: number[] = [];
-  let [pid, mostMib] = [0, 0];
-  const watch = setInterval(() => {
-    mostMib = Math.max(mostMib, peakMib(pid));
-  }, 50);
-  const start = () => {
-    const child = svaa(args);
-    pid = child.pid;
-    return child;
-  };
-  try {
-    for (let round = 0; round < rounds; round++) times.push(await timeToEnd(start));
-  } finally {
-    clearInterval(watch);
-  }
-  report(label, `${seconds(median(times))}, in ${mostMib} MiB`);
-}
 
 /** The same figures stand for each day, under its own date. */
 function copyForEachDay(from: string, to: string): void {
@@ -66,13 +47,11 @@ export async function jsonReports({ bundle, rounds, scratch }: Setup): Promise<v
       `${seconds(ms)}   (${megabytes(statSync(path.join(run, 'REP-003.json')).size)})`,
     );
   });
-  await reportCommand("svaa check of one run's three reports", rounds, ['check', run]);
+  report("svaa check of one run's three reports", described(await costOf(['check', run], rounds)));
   copyForEachDay(run, month);
-  await reportCommand(`svaa volumes over ${DAYS} days of them, by GSP Group and period`, 1, [
-    'volumes',
-    month,
-    '--by',
-    'gspGroup,period',
-  ]);
+  report(
+    `svaa volumes over ${DAYS} days of them, by GSP Group and period`,
+    described(await costOf(['volumes', month, '--by', 'gspGroup,period'], 1)),
+  );
   rmSync(month, { recursive: true });
 }
