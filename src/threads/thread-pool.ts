@@ -34,20 +34,25 @@ export class ThreadPool<Of extends Tasks> implements Threads<Of> {
     return this.#call(name, input);
   }
 
-  /** The output of a task that gives it to `sendPieces`, with the `port` that this adds to its input. */
+  /** The output of a task that gives it to `sendPieces`, with the `port` that this adds to its input. The `moved` buffers of the input are not copied, and are empty here afterwards. */
   async *stream<Name extends keyof Of>(
     name: Name,
     input: Omit<Parameters<Of[Name]>[0], 'port'>,
+    moved: readonly ArrayBuffer[] = [],
   ): AsyncGenerator<Uint8Array> {
     const { port1: ours, port2: port } = new MessageChannel();
-    const outcome = withoutUnhandledRejection(this.#call(name, { ...input, port }, [port]));
+    const outcome = withoutUnhandledRejection(this.#call(name, { ...input, port }, [port, ...moved]));
     // A task that never reached its thread has not closed its port.
     outcome.catch(() => port.close());
     yield* receivePieces(ours);
     await outcome;
   }
 
-  async #call<Result>(name: keyof Of, input: unknown, transferList: MessagePort[] = []): Promise<Result> {
+  async #call<Result>(
+    name: keyof Of,
+    input: unknown,
+    transferList: (MessagePort | ArrayBuffer)[] = [],
+  ): Promise<Result> {
     const outcome: Outcome<Result> = await this.#pool.run({ name, input }, { transferList });
     if ('error' in outcome) throw revived(outcome.error);
     return outcome.result;
