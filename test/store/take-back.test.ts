@@ -94,6 +94,16 @@ test('a row that a later run has used stays only while that run is published', a
   expect(await weightOfLosses()).toBe('1.20');
 });
 
+test.each([
+  ['changed it before', ['5.00', '9.99', null], [1, 0]],
+  ['repeated it after', ['9.99', null, '9.99'], [0, 2]],
+])('a row that a published run has used stays, though another deleted run %s', async (_, weights, deleted) => {
+  const runs = [];
+  for (const weight of weights) runs.push(await (weight ? submit(weighted(weight)) : submit({}, '?hold=false')));
+  for (const index of deleted) await remove(runs[index]);
+  expect(await weightOfLosses()).toBe('9.99');
+});
+
 test('nothing is taken back if what is left would be inconsistent', async () => {
   const held = await submit({ ...weighted('9.99'), 'suppliers.csv': WITH_RIVAL['suppliers.csv'] });
   await service.api.sendStandingData({ 'bm_units.csv': MOVED['bm_units.csv'] }, 'POST');

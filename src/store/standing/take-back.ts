@@ -19,36 +19,42 @@ import { applyChanges, auditChanges, lockStandingData, tableOf } from './changes
 const INTEGRITY_VIOLATION = '23';
 
 interface MergedRow {
+  readonly id: bigint;
   readonly before: Columns | null;
   readonly after: Columns;
-  readonly fate: 'takenBack' | 'sentSince' | 'usedSince';
+  readonly isSentSince: boolean;
+  readonly isUsedSince: boolean;
 }
 
 async function mergedRowsOf(tx: Transaction, runNumber: number, kind: StandingKind): Promise<MergedRow[]> {
   const [copies, id] = [raw(`run_${tableOf(kind)}`), raw(KEY_COLUMNS[kind][0])];
   // A later run has used a row if the row was effective on that run's date, and the run's own copy has its values.
-  const rows = await tx.rows<MergedRow>(sql`
-    SELECT before, after, CASE
-      WHEN is_sent_since OR EXISTS (
+  return tx.rows<MergedRow>(sql`
+    SELECT merged.id, before, after,
+      is_sent_since OR EXISTS (
         SELECT FROM merged_rows later WHERE (later.kind, later.row_key) = (merged.kind, merged.row_key) AND later.id > merged.id
-      ) THEN 'sentSince'
-      WHEN EXISTS (
+      ) AS "isSentSince",
+      EXISTS (
         SELECT FROM runs later JOIN ${copies} copy USING (run_number), jsonb_populate_record(NULL::${copies}, after) own
         WHERE later.state = 'published' AND later.submitted_at > runs.submitted_at AND copy.${id} = own.${id}
           AND to_jsonb(copy) - 'run_number' = to_jsonb(own) - 'run_number'
           AND daterange((after->>'effective_from')::date, (after->>'effective_to')::date, '[]') @> later.settlement_date
-      ) THEN 'usedSince'
-      ELSE 'takenBack' END AS fate
+      ) AS "isUsedSince"
     FROM merged_rows merged JOIN runs USING (run_number)
     WHERE run_number = ${runNumber} AND kind = ${kind} ORDER BY row_key`);
-  return rows.filter(({ before, after }) => !isDeepStrictEqual(before, after));
 }
 
-/** The next run to have merged a row now answers for this run's change too, so deleting that one goes back before both. */
-async function handOver(tx: Transaction, runNumber: number): Promise<void> {
+/** Other runs that may yet be deleted can have merged the same rows. This leaves their records right without the run's. */
+async function passOn(tx: Transaction, runNumber: number, staying: readonly MergedRow[]): Promise<void> {
+  const stayingIds = staying.map(({ id }) => id);
+  // Deleting an earlier run must not undo a row that stays.
+  await tx.rows(sql`
+    UPDATE merged_rows earlier SET is_sent_since = true FROM merged_rows own
+    WHERE own.id = ANY(${stayingIds}::bigint[]) AND (earlier.kind, earlier.row_key) = (own.kind, own.row_key) AND earlier.id < own.id`);
+  // For any other row, the next run to have merged it answers for this run's change too.
   await tx.rows(sql`
     UPDATE merged_rows next SET before = own.before FROM merged_rows own
-    WHERE own.run_number = ${runNumber} AND NOT own.is_sent_since AND next.id = (
+    WHERE own.run_number = ${runNumber} AND NOT own.is_sent_since AND own.id <> ALL(${stayingIds}::bigint[]) AND next.id = (
       SELECT min(id) FROM merged_rows later WHERE (later.kind, later.row_key) = (own.kind, own.row_key) AND later.id > own.id)`);
 }
 
@@ -67,33 +73,44 @@ async function tryChanges(tx: Transaction, changes: readonly RowChanges[]): Prom
   }
 }
 
-async function revert(tx: Transaction, runNumber: number): Promise<{ outcome: Deletion; changes: RowChanges[] }> {
+interface Reverted {
+  readonly outcome: Deletion;
+  readonly changes: readonly RowChanges[];
+  /** The rows whose values outlive the run, though no later upload answers for them. */
+  readonly staying: readonly MergedRow[];
+}
+
+const isFree = ({ isSentSince, isUsedSince }: MergedRow): boolean => !isSentSince && !isUsedSince;
+
+async function revert(tx: Transaction, runNumber: number): Promise<Reverted> {
   await lockStandingData(tx);
   const merged: { kind: StandingKind; rows: MergedRow[] }[] = [];
-  for (const kind of STANDING_KINDS) merged.push({ kind, rows: await mergedRowsOf(tx, runNumber, kind) });
-  const withFate = (rows: MergedRow[], wanted: MergedRow['fate']): MergedRow[] =>
-    rows.filter(({ fate }) => fate === wanted);
+  for (const kind of STANDING_KINDS) {
+    const rows = (await mergedRowsOf(tx, runNumber, kind)).filter(
+      ({ before, after }) => !isDeepStrictEqual(before, after),
+    );
+    if (rows.length > 0) merged.push({ kind, rows });
+  }
   const changes = merged.map(({ kind, rows }) => ({
     kind,
-    removed: withFate(rows, 'takenBack').map(({ after }) => after),
-    added: withFate(rows, 'takenBack').flatMap(({ before }) => (before ? [before] : [])),
+    removed: rows.filter(isFree).map(({ after }) => after),
+    added: rows.filter(isFree).flatMap(({ before }) => (before ? [before] : [])),
   }));
   const conflict = await tryChanges(tx, changes);
-  const tables = merged
-    .filter(({ rows }) => rows.length > 0)
-    .map(({ kind, rows }) => ({
-      kind,
-      takenBack: conflict ? 0 : withFate(rows, 'takenBack').length,
-      sentSince: withFate(rows, 'sentSince').length,
-      usedSince: withFate(rows, 'usedSince').length,
-    }));
-  return { outcome: { tables, conflict }, changes: conflict ? [] : changes.filter(isChange) };
+  const tables = merged.map(({ kind, rows }) => ({
+    kind,
+    takenBack: conflict ? 0 : rows.filter(isFree).length,
+    sentSince: rows.filter((row) => row.isSentSince).length,
+    usedSince: rows.filter((row) => row.isUsedSince && !row.isSentSince).length,
+  }));
+  const staying = merged.flatMap(({ rows }) => rows).filter((row) => row.isUsedSince || (conflict && isFree(row)));
+  return { outcome: { tables, conflict }, changes: conflict ? [] : changes.filter(isChange), staying };
 }
 
 /** The run must be locked, and be deleted in the same transaction. */
 export async function takeBackStandingData(tx: Transaction, caller: Caller, runNumber: number): Promise<Deletion> {
-  const { outcome, changes } = await revert(tx, runNumber);
-  await handOver(tx, runNumber);
+  const { outcome, changes, staying } = await revert(tx, runNumber);
+  await passOn(tx, runNumber, staying);
   await auditChanges(tx, caller, 'standing-data.taken-back', changes, runNumber);
   return outcome;
 }
