@@ -9,7 +9,7 @@ import type { StandingMode } from '../inputs/standing/check.js';
 import type { Caller } from '../resources/callers.js';
 import type { Checked, Warning } from '../resources/faults.js';
 import { Problem, passed } from '../resources/problems.js';
-import type { RunSettings } from '../resources/provenance.js';
+import type { RunSettings, Sender } from '../resources/provenance.js';
 import type { StandingOutcome } from '../resources/standing-data.js';
 import type { Database } from '../store/postgres/database.js';
 import type { PreparedRun } from '../store/runs/insert-run.js';
@@ -20,6 +20,7 @@ import { codeOf } from '../support/errors.js';
 import type { Threads } from '../threads/thread-pool.js';
 import { fingerprintsOf, inputOf, type SentFiles } from './fingerprints.js';
 import type { prepareRun, prepareStandingChange, tryRun } from './prepare.js';
+import { requireSameSender } from './same-sender.js';
 import type { sortFiles } from './sort-files.js';
 
 /** A run takes memory from the start of its check until it is stored. */
@@ -36,6 +37,7 @@ export interface IntakeSettings {
   /** The hold of a submission that names none. */
   readonly hold: Hold;
   readonly holdAtLeast: Hold;
+  readonly sender: Sender;
   readonly usualFactors: UsualFactors;
 }
 
@@ -105,7 +107,10 @@ export class Intake {
       // It goes round again only when a change that the run must be merged with has been stored meanwhile.
       for (;;) {
         try {
-          return await this.#checkAndStore(request, submittedAt);
+          const accepted = await this.#checkAndStore(request, submittedAt);
+          if (!accepted.isNew)
+            await requireSameSender(this.db, accepted.runNumber, this.settings.sender, Boolean(request.settingsOn));
+          return accepted;
         } catch (error) {
           if (!(error instanceof StandingDataMoved)) throw error;
         }
@@ -135,7 +140,7 @@ export class Intake {
       submittedAt,
       revision,
       inputs: files.map(inputOf),
-      settings: request.settingsOn?.(settlementDate),
+      generateSettings: request.settingsOn?.(settlementDate),
     });
     const times = { checkMs: checkedAt - submittedAt.getTime(), storeMs: Date.now() - checkedAt };
     if (isNew) this.log.info({ runNumber, ...times }, 'run stored');
@@ -148,7 +153,10 @@ export class Intake {
     return this.#runs(async () => {
       const fingerprints = fingerprintsOf(files);
       const sentBefore = await runSentBefore(this.db, fingerprints);
-      if (sentBefore) return { runNumber: sentBefore };
+      if (sentBefore) {
+        await requireSameSender(this.db, sentBefore, this.settings.sender, false);
+        return { runNumber: sentBefore };
+      }
       const { data: stored } = await loadStandingData(this.db);
       const check = this.threads.run('tryRun', { files, stored, usualFactors: this.settings.usualFactors });
       const { value, warnings } = passed(await check.catch(rethrowAsTooLarge));

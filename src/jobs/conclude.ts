@@ -10,7 +10,7 @@ import type { LockedRun } from '../store/runs/transitions.js';
 import { counted } from '../support/wording.js';
 import type { JobContext } from './context.js';
 import { afterFailure, MOST_STARTS } from './retry-policy.js';
-import { failedScreening, isStillCurrent, screened } from './screen.js';
+import { failedScreening, finishScreening, lockAndCheckHistory } from './screen.js';
 import { concludeTask } from './task-names.js';
 
 async function holdOrPublish(
@@ -41,13 +41,13 @@ async function screenAndConclude(context: JobContext, run: RunToScreen): Promise
     const found =
       run.screeningStarts > MOST_STARTS
         ? failedScreening(`it was started ${MOST_STARTS} times and never finished`)
-        : await screened(context, run);
+        : await finishScreening(context, run);
     const { screening, screenMs } = found;
     const waitMs = Date.now() - startedAt;
     outcome = await withFinishedRun(db, runNumber, async (tx, locked) => {
       // A held run may have been deleted since, and its number used again.
       if (locked.state !== 'generating' || locked.submittedAt.getTime() !== run.submittedAt.getTime()) return undefined;
-      if (!(await isStillCurrent(context, tx, run, found))) return 'stale';
+      if (!(await lockAndCheckHistory(context, tx, run, found))) return 'stale';
       await holdOrPublish(tx, locked, screening, context.holdAtLeast);
       return 'done';
     });

@@ -11,11 +11,14 @@ import { releaseLockedRun, withRun } from '../store/runs/operator-actions.js';
 import { getScreening, recordScreening } from '../store/runs/screenings.js';
 import { requireAllowed } from '../store/runs/transitions.js';
 import type { ScreeningContext } from './context.js';
-import { isStillCurrent, type Screened, screenNow } from './screen.js';
+import { lockAndCheckHistory, type Screened, screenNow } from './screen.js';
 
-/** A finding's figures move with its comparators, so it is known by what it is about. One of order is about another run. */
+/** Findings of these kinds say only in their message which run or which rows they are about. */
+const KNOWN_BY_MESSAGE = ['order', 'standing-data'];
+
+/** Any other finding's figures move with its comparators, so it is known by the part of the market that it is about. */
 const subjectOf = ({ code, supplier, gspGroup, bmUnit, segment, measure, message }: ScreeningFinding): string =>
-  [code, supplier, gspGroup, bmUnit, segment, measure, code === 'order' && message].join();
+  [code, supplier, gspGroup, bmUnit, segment, measure, KNOWN_BY_MESSAGE.includes(code) && message].join();
 
 /** What the operator cannot have known from the earlier screening, if there is anything. */
 function newsOf(runNumber: number, before: Screening, now: Screening): NewFindings | undefined {
@@ -56,7 +59,10 @@ export async function releaseRun(
     const found = await screenAgain(context, held);
     const outcome = await withRun(db, runNumber, async (tx, locked) => {
       requireAllowed(locked, 'release');
-      if (locked.submittedAt.toISOString() !== held.submittedAt || !(await isStillCurrent(context, tx, locked, found)))
+      if (
+        locked.submittedAt.toISOString() !== held.submittedAt ||
+        !(await lockAndCheckHistory(context, tx, locked, found))
+      )
         return undefined;
       const news = newsOf(runNumber, await getScreening(tx, runNumber), found.screening);
       const run = await recordScreening(tx, locked, found.screening);

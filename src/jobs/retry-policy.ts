@@ -9,7 +9,7 @@ import { codeOf } from '../support/errors.js';
 
 export const MOST_FAILURES = 3;
 /** A lost connection or a time-out often passes, so it has longer: about 40 seconds in all. */
-const MOST_PASSING_FAILURES = 6;
+const MOST_TRANSIENT_FAILURES = 6;
 /** A task that kills its worker never gets to report a failure, so its starts are counted too. */
 export const MOST_STARTS = 20;
 
@@ -23,7 +23,7 @@ export function afterFailure(subject: string, error: unknown): (failures: number
   const cause = causeOf(error);
   return (failures) => {
     if (codeOf(error) === TOO_WIDE) return { cause, givesUp: true };
-    if (failures < (isOutage(error) ? MOST_PASSING_FAILURES : MOST_FAILURES))
+    if (failures < (isOutage(error) ? MOST_TRANSIENT_FAILURES : MOST_FAILURES))
       return { cause: `${subject} failed: ${cause}`, waitMs: backOffMs(failures) };
     return { cause: `${subject} failed ${failures} times: ${cause}`, givesUp: true };
   };

@@ -62,7 +62,8 @@ export function screenEarly(context: ScreeningContext, run: SubmittedRun): void 
   );
 }
 
-export async function screened(context: ScreeningContext, run: SubmittedRun): Promise<Screened> {
+/** It takes the early screening if this process began one, and else screens the run now. */
+export async function finishScreening(context: ScreeningContext, run: SubmittedRun): Promise<Screened> {
   const begun = early.get(keyOf(context, run));
   early.delete(keyOf(context, run));
   try {
@@ -77,7 +78,7 @@ export async function screened(context: ScreeningContext, run: SubmittedRun): Pr
 }
 
 /** Until the commit, no other run can be published or withdrawn. It is false if one has been since the screening. */
-export async function isStillCurrent(
+export async function lockAndCheckHistory(
   context: ScreeningContext,
   tx: Transaction,
   run: RunName,

@@ -19,6 +19,9 @@ export const runSettings = z.object({
 });
 export type RunSettings = z.infer<typeof runSettings>;
 
+export const sender = runSettings.pick({ senderId: true, testFlag: true });
+export type Sender = z.infer<typeof sender>;
+
 export const provenance = z
   .object({
     inputs: sentInputs.nullable().describe('The files as they were sent'),

@@ -114,7 +114,8 @@ export async function openRuntime(options: RuntimeOptions): Promise<Runtime> {
       throw new ConfigurationError(
         `DATABASE_URL: ${messageOf(queue.trouble)}. The queue needs the schema bullmq: grant CREATE on the database, or set REDIS_URL.`,
       );
-    const intake = new Intake(db, threads, { hold, holdAtLeast, usualFactors }, log, () => queue.prompt());
+    const sender = { senderId: config.SVAA_SENDER_ID, testFlag: config.SVAA_TEST_FLAG };
+    const intake = new Intake(db, threads, { hold, holdAtLeast, usualFactors, sender }, log, () => queue.prompt());
     return { db, budget, queue, intake, screening, threads, close };
   } catch (error) {
     await close();

@@ -1,11 +1,11 @@
-import { existsSync, readdirSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import { VERSION } from '../../src/support/version.js';
-import { writeBundle } from '../../tools/harness/scratch.js';
+import { query, writeBundle } from '../../tools/harness/scratch.js';
 import { until } from '../../tools/harness/svaa-process.js';
 import { downloadAll, inputOf, readFolder, scenario } from '../helpers/bundles.js';
-import { background, command, ownService, read, tempFolder } from '../helpers/service.js';
+import { answer, background, command, freshDatabase, ownService, read, tempFolder } from '../helpers/service.js';
 
 /** The distinct senders and test flags in some files' headers. */
 const stampsOf = (files) => [
@@ -99,6 +99,14 @@ test("svaa generate takes none of a service's jobs, and the service never writes
     expect(stampsOf(await downloadAll(api, runNumber))).toEqual([stamp]);
   }
   expect(await api.filesOf(1)).toHaveLength(8);
+  expect(await answer(api.sendBundle(scenario('worked-example')))).toMatchObject({
+    status: 409,
+    body: { detail: expect.stringContaining('marked TR01, and not from EVAS, marked OPER') },
+  });
+  expect(await command(['generate', writeBundle(tempFolder(), live), '--out', out], env)).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('marked OPER, and not from EVAS, marked TR01'),
+  });
 });
 
 test.each(['SVAA_HOLD', 'SVAA_HOLD_AT_LEAST'])(
@@ -121,6 +129,18 @@ test.each(['SVAA_HOLD', 'SVAA_HOLD_AT_LEAST'])(
     expect([(await generate()).status, readdirSync(out).length]).toEqual([0, 4]);
   },
 );
+
+test("a run that an earlier release's svaa generate stored keeps its test flag in a reissue", async () => {
+  const DATABASE_URL = await freshDatabase();
+  const dump = readFileSync('test/releases/d4be998ebc64/dump.sql', 'utf8');
+  await query(DATABASE_URL, dump.replaceAll('SVAA_ADMIN_KEY', 'svaa generate').replaceAll('||||OPER', '||||TR02'));
+  const { api, sql } = await ownService({ DATABASE_URL });
+  await api.call('POST', '/v1/runs/1/reissue');
+  expect((await api.settled(1)).reissue.state).toBe('published');
+  expect(await sql('SELECT DISTINCT right(header, 4) AS flag FROM files WHERE run_number = 1')).toEqual([
+    { flag: 'TR02' },
+  ]);
+});
 
 test('svaa generate with a throw-away database holds nothing', async () => {
   const out = tempFolder();

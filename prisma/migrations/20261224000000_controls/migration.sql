@@ -25,10 +25,12 @@ ALTER TABLE demand_control_events ALTER event_id TYPE varchar(30);
 -- What belongs to a run
 
 -- settings has the sender id, test flag, edition and version of the software that write the files. It is null until a
--- worker starts on them. The two columns that end in _by have a key's id and name.
+-- worker starts on them. A run of svaa generate has its sender id and test flag in kept_sender too, and keeps them
+-- through every retry and reissue. The two columns that end in _by have a key's id and name.
 ALTER TABLE runs
   ADD settings jsonb,
   ADD from_generate boolean NOT NULL DEFAULT false,
+  ADD kept_sender jsonb,
   ADD inputs jsonb,
   ADD submitted_by jsonb,
   ADD released_by jsonb,
@@ -39,6 +41,10 @@ ALTER TABLE reissues ADD settings jsonb, ADD request_id uuid, ADD UNIQUE (run_nu
 UPDATE runs SET (submitted_by, from_generate) = (jsonb_build_object('id', key_id, 'name', actor), key_id IS NULL AND actor = 'svaa generate')
   FROM (SELECT DISTINCT ON (run_number) * FROM audit_entries WHERE action = 'run.submitted' ORDER BY run_number, id DESC) entry
   WHERE entry.run_number = runs.run_number;
+UPDATE runs SET kept_sender = (
+    SELECT jsonb_build_object('senderId', split_part(header, '|', 5), 'testFlag', split_part(header, '|', 12))
+    FROM files WHERE files.run_number = runs.run_number AND header IS NOT NULL ORDER BY id LIMIT 1)
+  WHERE from_generate;
 UPDATE runs SET released_by = jsonb_build_object('id', key_id, 'name', actor)
   FROM audit_entries entry WHERE action = 'run.released' AND entry.run_number = runs.run_number;
 

@@ -7,7 +7,7 @@ import type { BmUnit, TableChange } from '../../domain/standing-data.js';
 import type { Caller } from '../../resources/callers.js';
 import type { Warning } from '../../resources/faults.js';
 import { Problem } from '../../resources/problems.js';
-import type { RunSettings, SentInputs } from '../../resources/provenance.js';
+import { type RunSettings, type SentInputs, sender } from '../../resources/provenance.js';
 import { audit } from '../access/audit.js';
 import { copyIn } from '../postgres/connections.js';
 import type { CopyChunks } from '../postgres/copy-format.js';
@@ -53,12 +53,12 @@ export interface Submission extends Fingerprints {
   readonly warnings: readonly Warning[];
   readonly submittedAt: Date;
   readonly inputs: SentInputs;
-  /** Only `svaa generate` gives these. A service's run gets those of the first worker to start on it. */
-  readonly settings: RunSettings | undefined;
+  /** The settings of `svaa generate`, if the run is from that. A service's run gets those of its first worker. */
+  readonly generateSettings: RunSettings | undefined;
 }
 
 function runRow({ outline: { details }, volumeRows }: PreparedRun, submission: Submission): Prisma.RunCreateManyInput {
-  const { hold, warnings, inputs, settings } = submission;
+  const { hold, warnings, inputs, generateSettings } = submission;
   const { mds, saa, demandControlEvents: _, ...plain } = details;
   return {
     ...plain,
@@ -81,8 +81,9 @@ function runRow({ outline: { details }, volumeRows }: PreparedRun, submission: S
     submittedAt: submission.submittedAt,
     submittedBy: keyHolderOf(submission.caller),
     inputs,
-    settings,
-    fromGenerate: settings !== undefined,
+    fromGenerate: generateSettings !== undefined,
+    settings: generateSettings,
+    keptSender: generateSettings && sender.parse(generateSettings),
   };
 }
 

@@ -62,9 +62,9 @@ export function startJob(
   return ifJobIsPending(db, id, async (tx, { runNumber, settlementDate, submittedAt }, isFirst) => {
     const { prisma } = tx;
     const { starts, reissueId } = await prisma.job.update({ where: { id }, data: { starts: { increment: 1 } } });
-    const recorded = await recordedSettings(tx, { runNumber, reissueId });
-    const settings = recorded ?? ownSettings(settlementDate);
-    if (!recorded) await recordSettings(tx, { runNumber, reissueId }, settings);
+    const issue = { runNumber, reissueId };
+    const settings =
+      (await recordedSettings(tx, issue)) ?? (await recordSettings(tx, issue, ownSettings(settlementDate)));
     const rows = await prisma.file.findMany({
       where: { jobId: id },
       select: { id: true, flow: true, recipientRole: true, recipientId: true, eventId: true },
@@ -89,7 +89,7 @@ export async function finishJob(db: Database, job: Job, files: readonly Rendered
       UPDATE files SET (header, section_digests, trailer, bytes, records, sha256) =
         (made.header, made.section_digests, made.trailer, made.bytes, made.records, made.sha256)
       FROM ${rowsOf('files', rows)} made WHERE files.id = made.id`);
-    // Earlier copies come from a job that ran twice, or from the files that these reissue, which this mends if need be.
+    // Only the newest copy of a section is kept. So a job that ran twice leaves one, and a reissue replaces a damaged one.
     await tx.rows(sql`
       DELETE FROM sections WHERE id = ANY(ARRAY(
         SELECT id FROM (

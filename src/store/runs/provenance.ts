@@ -7,8 +7,10 @@ import {
   provenance,
   type RunSettings,
   runSettings,
+  type Sender,
+  sender,
 } from '../../resources/provenance.js';
-import type { Transaction } from '../postgres/database.js';
+import type { Session, Transaction } from '../postgres/database.js';
 import { type Job, Prisma, type Run } from '../prisma/client.js';
 
 export const keyHolderOf = ({ keyId, name }: Caller): KeyHolder => ({ id: keyId, name });
@@ -28,19 +30,29 @@ export async function recordedSettings(
   return runSettings.nullable().parse(row.settings);
 }
 
+/** A run of `svaa generate` keeps its sender id and test flag, so that a test run never goes out as a live one. */
 export async function recordSettings(
   { prisma }: Transaction,
   { runNumber, reissueId }: Issue,
-  settings: RunSettings,
-): Promise<void> {
+  own: RunSettings,
+): Promise<RunSettings> {
+  const { keptSender } = await prisma.run.findUniqueOrThrow({ where: { runNumber }, select: { keptSender: true } });
+  const settings = { ...own, ...sender.nullable().parse(keptSender) };
   await (reissueId === null
     ? prisma.run.updateMany({ where: { runNumber }, data: { settings } })
     : prisma.reissue.updateMany({ where: { id: reissueId }, data: { settings } }));
+  return settings;
 }
 
-/** The next worker records its own. A run of `svaa generate` keeps its record, so a test run never goes out as a live one. */
+/** The next worker to start on the run records its own. */
 export async function forgetSettings({ prisma }: Transaction, runNumber: number): Promise<void> {
-  await prisma.run.updateMany({ where: { runNumber, fromGenerate: false }, data: { settings: Prisma.DbNull } });
+  await prisma.run.updateMany({ where: { runNumber }, data: { settings: Prisma.DbNull } });
+}
+
+/** Who a stored run's files say that they are from, if that is known yet. */
+export async function senderOfRun({ prisma }: Session, runNumber: number): Promise<Sender | null> {
+  const run = await prisma.run.findUnique({ where: { runNumber }, select: { keptSender: true, settings: true } });
+  return sender.nullable().parse(run?.keptSender ?? run?.settings ?? null);
 }
 
 /** Releases before 1.2 recorded only the layouts, and did that with each job. */

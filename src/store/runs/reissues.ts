@@ -52,13 +52,11 @@ export async function planReissue(
       `Run ${runNumber} has no such file for ${listed(unmatched)}. Nothing was reissued.`,
     );
   }
-  const { settlementDate, settlementCode, fromGenerate, settings } = await prisma.run.findUniqueOrThrow({
+  const { settlementDate, settlementCode } = await prisma.run.findUniqueOrThrow({
     where: { runNumber },
   });
   await prisma.taskFailure.deleteMany({ where: { runNumber } });
-  // A run of `svaa generate` keeps its own settings, so that a test run never goes out as a live one.
-  const kept = (fromGenerate && settings) || undefined;
-  const { id } = await prisma.reissue.create({ data: { runNumber, requestId, settings: kept } });
+  const { id } = await prisma.reissue.create({ data: { runNumber, requestId } });
   // Files that one job made fit in one job again.
   const jobs = [...groupBy(files, (file) => file.jobId).values()];
   await insertJobs(tx, { runNumber, settlementCode, settlementDate: isoDate(settlementDate) }, jobs, id);
