@@ -50,32 +50,34 @@ async function unpacked(holder: JsonNode): Promise<Buffer> {
 }
 
 /** A path goes on from a message's `compressedReport` into what that unpacks to. */
+async function* blocksInMessage(
+  origin: Origin,
+  { path, value }: JsonValue,
+  emptiedDepth?: number,
+): AsyncGenerator<Block> {
+  const { file } = origin;
+  const holder = new JsonNode(origin, path, value).object('payload').object('CustomBlock').object('P03');
+  for await (const inner of jsonValues(file, `${holder.path}.${PACKED_KEY}`, [await unpacked(holder)], emptiedDepth))
+    yield asBlock(origin, inner) ?? refuse(file, inner.path, `it is not the block of a ${listed(REPORT_NAMES, 'or')}`);
+}
+
 export async function* blocksOf(
   origin: Origin,
   bytes: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
   emptiedDepth?: number,
 ): AsyncGenerator<Block> {
   const { file } = origin;
-  let isFirst = true;
+  let hasBlocks = false;
+  let strayPath: string | undefined;
   for await (const entry of jsonValues(file, '$', bytes, emptiedDepth)) {
-    if (isObject(entry.value) && isObject(entry.value.payload)) {
-      const holder = new JsonNode(origin, entry.path, entry.value)
-        .object('payload')
-        .object('CustomBlock')
-        .object('P03');
-      for await (const inner of jsonValues(
-        file,
-        `${holder.path}.${PACKED_KEY}`,
-        [await unpacked(holder)],
-        emptiedDepth,
-      ))
-        yield asBlock(origin, inner) ??
-          refuse(file, inner.path, `it is not the block of a ${listed(REPORT_NAMES, 'or')}`);
-    } else {
-      const block = asBlock(origin, entry);
-      if (!block && isFirst) throw new NotAReport(faultAt(file, entry.path, NO_REPORT));
-      yield block ?? refuse(file, entry.path, NO_REPORT);
-    }
-    isFirst = false;
+    const isMessage = isObject(entry.value) && isObject(entry.value.payload);
+    const block = isMessage ? undefined : asBlock(origin, entry);
+    if (isMessage || block) hasBlocks = true;
+    else strayPath ??= entry.path;
+    if (hasBlocks && strayPath) refuse(file, strayPath, NO_REPORT);
+    if (isMessage) yield* blocksInMessage(origin, entry, emptiedDepth);
+    else if (block) yield block;
   }
+  // Only a file with no report in it may be passed over.
+  if (strayPath) throw new NotAReport(faultAt(file, strayPath, NO_REPORT));
 }

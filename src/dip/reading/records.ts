@@ -3,11 +3,11 @@
 import type { SettlementDay } from '../../domain/settlement-day.js';
 import type { Column } from '../../flows/keyed/keyed-record.js';
 import { sortedBy } from '../../support/collections.js';
-import { withCommas } from '../../support/wording.js';
+import { quoted, withCommas } from '../../support/wording.js';
 import { refuse } from '../faults.js';
 import type { ReportRecord } from '../report.js';
 import type { Part } from '../structure.js';
-import type { JsonNode } from './json-node.js';
+import { isObject, type JsonNode } from './json-node.js';
 
 /** This bounds memory: a record takes far more than the few bytes in which one can be written. */
 export const MOST_RECORDS = 50_000;
@@ -51,6 +51,21 @@ export function inOrder<Id extends string | number>(
   return sorted;
 }
 
+/** A list that is left out is empty. But if its entries stand under a key that is not known, they would be lost unseen. */
+function requireNotMisnamed(node: JsonNode, part: Part, siblings: readonly Part[]): void {
+  const mark = part.holder ?? part.identifier?.key ?? part.periodKey;
+  if (!part.list || !mark || node.has(part.list)) return;
+  for (const [key, value] of Object.entries(node.value)) {
+    const isAlike = Array.isArray(value) && isObject(value[0]) && mark in value[0];
+    if (isAlike && !siblings.some(({ list }) => list === key))
+      refuse(
+        node.origin.file,
+        `${node.path}.${part.list}`,
+        `it is missing, but ${quoted(key)} has entries like its own; rename that list`,
+      );
+  }
+}
+
 /** Reads the records of one block. */
 export class RecordReader {
   #count = 0;
@@ -61,6 +76,7 @@ export class RecordReader {
   *read(parts: readonly Part[], node: JsonNode, parent: ReportRecord): Generator<ReportRecord> {
     let terms = this.day.periods.length;
     for (const part of parts) {
+      requireNotMisnamed(node, part, parts);
       if (part.periodKey) {
         const record = this.#periods(part, part.periodKey, node, parent);
         terms = record.positions?.length ?? 0;

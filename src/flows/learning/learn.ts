@@ -63,12 +63,12 @@ async function surveyed(file: FileToLearn, catalogue: Catalogue, base?: Layout):
   return result;
 }
 
-/** An order of fields is never learnt, but one that a known edition gives is tried before the built-in one. */
+/** An order of fields is never learnt, but one that a known edition gives is kept, if nothing leaves it in doubt. */
 async function surveyedFromKnown(file: FileToLearn, catalogue: Catalogue): Promise<SurveyedFile | undefined> {
   if (!catalogue.names.some((name) => catalogue.layoutsToRead(name).some(({ fields }) => fields)))
     return surveyed(file, catalogue);
   let known: readonly Layout[] = [];
-  const { fitsLayout } = await readWhole(
+  const { header, fitsLayout } = await readWhole(
     file.bytes(),
     catalogue,
     () => {},
@@ -77,17 +77,29 @@ async function surveyedFromKnown(file: FileToLearn, catalogue: Catalogue): Promi
       return { day: () => {} };
     },
   );
-  const bases = fitsLayout ? known.slice(0, 1) : known.filter(({ fields }) => fields);
+  // Each version has the order of the edition that a reader would try first.
+  const ofEachVersion = known.filter(
+    ({ version }, index) => known.findIndex((each) => each.version === version) === index,
+  );
+  const ofItsVersion = ofEachVersion.filter(({ version }) => version === header?.version);
+  const bases = fitsLayout && ofItsVersion[0] ? known.slice(0, 1) : ofItsVersion[0] ? ofItsVersion : ofEachVersion;
+  const fits: (SurveyedFile | undefined)[] = [];
   let firstFailure: FlowError | undefined;
-  for (const base of [...bases, undefined]) {
-    try {
-      return await surveyed(file, catalogue, base);
-    } catch (error) {
-      if (!(error instanceof FlowError)) throw error;
-      firstFailure ??= error;
-    }
+  for (const base of new Map(bases.map((each) => [JSON.stringify(each.fields), each])).values()) {
+    await surveyed(file, catalogue, base).then(
+      (result) => fits.push(result),
+      (error) => {
+        if (!(error instanceof FlowError)) throw error;
+        firstFailure ??= error;
+      },
+    );
   }
-  throw firstFailure;
+  if (fits.length > 1) {
+    const message =
+      'two known orders of fields fit, and would give different figures; give the right edition this version';
+    throw refusal(file, { at: HEADER_LINE, message, field: 'version', value: header?.version });
+  }
+  return fits[0] ?? surveyed(file, catalogue).catch((error) => Promise.reject(firstFailure ?? error));
 }
 
 /** Files that disagree are of different editions. */

@@ -39,7 +39,7 @@ export interface Gap {
 export interface Comparison {
   readonly differences: RecordDifference[];
   readonly gaps: Gap[];
-  /** Each is a field that only one side's layout has, as `SUP spare`, with whether it is a volume. */
+  /** Each is a field that only one side's layout has, as `SUP spare`, with whether it is a number. */
   readonly uncompared: Map<string, boolean>;
 }
 
@@ -135,7 +135,7 @@ class Comparer implements Comparison {
 
   #addUncompared({ id, columns }: KeyedRecord, field: string): void {
     if (this.rules.isAcrossForms || IGNORED_FIELDS.has(field)) return;
-    this.uncompared.set(`${id} ${field}`, columns[field]?.kind === 'volume');
+    this.uncompared.set(`${id} ${field}`, columns[field]?.kind !== 'text');
   }
 
   #addValues(record: KeyedRecord, field: string, left: Column, right: Column, index: number, difference: string): void {

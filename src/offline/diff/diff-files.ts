@@ -83,7 +83,7 @@ class Diff {
     const comparisons = [this.#compareOwn(pair, left, right), this.#compareShared(subject, left, right)];
     counts[comparisons.some(({ differences }) => differences.length > 0) ? 'different' : 'same']++;
     for (const { differences, uncompared } of comparisons) {
-      for (const [field, isVolume] of uncompared) this.#uncompared.set(`${flow} ${field}`, isVolume);
+      for (const [field, isNumber] of uncompared) this.#uncompared.set(`${flow} ${field}`, isNumber);
       await this.#give(subject, counts, differences);
     }
   }

@@ -5,7 +5,7 @@ import { learnLayouts } from '../../flows/learning/learn.js';
 import { FlowError, type FlowFault, MisfitError } from '../../flows/reading/record.js';
 import { groupBy, present, sortedBy } from '../../support/collections.js';
 import { orFault } from '../faults.js';
-import { Selection } from '../finding/choose.js';
+import { requireNoTestAmongLive, Selection } from '../finding/choose.js';
 import { DocumentReader } from '../finding/document-reader.js';
 import { type Document, flowDocument, isReport, reportDocuments } from '../finding/documents.js';
 import type { FoundFile } from '../finding/find-files.js';
@@ -35,6 +35,8 @@ export class Side {
     const side = new Side(listeners);
     const all: Document[] = [];
     for (const file of files) all.push(...((await orFault(side.#documentsIn(file), listeners.onFault)) ?? []));
+    // A test run with a higher number would hide the live one.
+    await orFault((async () => requireNoTestAmongLive(all))(), listeners.onFault);
     const selection = new Selection(all, listeners.onNote);
     // A dispute may be about the very file that was withdrawn, so a side of one file is taken as it is.
     if (files.length > 1) selection.keepStanding(all);

@@ -36,7 +36,7 @@ function reissueOf({ name }: FoundFile, eventId = ''): number {
   const afterEvent = eventId
     ? baseName.replace(new RegExp(`^.*?_\\d+_${eventId.replace(/\W/g, '_')}(?=[_.])`), '')
     : baseName;
-  return Number(/_v(\d+)\./.exec(afterEvent)?.[1] ?? 1);
+  return Number(/_v(\d+)(?!\w)/.exec(afterEvent)?.[1] ?? 1);
 }
 
 /** It reads only the first lines, and leaves their faults to whatever reads the whole file. */
@@ -124,7 +124,12 @@ export async function documentsOf(
     if (file.kind === 'other' && !file.isNamed) return leftOut(file);
     const { header, document } = await describeFlow(file);
     if (document) return [document];
-    return header && !wanted.includes(header.flow) ? [] : [await flowDocument(file)];
+    if (!header || wanted.includes(header.flow)) return [await flowDocument(file)];
+    if (file.catalogue.find(header.flow))
+      onNote(
+        `${file.name} fits no known layout, so its run is not counted in choosing a date's run. Try "svaa layouts".`,
+      );
+    return [];
   }
   const documents: Document[] = [];
   for (const file of files) documents.push(...(await documentsIn(file)));

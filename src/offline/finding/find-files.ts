@@ -39,7 +39,8 @@ export interface FindOptions {
 }
 
 function kindOf({ name, start }: Content): FoundFile['kind'] {
-  if (!start) return 'flow';
+  // A zip inside a zip is not opened. It may hold flows, so it must be refused and not passed over.
+  if (!start || /\.zip$/i.test(name)) return 'flow';
   const first = start.toString('utf8').replaceAll('\0', '');
   if (/^\s*[[{]/.test(first) || (/\.json(\.gz)?$/i.test(name) && start.length > 0)) return 'json';
   return /^\W*[A-Z0-9]{3}\|/.test(first) || /^[A-Z]\d{4}_/.test(path.basename(name)) ? 'flow' : 'other';

@@ -10,7 +10,8 @@ import { notWithdrawn, requireNoTestAmongLive, runKey, Selection, supplierRunOf 
 import { type Document, isReport } from '../finding/documents.js';
 
 /** A REP-003A has the legacy classes, and so adds to the REP-003 of its run. */
-export const FLOWS_WITH_VOLUMES = [D0400.flow, 'REP-003', 'REP-003A'];
+const LEGACY_REPORT = 'REP-003A';
+export const FLOWS_WITH_VOLUMES = [D0400.flow, 'REP-003', LEGACY_REPORT];
 
 export interface RunQuery {
   readonly from?: IsoDate;
@@ -38,16 +39,38 @@ function inOneForm(documents: readonly Document[]): Document[] {
   return documents.filter((each) => !isReport(each) || !withFlow.has(supplierRunOf(each)));
 }
 
+/** Whether the run has a supplier's D0400, or its REP-003 for this GSP Group. */
+export function hasVolumes(run: ChosenRun, supplier: string, gspGroupId: string | undefined): boolean {
+  return (run.documents.get(supplier) ?? []).some(
+    ({ subject }) =>
+      subject.flow !== LEGACY_REPORT && (!gspGroupId || (subject.gspGroupId ?? gspGroupId) === gspGroupId),
+  );
+}
+
 /** The suppliers, or their GSP Groups, that have some file for the run's date but no volumes in the run. */
 function lackingIn(run: ChosenRun, ofDate: readonly Document[]): string[] {
-  const lacking = ofDate.filter((each) => {
-    const { gspGroupId } = each.subject;
-    const covers = ({ subject }: Document): boolean => !gspGroupId || (subject.gspGroupId ?? gspGroupId) === gspGroupId;
-    return !run.documents.get(supplierOf(each))?.some(covers);
-  });
+  const lacking = ofDate.filter((each) => !hasVolumes(run, supplierOf(each), each.subject.gspGroupId));
   const nameOf = (each: Document): string =>
-    run.documents.has(supplierOf(each)) ? `${supplierOf(each)} in ${each.subject.gspGroupId}` : supplierOf(each);
+    run.documents.has(supplierOf(each)) && each.subject.gspGroupId
+      ? `${supplierOf(each)} in ${each.subject.gspGroupId}`
+      : supplierOf(each);
   return [...new Set(lacking.map(nameOf))];
+}
+
+/** A supplier, or a GSP Group of its reports, that some dates have and others lack makes the totals uneven. */
+function noteUnevenDates(days: readonly ChosenDay[], onNote: (note: string) => void): void {
+  const parts = new Map(
+    days
+      .flatMap(({ run }) => [...run.documents.values()].flat())
+      .map(({ subject: { recipient, gspGroupId } }) => [
+        gspGroupId ? `${recipient.id} in ${gspGroupId}` : recipient.id,
+        { id: recipient.id, gspGroupId },
+      ]),
+  );
+  for (const [name, { id, gspGroupId }] of parts) {
+    const dates = days.filter(({ run }) => !hasVolumes(run, id, gspGroupId)).map(({ run }) => run.settlementDate);
+    if (dates.length > 0) onNote(`Other dates have ${name}, but these do not: ${dates.join(', ')}.`);
+  }
 }
 
 /** Every file tells which runs there are, so a date whose current run has no volumes here is missing, and is not given an older run's. */
@@ -109,6 +132,7 @@ export async function chooseRuns(
     const againstName = againstRuns?.get(date);
     return run ? { run, against: againstName === name ? run : withDocuments(againstName) } : [];
   });
+  noteUnevenDates(days, onNote);
   const covered = new Set(days.map(({ run }) => run.settlementDate));
   return { days, missingDates: datesFrom(from, to).filter((date) => !covered.has(date)) };
 }

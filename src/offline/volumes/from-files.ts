@@ -7,7 +7,14 @@ import { notWithdrawn } from '../finding/choose.js';
 import { DocumentReader } from '../finding/document-reader.js';
 import { type Document, documentsOf, isReport } from '../finding/documents.js';
 import type { FoundFile } from '../finding/find-files.js';
-import { type ChosenDay, chooseRuns, FLOWS_WITH_VOLUMES, type RunQuery } from './choose-runs.js';
+import {
+  type ChosenDay,
+  type ChosenRun,
+  chooseRuns,
+  FLOWS_WITH_VOLUMES,
+  hasVolumes,
+  type RunQuery,
+} from './choose-runs.js';
 import type { ClassDirection } from './class-table.js';
 import { DayFromFiles, type SupplierRun, type UnitFilters } from './day.js';
 import { DirectionFinder, type Directions, directionsIn } from './directions.js';
@@ -56,16 +63,30 @@ class VolumeReader {
     const earlier = against === run ? undefined : against;
     for (const supplier of new Set([...run.documents.keys(), ...(earlier?.documents.keys() ?? [])])) {
       const [now, before] = [run.documents.get(supplier), earlier?.documents.get(supplier)];
-      // The whole of a supplier's volume would look like a change.
-      if (earlier && !(now && before))
-        throw new UnusableFiles(
-          `${run.settlementDate}: ${supplier} has volumes in only one of runs ${earlier.runNumber} and ${run.runNumber}, so its change is not known. Add the file, or choose a --supplier.`,
-        );
-      const supplierRun = await this.#read(now ?? []);
-      day.addVolumes(supplierRun);
-      if (before) day.addChanges(supplierRun, await this.#read(before));
+      const [supplierRun, earlierRun] = [now && (await this.#read(now)), before && (await this.#read(before))];
+      if (earlier) this.#requireInBoth([run, earlier], supplier, [supplierRun, earlierRun]);
+      if (supplierRun) day.addVolumes(supplierRun);
+      if (supplierRun && earlierRun) day.addChanges(supplierRun, earlierRun);
     }
     return day;
+  }
+
+  /** The whole volume of a supplier or a GSP Group whose file is missing would look like a change. */
+  #requireInBoth(
+    runs: readonly [ChosenRun, ChosenRun],
+    supplier: string,
+    read: readonly (SupplierRun | undefined)[],
+  ): void {
+    const [run, earlier] = runs;
+    const units = read.flatMap((each) => [...(each?.units.values() ?? [])]);
+    const groupIds = new Set(units.map((unit) => unit.gspGroupId).filter((id) => id === (this.query.gspGroup ?? id)));
+    for (const gspGroupId of [undefined, ...groupIds]) {
+      if (runs.every((each) => hasVolumes(each, supplier, gspGroupId))) continue;
+      const [part, flag] = gspGroupId ? [`${supplier} in ${gspGroupId}`, '--gspGroup'] : [supplier, '--supplier'];
+      throw new UnusableFiles(
+        `${run.settlementDate}: ${part} has volumes in only one of runs ${earlier.runNumber} and ${run.runNumber}, so its change is not known. Add the file, or choose a ${flag}.`,
+      );
+    }
   }
 
   async #read(documents: readonly Document[]): Promise<SupplierRun> {
