@@ -4,7 +4,7 @@ import { NO_AWS_LOOK_UPS } from './tools/harness/svaa-process.js';
 // Generous, because these tests start real servers, and speed is the benchmark's business.
 const common = {
   globalSetup: 'test/helpers/postgres.ts',
-  setupFiles: 'test/helpers/seed.ts',
+  setupFiles: ['test/helpers/seed.ts', 'test/helpers/tuning.ts'],
   env: NO_AWS_LOOK_UPS,
   isolate: false,
   testTimeout: 180_000,

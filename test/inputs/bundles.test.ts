@@ -160,7 +160,7 @@ test('a refused run leaves no standing data behind, and is in the audit trail', 
 });
 
 test('a bundle with only the rows that changed is laid over what is stored', async () => {
-  await submitFiles(PLAIN);
+  await service.api.sendStandingData(PLAIN);
   const { files } = await submitFiles({
     'run.json': PLAIN['run.json'],
     'volumes.csv': VOLUMES,

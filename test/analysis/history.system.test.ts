@@ -275,7 +275,7 @@ test("pull fetches a run or a range again without moving its place, and in the n
   const [out, env] = [tempFolder(), { SVAA_URL: alfa.url, SVAA_KEY: alfa.key }];
   expect((await command(['pull', '--out', out, '--run', '5', '--format', 'zhv'], env)).status).toBe(0);
   const files = await alfa.filesOf(5);
-  expect(readdirSync(out).sort()).toEqual(files.map(({ name }) => name));
+  expect(readdirSync(out).sort()).toEqual(['.svaa-layouts.json', ...files.map(({ name }) => name)]);
   expect(Object.values(readFolder(out))[0]).toBe(String(await alfa.download(files[0], '?format=zhv')));
   expect((await pull({ ...alfa, out: tempFolder(), from: '2025-03-30', to: '2025-03-31' })).downloaded).toBe(12);
 });
