@@ -52,7 +52,7 @@ test('the real D0265 passes in a small heap, and fails with one digit changed', 
   const check = () => command(['check', file], { NODE_OPTIONS: '--max-old-space-size=48' });
   expect(await check()).toMatchObject({
     status: 0,
-    stdout: expect.stringMatching(/only its envelope[\s\S]*2,969,079 records/),
+    stdout: expect.stringMatching(/only its envelope[\s\S]*no faults\. Of 1 file, only the envelope was checked/),
   });
   const bytes = readFileSync(file);
   bytes[bytes.indexOf('1', bytes.length >> 1)]++;

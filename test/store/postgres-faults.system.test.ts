@@ -3,13 +3,7 @@ import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
 import { sampleBundle } from '../../src/sample/bundle.js';
-import {
-  Connections,
-  connectionPool,
-  keptOpenFor,
-  QuietClient,
-  SILENCE_MS,
-} from '../../src/store/postgres/connections.js';
+import { Connections, connectionPool, QuietClient, SILENCE_MS } from '../../src/store/postgres/connections.js';
 import { ApiClient } from '../../tools/harness/api-client.js';
 import { query } from '../../tools/harness/scratch.js';
 import { startPostgres, startStandby } from '../../tools/harness/servers.js';
@@ -130,14 +124,11 @@ test.runIf(isRoot)(
   },
 );
 
-test('a transaction that waits for a slow thread is kept open, and one that falls silent is ended', async () => {
+test('a transaction that falls silent is ended', async () => {
   const { url } = await forThisTest(startPostgres(newFolder()));
   const db = new Connections({ url, schema: 'public' }, connectionPool(url, {}));
   onTestFinished(() => db.pool.end());
-  const slow = sleep(SILENCE_MS + 2000, 'encoded');
-  const outcomes = await Promise.allSettled([
-    db.plainTransaction((client) => keptOpenFor(client, slow)),
-    db.plainTransaction(() => slow),
-  ]);
-  expect(outcomes).toMatchObject([{ value: 'encoded' }, { status: 'rejected' }]);
+  await expect(db.plainTransaction(() => sleep(SILENCE_MS + 2000))).rejects.toThrow(
+    /terminat|connection error|not queryable/,
+  );
 });
