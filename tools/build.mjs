@@ -69,7 +69,7 @@ await bundle([
   'src/service/work-thread.ts',
   'src/analysis/analysis-thread.ts',
   'src/analysis/conversion-thread.ts',
-  'src/cli/generate/write-thread.ts',
+  'src/cli/generate/thread.ts',
 ]);
 chmodSync('dist/cli/main.js', 0o755);
 await build({

@@ -15,17 +15,19 @@ import { prepareArchive } from '../store/runs/archive-status.js';
 import { archiveOneByAge } from '../store/runs/archiving.js';
 import { within } from '../support/deadline.js';
 import { ConfigurationError, codeOf, messageOf } from '../support/errors.js';
+import type { Threads } from '../threads/thread-pool.js';
 import { type DatabaseServer, joinDatabaseServer, type Purpose } from './database-server.js';
 import { requireStoredFilesReadable } from './editions.js';
 import { settingsOn } from './settings.js';
-import { JOBS_PER_THREAD, type WorkThreads } from './threads.js';
+import { JOBS_PER_THREAD } from './threads.js';
+import type { WorkTasks } from './work-tasks.js';
 
 const CLOSE_TIMEOUT_MS = 5000;
 
 export interface RuntimeOptions {
   readonly config: Config;
   readonly log: Logger;
-  readonly threads: WorkThreads;
+  readonly threads: Threads<WorkTasks> & { readonly count: number };
   readonly withWorker: boolean;
   readonly purpose: Purpose;
   /** A server that has been joined already. The runtime leaves it in the end. */
@@ -40,7 +42,7 @@ export interface Runtime {
   readonly queue: JobQueue;
   readonly intake: Intake;
   readonly screening: ScreeningContext;
-  readonly threads: WorkThreads;
+  readonly threads: Threads<WorkTasks>;
   close(): Promise<void>;
 }
 

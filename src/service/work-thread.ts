@@ -1,23 +1,4 @@
-// What runs in a work thread. Its memory and its failures are its own.
-
-import { prepareRun, prepareStandingChange, tryRun } from '../intake/prepare.js';
-import { sortFiles } from '../intake/sort-files.js';
-import { makeFiles } from '../jobs/generate-thread.js';
-import { screenRun, summariseRun } from '../jobs/summary-thread.js';
-import { disconnectionText, volumeText } from '../rebuild/bulk-text.js';
 import { serveTasks } from '../threads/serve-tasks.js';
+import { WORK_TASKS } from './work-tasks.js';
 
-const tasks = {
-  sortFiles,
-  prepareRun,
-  tryRun,
-  prepareStandingChange,
-  makeFiles,
-  screenRun,
-  summariseRun,
-  volumeText,
-  disconnectionText,
-};
-export type WorkTasks = typeof tasks;
-
-export default serveTasks(tasks);
+export default serveTasks(WORK_TASKS);

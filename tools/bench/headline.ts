@@ -60,8 +60,8 @@ function reportStages(service: BenchService, timings: readonly Timing[]): void {
   const [check, store] = [spent('run stored', 'checkMs'), spent('run stored', 'storeMs')];
   const stages: Record<string, (timing: Timing) => number> = {
     upload: (timing) => timing.acceptedMs - check(timing) - store(timing),
-    'check, with the store beside it': check,
-    'the rest of the store': store,
+    'check and encode': check,
+    store,
     'generate and publish': (timing) => timing.publishedMs - timing.acceptedMs,
     'of which waiting for screening': spent('run screened', 'waitMs'),
   };

@@ -11,6 +11,7 @@ import { settingsOn } from '../../service/settings.js';
 import { WorkThreads } from '../../service/threads.js';
 import { sha256Of } from '../../support/digest.js';
 import { withoutUnhandledRejection } from '../../support/promises.js';
+import type { GenerateTasks } from '../generate/thread.js';
 import { stopSignal } from '../signals.js';
 import { note, showProgress, warn } from '../terminal.js';
 
@@ -34,7 +35,7 @@ export async function generate(location: string, outPath: string): Promise<void>
   warn(warnings);
   const signal = stopSignal();
   const log = createLog(config.LOG_LEVEL ?? 'error');
-  const threads = new WorkThreads(config.SVAA_THREADS);
+  const threads = new WorkThreads<GenerateTasks>(config.SVAA_THREADS, 'cli/generate/thread.js');
   if (isKept) note(`The run goes into ${describeDatabase(config)}.`);
   showProgress('checking');
   try {
@@ -49,7 +50,7 @@ export async function generate(location: string, outPath: string): Promise<void>
     ]);
     const runtime = await openRuntime({ config, log, threads, withWorker: true, purpose: 'command', server, signal });
     const request = { files: bundle.map(withDigest), check, settingsOn: (date: IsoDate) => settingsOn(config, date) };
-    await produceFiles(runtime, request, outPath, signal).finally(() => runtime.close());
+    await produceFiles(runtime, threads, request, outPath, signal).finally(() => runtime.close());
   } catch (error) {
     // Ctrl-C also reaches initdb, whose complaint is then beside the point.
     throw signal.aborted ? signal.reason : error;

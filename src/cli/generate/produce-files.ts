@@ -9,6 +9,7 @@ import { Problem } from '../../resources/problems.js';
 import type { Run } from '../../resources/runs.js';
 import type { Screening } from '../../resources/screening.js';
 import type { Runtime } from '../../service/runtime.js';
+import type { WorkThreads } from '../../service/threads.js';
 import { filesOfRun } from '../../store/delivery/files.js';
 import type { Database } from '../../store/postgres/database.js';
 import { getRun, isFromGenerate } from '../../store/runs/listing.js';
@@ -17,8 +18,9 @@ import { ascendingGroups } from '../../support/collections.js';
 import { messageOf } from '../../support/errors.js';
 import { counted } from '../../support/wording.js';
 import { describeRun, followRun } from '../follow-run.js';
-import { note, noteFindings, result, showProgress, warn } from '../terminal.js';
-import { FileWriter } from './file-writer.js';
+import { note, noteFindings, result, warn } from '../terminal.js';
+import type { GenerateTasks } from './thread.js';
+import { writeFiles } from './write-files.js';
 
 const CALLER = administrator('svaa generate');
 
@@ -58,38 +60,33 @@ function reportFiles(run: Run, files: readonly FlowFile[], out: OutFolder): void
 
 /** Submits a bundle as the API would, follows its run to the end, and reads its files back into a folder. */
 export async function produceFiles(
-  { db, queue, intake, threads }: Runtime,
+  { db, queue, intake }: Runtime,
+  threads: WorkThreads<GenerateTasks>,
   bundle: Pick<RunRequest, 'files' | 'check' | 'settingsOn'>,
   outPath: string,
   signal: AbortSignal,
 ): Promise<void> {
   await requireQueue(queue);
   await OutFolder.requireWritable(outPath);
-  // Its threads start now, while storing the run leaves a core idle.
-  const writer = new FileWriter(db, threads.count);
-  try {
-    signal.throwIfAborted();
-    const { runNumber, isNew } = await intake.submitRun({
-      ...bundle,
-      caller: CALLER,
-      hold: undefined,
-      mustStandAlone: true,
-    });
-    if (!isNew) await requireOwnOrFinished(db, runNumber);
-    const run = await followRun(() => getRun(db, runNumber), 100, signal);
-    const screening = await getScreening(db, runNumber);
-    warn(run.warnings);
-    noteFindings(screening);
-    if (run.state === 'held')
-      throw new Problem(
-        'wrong-state',
-        `${describeRun(run)} is held, because ${whyHeld(run, screening, intake.holdOf({ hold: undefined }))}. No file was written. Release it through the service, and then run this again.`,
-      );
-    if (!isNew) note(`Run ${runNumber} was stored already, so these are its stored files.`);
-    const [files, out] = [await filesOfRun(db, CALLER, runNumber), await OutFolder.open(outPath, false)];
-    await writer.write(files, out, signal, (count) => showProgress('writing', count, files.length));
-    reportFiles(run, files, out);
-  } finally {
-    await writer.close();
-  }
+  signal.throwIfAborted();
+  const { runNumber, isNew } = await intake.submitRun({
+    ...bundle,
+    caller: CALLER,
+    hold: undefined,
+    mustStandAlone: true,
+  });
+  if (!isNew) await requireOwnOrFinished(db, runNumber);
+  const run = await followRun(() => getRun(db, runNumber), 100, signal);
+  const screening = await getScreening(db, runNumber);
+  warn(run.warnings);
+  noteFindings(screening);
+  if (run.state === 'held')
+    throw new Problem(
+      'wrong-state',
+      `${describeRun(run)} is held, because ${whyHeld(run, screening, intake.holdOf({ hold: undefined }))}. No file was written. Release it through the service, and then run this again.`,
+    );
+  if (!isNew) note(`Run ${runNumber} was stored already, so these are its stored files.`);
+  const [files, out] = [await filesOfRun(db, CALLER, runNumber), await OutFolder.open(outPath, false)];
+  await writeFiles(db, threads, files, out, signal);
+  reportFiles(run, files, out);
 }

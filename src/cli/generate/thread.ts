@@ -1,6 +1,7 @@
-// What runs in the threads that write the files of `svaa generate`.
+// The threads of `svaa generate` do a service's work, and then write the files out.
 
 import { OutFolder } from '../../client/out-folder.js';
+import { WORK_TASKS } from '../../service/work-tasks.js';
 import { readContents, type StoredFile, verifiedBytes } from '../../store/delivery/content.js';
 import type { DatabaseAddress } from '../../store/postgres/connections.js';
 import { threadConnections } from '../../store/postgres/thread-connections.js';
@@ -12,13 +13,13 @@ interface WriteOrder {
   readonly files: readonly StoredFile[];
 }
 
-async function writeFiles({ database, folder, files }: WriteOrder): Promise<void> {
+async function writeBatch({ database, folder, files }: WriteOrder): Promise<void> {
   const out = OutFolder.opened(folder, false);
   for (const stored of await readContents(threadConnections(database), files))
     await out.write(stored.file.name, verifiedBytes(stored));
 }
 
-const tasks = { writeFiles };
-export type WriteTasks = typeof tasks;
+const tasks = { ...WORK_TASKS, writeBatch };
+export type GenerateTasks = typeof tasks;
 
 export default serveTasks(tasks);
