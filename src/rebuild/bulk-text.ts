@@ -2,6 +2,7 @@
 
 import { formatScaled, VOLUME_PLACES, type Whole } from '../domain/numbers/whole.js';
 import type { RunOutline } from '../domain/run.js';
+import type { ClassVolumes } from '../domain/run-volumes.js';
 import type { BmUnit } from '../domain/standing-data.js';
 import type { DatabaseAddress } from '../store/postgres/connections.js';
 import { threadConnections } from '../store/postgres/thread-connections.js';
@@ -27,8 +28,17 @@ export interface VolumeOrder {
 }
 
 export interface VolumeText extends Pick<VolumeOrder, 'coveredGroupIds'> {
-  readonly text: Uint8Array;
+  readonly text: string;
   readonly rowCount: number;
+}
+
+function linesOf(unit: BmUnit, { ccc, volumes, msidCounts }: ClassVolumes, keepsZeros: boolean): string[] {
+  const [counts, ids] = [msidCounts(), `${guarded(unit.id)},${ccc.id}`];
+  return volumes.flatMap((volume, index) =>
+    keepsZeros || index === 0 || volume || counts[index]
+      ? `${ids},${index + 1},${mwh(volume)},${counts[index]}\r\n`
+      : [],
+  );
 }
 
 /**
@@ -39,22 +49,17 @@ export interface VolumeText extends Pick<VolumeOrder, 'coveredGroupIds'> {
 export async function volumeText({ database, outline, bmUnits, ...order }: VolumeOrder): Promise<VolumeText> {
   const run = await loadVolumes(threadConnections(database), outline, bmUnits, ['unitSeries']);
   const coveredGroupIds = new Set(order.coveredGroupIds);
-  const lines: string[] = [];
+  const texts: string[] = [];
+  let rowCount = 0;
   for (const unit of bmUnits) {
-    for (const { ccc, volumes, msidCounts } of run.classesOf(unit)) {
-      const [counts, keepsAll, series] = [
-        msidCounts(),
-        !coveredGroupIds.has(unit.gspGroupId),
-        `${guarded(unit.id)},${ccc.id}`,
-      ];
+    for (const series of run.classesOf(unit)) {
+      const lines = linesOf(unit, series, !coveredGroupIds.has(unit.gspGroupId));
       coveredGroupIds.add(unit.gspGroupId);
-      for (const [index, volume] of volumes.entries()) {
-        if (keepsAll || index === 0 || volume || counts[index])
-          lines.push(`${series},${index + 1},${mwh(volume)},${counts[index]}\r\n`);
-      }
+      texts.push(lines.join(''));
+      rowCount += lines.length;
     }
   }
-  return { text: new TextEncoder().encode(lines.join('')), rowCount: lines.length, coveredGroupIds };
+  return { text: texts.join(''), rowCount, coveredGroupIds };
 }
 
 /** The whole table. It is undefined if the run has no rows in it. */

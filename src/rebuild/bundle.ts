@@ -12,8 +12,8 @@ import { csvLine, guarded } from '../support/csv-text.js';
 import type { Threads } from '../threads/thread-pool.js';
 import { type disconnectionText, VOLUME_HEADINGS, type VolumeText, type volumeText } from './bulk-text.js';
 
-/** Their rows come to about a megabyte. */
-const UNITS_AT_ONCE = 40;
+/** Their rows come to about half a megabyte. */
+const UNITS_AT_ONCE = 20;
 
 export type BundleThreads = Threads<{ volumeText: typeof volumeText; disconnectionText: typeof disconnectionText }>;
 
