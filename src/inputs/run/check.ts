@@ -100,7 +100,7 @@ export function checkRun(
     diagnostics.fault(wholeFile(file), 'row-count-mismatch', message);
   }
   const groupIds = [...(references.runGroupIds ?? [])];
-  for (const id of volumes?.gapsAreReal ? groupIds : []) {
+  for (const id of volumes?.hasEveryRow ? groupIds : []) {
     const hasRow = (period: number): boolean => totals?.get(id)?.hasRow[period - 1] === 1;
     checkEveryPeriod(file, `GSP Group ${id} has no volume row`, hasRow, references, diagnostics);
   }

@@ -45,7 +45,7 @@ export interface ReadVolumes {
   /** It is undefined if some of the file could not be read as rows. */
   readonly rowCount: number | undefined;
   /** Whether every row that is not in the grid was a repeat, so that a gap in the grid is a gap in the file. */
-  readonly gapsAreReal: boolean;
+  readonly hasEveryRow: boolean;
 }
 
 export function readVolumes(
@@ -58,7 +58,7 @@ export function readVolumes(
   const grid = new VolumeGrid(units, cccs, references.periodCount);
   const places = new Map<object, number>([...units.entries(), ...cccs.entries()].map(([index, item]) => [item, index]));
   let leftOut = 0;
-  let gapsAreReal = true;
+  let hasEveryRow = true;
 
   function take(read: ReadRow<ReturnType<typeof shape>>): boolean {
     const { unitId, cccId, period, wattHours, msidCount } = read.row;
@@ -71,7 +71,7 @@ export function readVolumes(
       const message = `${formatScaled(wattHours, VOLUME_PLACES)} is negative, but class ${cccId} is not losses; put export in an AE class, as a positive volume`;
       diagnostics.fault(placeOf(read, 'volume_mwh'), 'negative-volume', message);
     }
-    gapsAreReal &&=
+    hasEveryRow &&=
       Boolean(unit && references.gspGroups.effective.has(unit.gspGroupId) && ccc) && !read.faulty.includes('period');
     if (!inRun || !ccc || !hasPeriod) return false;
     if (grid.add(places.get(unit) ?? 0, places.get(ccc) ?? 0, period, wattHours, msidCount)) return true;
@@ -103,5 +103,5 @@ export function readVolumes(
     (read) => void (take(read) || leftOut++),
     options,
   );
-  return { grid, rowCount: whole ? grid.rows + leftOut : undefined, gapsAreReal: whole && gapsAreReal };
+  return { grid, rowCount: whole ? grid.rows + leftOut : undefined, hasEveryRow: whole && hasEveryRow };
 }
