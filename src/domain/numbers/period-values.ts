@@ -4,9 +4,7 @@ import { add, divideRounded, multiply, narrow, powerOfTen, VOLUME_PLACES, type W
 /** One value for each settlement period of a day; period 1 comes first. */
 export type PeriodValues = readonly Whole[];
 
-/** It has held a large integer, so V8 gives it and its copies unboxed 64-bit slots, and hot loops see one kind of array. */
-const ZEROS: Whole[] = [Number.MAX_SAFE_INTEGER];
-for (let i = 0; i < MOST_PERIODS; i++) ZEROS[i] = 0;
+const ZEROS: readonly Whole[] = Array.from({ length: MOST_PERIODS }, () => 0);
 
 export const zeros = (periodCount: number): Whole[] => ZEROS.slice(0, periodCount);
 

@@ -25,9 +25,6 @@ export class Lines {
   }
 }
 
-/** A buffer that the last reader has done with. A new one for each of a run's files would keep the garbage collector busy. */
-let spareWindow: Buffer | undefined;
-
 /**
  * Yields a file a few thousand lines at a time. Each batch is overwritten when the next is asked for.
  * A line that is far too long ends the last batch.
@@ -35,8 +32,7 @@ let spareWindow: Buffer | undefined;
 export async function* linesOf(input: FlowInput): AsyncGenerator<Lines> {
   const chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array> =
     typeof input === 'string' ? createReadStream(input, { highWaterMark: 4 * WINDOW_BYTES }) : input;
-  const window = spareWindow ?? Buffer.allocUnsafeSlow(WINDOW_BYTES + LONGEST_RECORD + 1);
-  spareWindow = undefined;
+  const window = Buffer.allocUnsafeSlow(WINDOW_BYTES + LONGEST_RECORD + 1);
   let unfinished = 0;
   for await (const chunk of chunks) {
     for (let at = 0; at < chunk.length; at += WINDOW_BYTES) {
@@ -51,5 +47,4 @@ export async function* linesOf(input: FlowInput): AsyncGenerator<Lines> {
     }
   }
   if (unfinished > 0) yield new Lines(window.subarray(0, unfinished));
-  spareWindow = window;
 }
