@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, rmSync, utimesSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import { pull } from '../../src/index.js';
@@ -48,9 +48,7 @@ test('a pull that is killed does not leave the inbox stuck', async () => {
 });
 
 test('a pull that stood still until another took over ends, and prints nothing twice', async () => {
-  const { follower, second, out } = await followerThatGets('SIGSTOP');
-  // Ageing the lock saves waiting for it to go stale.
-  for (const name of readdirSync(out)) if (name.endsWith('.lock')) utimesSync(path.join(out, name), 0, 0);
+  const { follower, second } = await followerThatGets('SIGSTOP');
   expect([await second.exited, second.stdout.match(/_SF_2/g).length]).toEqual([0, 5]);
   const printed = follower.stdout;
   follower.process.kill('SIGCONT');
