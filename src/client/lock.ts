@@ -1,7 +1,8 @@
+import { rmSync, statSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf } from '../support/errors.js';
 
-/** A holder touches its lock several times in this long, so one that is older was left by a process that was killed. */
+/** A holder touches its lock several times in this long, so one that stays untouched was left by a process that was killed. */
 const STALE_AFTER_MS = 10_000;
 const TOUCH_EVERY_MS = 2000;
 const TRY_EVERY_MS = 100;
@@ -18,6 +19,17 @@ export interface LockOptions {
   onLost?(error: Error): void;
 }
 
+/** Gives a function that is told how long we have waited, and removes the lock once it has stayed untouched for too much of that. */
+function staleLockRemover(path: string): (waitedMs: number) => void {
+  let touchedAt: number | undefined;
+  let touchSeenAtMs = 0;
+  return (waitedMs) => {
+    const mtimeMs = statSync(path, { throwIfNoEntry: false })?.mtimeMs;
+    if (mtimeMs === undefined || mtimeMs !== touchedAt) [touchedAt, touchSeenAtMs] = [mtimeMs, waitedMs];
+    else if (waitedMs - touchSeenAtMs > STALE_AFTER_MS) rmSync(path, { recursive: true, force: true });
+  };
+}
+
 /** Takes the lock at this path, which is a folder while it is held, and gives the function that releases it. */
 export async function acquireLock(path: string, options: LockOptions = {}): Promise<() => Promise<void>> {
   const { patienceMs = 0, signal, onWait, onLost } = options;
@@ -25,7 +37,7 @@ export async function acquireLock(path: string, options: LockOptions = {}): Prom
   const { default: lockfile } = await import('proper-lockfile');
   // One of them ends the process at a limit on file size, unless the signal has another listener. Node gives an error.
   if (!process.listeners('SIGXFSZ').includes(ignoreSignal)) process.on('SIGXFSZ', ignoreSignal);
-  const deadline = Date.now() + Math.max(patienceMs, STALE_AFTER_MS + TOUCH_EVERY_MS);
+  const longestWaitMs = Math.max(patienceMs, STALE_AFTER_MS + TOUCH_EVERY_MS);
   let isLost = false;
   function onCompromised(): void {
     isLost = true;
@@ -34,20 +46,26 @@ export async function acquireLock(path: string, options: LockOptions = {}): Prom
   const settings = {
     lockfilePath: path,
     realpath: false,
-    stale: STALE_AFTER_MS,
+    // The package judges a lock by its age, and a clock that jumps, or a file server's own, makes a live one look old.
+    stale: Number.POSITIVE_INFINITY,
     update: TOUCH_EVERY_MS,
     onCompromised,
   };
-  for (let attempt = 1; ; attempt++) {
+  const removeIfStale = staleLockRemover(path);
+  for (let waitedMs = 0; ; ) {
     try {
       const release = await lockfile.lock(path, settings);
       return async () => (isLost ? undefined : release());
     } catch (error) {
       if (codeOf(error) !== 'ELOCKED') throw error;
     }
-    if (Date.now() > deadline) throw new Error(`Another pull still holds ${path}. Run this one when that has ended.`);
-    if (attempt === 1) onWait?.();
+    if (waitedMs > longestWaitMs)
+      throw new Error(`Another pull still holds ${path}. Run this one when that has ended.`);
+    if (waitedMs === 0) onWait?.();
     // The wait is uneven, so that two pulls do not both find a stale lock at the same instant and both take it over.
-    await sleep(TRY_EVERY_MS * (1 + Math.random()), null, { signal });
+    const pauseMs = TRY_EVERY_MS * (1 + Math.random());
+    await sleep(pauseMs, null, { signal });
+    waitedMs += pauseMs;
+    removeIfStale(waitedMs);
   }
 }

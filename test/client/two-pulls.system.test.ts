@@ -1,12 +1,13 @@
-import { readdirSync, readFileSync, rmSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync, utimesSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
+import { acquireLock } from '../../src/client/lock.js';
 import { pull } from '../../src/index.js';
 import { sampleBundle } from '../../src/sample/bundle.js';
 import { until } from '../../tools/harness/svaa-process.js';
 import { readFolder } from '../helpers/bundles.js';
 import { alfaWithARun, envOf } from '../helpers/pulling.js';
-import { background, command, supplier } from '../helpers/service.js';
+import { background, command, supplier, tempFolder } from '../helpers/service.js';
 
 const hasSavedItsPlace = (out) =>
   readdirSync(out).includes('.svaa-pull.json') &&
@@ -57,4 +58,24 @@ test('a pull that stood still until another took over ends, and prints nothing t
     printed,
     expect.stringContaining('has lost its lock'),
   ]);
+});
+
+const DAY_SECONDS = 86_400;
+
+test('a live lock is not taken over, however old the clock makes it look', async () => {
+  const lock = path.join(tempFolder(), 'place.lock');
+  mkdirSync(lock);
+  let touches = 0;
+  const touch = () => utimesSync(lock, 0, ++touches);
+  touch();
+  const holder = setInterval(touch, 500);
+  await expect(acquireLock(lock).finally(() => clearInterval(holder))).rejects.toThrow('Another pull still holds');
+});
+
+test('a dead lock is taken over, though the clock has gone back since', async () => {
+  const lock = path.join(tempFolder(), 'place.lock');
+  mkdirSync(lock);
+  utimesSync(lock, 0, Date.now() / 1000 + DAY_SECONDS);
+  await (await acquireLock(lock))();
+  expect(readdirSync(path.dirname(lock))).toEqual([]);
 });
