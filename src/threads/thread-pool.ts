@@ -14,6 +14,8 @@ export interface Threads<Of extends Tasks> {
 /** The one way to call into a thread. A task's error is thrown here with its code, and a `Problem` stays one. */
 export class ThreadPool<Of extends Tasks> implements Threads<Of> {
   readonly #pool: Piscina;
+  /** Each of these fails a call that has not ended. */
+  readonly #rejecters = new Set<(cause: unknown) => void>();
 
   /** `file` is one that tools/build.mjs bundles. A thread runs that, also when this module is run from source. */
   constructor(file: string, options: ConstructorParameters<typeof Piscina>[0]) {
@@ -26,15 +28,25 @@ export class ThreadPool<Of extends Tasks> implements Threads<Of> {
       recordTiming: false,
       ...options,
     });
-    // A thread that dies is replaced, and the task that it had is rejected.
-    this.#pool.on('error', () => {});
+    this.#pool.on('error', (error) => this.#failStranded(error));
+  }
+
+  /** Piscina rejects the task of a thread that dies, but if that leaves it no thread, those in its queue wait for ever. */
+  #failStranded(cause: unknown): void {
+    if (this.#pool.threads.length > 0 || this.#pool.queueSize === 0) return;
+    for (const reject of this.#rejecters) reject(cause);
+    // This empties the queue. The next call starts a new thread.
+    void this.#pool.destroy();
   }
 
   run<Name extends keyof Of>(name: Name, input: Parameters<Of[Name]>[0]): Promise<Awaited<ReturnType<Of[Name]>>> {
     return this.#call(name, input);
   }
 
-  /** The output of a task that gives it to `sendPieces`, with the `port` that this adds to its input. The `moved` buffers of the input are not copied, and are empty here afterwards. */
+  /**
+   * The output of a task that gives it to `sendPieces`, with the `port` that this adds to its input. The `moved`
+   * buffers of the input are not copied, and are empty here afterwards.
+   */
   async *stream<Name extends keyof Of>(
     name: Name,
     input: Omit<Parameters<Of[Name]>[0], 'port'>,
@@ -53,7 +65,16 @@ export class ThreadPool<Of extends Tasks> implements Threads<Of> {
     input: unknown,
     transferList: (MessagePort | ArrayBuffer)[] = [],
   ): Promise<Result> {
-    const outcome: Outcome<Result> = await this.#pool.run({ name, input }, { transferList });
+    const outcome = await new Promise<Outcome<Result>>((resolve, reject) => {
+      this.#rejecters.add(reject);
+      this.#pool
+        .run({ name, input }, { transferList })
+        .then(resolve, (error) => {
+          reject(error);
+          this.#failStranded(error);
+        })
+        .finally(() => this.#rejecters.delete(reject));
+    });
     if ('error' in outcome) throw revived(outcome.error);
     return outcome.result;
   }
