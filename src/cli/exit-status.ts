@@ -7,12 +7,17 @@ import { PROBLEMS, Problem } from '../resources/problems.js';
 import { ConfigurationError, messageOf } from '../support/errors.js';
 import { note } from './terminal.js';
 
-const REFUSED = 1;
+export const REFUSED = 1;
 const WRONG_USAGE = 2;
-const OTHER = 3;
+export const OTHER = 3;
 
 /** A check has failed, and has said why. */
 export class CheckFailed extends Error {}
+
+/** If a reader such as `head` closes standard output, the command ends at once, with this status in place of 0. */
+export function setStatusIfCutOff(status: number): void {
+  process.exitCode = status;
+}
 
 function statusOf(error: unknown): number {
   if (error instanceof ConfigurationError) return WRONG_USAGE;

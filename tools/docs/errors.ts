@@ -20,6 +20,7 @@ export function errorsPage(): string {
         ['3', 'Anything else, such as a failed run or a full disk. `LOG_LEVEL=debug` adds the stack trace.'],
       ],
     ),
+    'A reader such as `head` may close standard output early. That is no failure, and hides none. But a `diff` that is cut off exits 1, and a `prune --yes` or a `pull` without `--follow` exits 3.',
     '## HTTP problems',
     'A failure is `application/problem+json` (RFC 9457). Its `requestId` is also in the log.',
     table(

@@ -5,9 +5,8 @@ import type { Difference, DiffReport } from '../../offline/diff/diff-files.js';
 import type { LargestGap } from '../../offline/diff/largest-gaps.js';
 import { KIB } from '../../support/bytes.js';
 import { csvLine, guarded } from '../../support/csv-text.js';
-import { codeOf } from '../../support/errors.js';
 import { counted, withCommas } from '../../support/wording.js';
-import { CheckFailed } from '../exit-status.js';
+import { CheckFailed, REFUSED, setStatusIfCutOff } from '../exit-status.js';
 import { type FileFlags, findOptions } from '../given-files.js';
 import { note, result } from '../terminal.js';
 
@@ -87,14 +86,14 @@ function whyNotClean({ flows, faults }: DiffReport, isListed: boolean): string {
   if (reasons.length > 0) return reasons.join(' ');
   return flows.length === 0
     ? 'There are no files to compare.'
-    : "One side's layout leaves out a volume, which could not be compared.";
+    : "One side's layout leaves out a number, which could not be compared.";
 }
 
 export async function diff(left: string, right: string, flags: DiffFlags): Promise<void> {
   const csv = flags.format === 'csv' ? new CsvOutput() : undefined;
   const options = { ...findOptions([left, right], flags), tolerance: flags.tolerance, onDifference: csv?.add };
-  // A reader such as `head` may stop the command before all is compared, which must not look like a clean result.
-  process.stdout.prependListener('error', (error) => codeOf(error) === 'EPIPE' && process.exit(1));
+  // To stop before all is compared must not look like a clean result.
+  setStatusIfCutOff(REFUSED);
   const report = await diffFlows(left, right, options);
   if (csv) await csv.flush();
   else printSummary(report);

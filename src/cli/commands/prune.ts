@@ -2,12 +2,11 @@ import { z } from 'zod';
 import { Connection } from '../../client/connection.js';
 import { ServiceError } from '../../client/errors.js';
 import { readClientConfig } from '../../config/client.js';
-import type { IsoDate } from '../../domain/calendar.js';
-import { daysAfter } from '../../domain/calendar.js';
+import { daysAfter, type IsoDate } from '../../domain/calendar.js';
 import { allows } from '../../domain/run-states.js';
-import type { Run, RunPage } from '../../resources/runs.js';
-import { runPage } from '../../resources/runs.js';
+import { type Run, type RunPage, runPage } from '../../resources/runs.js';
 import { counted } from '../../support/wording.js';
+import { OTHER, setStatusIfCutOff } from '../exit-status.js';
 import { describeRun } from '../follow-run.js';
 import { note, noteRetry, result } from '../terminal.js';
 
@@ -25,6 +24,7 @@ export async function prune(before: IsoDate, isConfirmed: boolean): Promise<void
   const old = runs.filter(({ state }) => allows(state, 'purge'));
   for (const run of runs.filter((each) => !old.includes(each)))
     note(`${describeRun(run)} is ${run.state}, and is left: only a published or withdrawn run is purged.`);
+  if (isConfirmed) setStatusIfCutOff(OTHER);
   for (const run of old) {
     // A 410 is the answer to a purge that is repeated because its first answer was lost.
     if (isConfirmed)

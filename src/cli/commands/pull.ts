@@ -1,8 +1,9 @@
-import type { PullOptions } from '../../client/pull.js';
 import { pull } from '../../client/pull.js';
+import type { PullOptions } from '../../client/pull-options.js';
 import { readClientConfig } from '../../config/client.js';
 import { messageOf } from '../../support/errors.js';
 import { counted } from '../../support/wording.js';
+import { OTHER, setStatusIfCutOff } from '../exit-status.js';
 import { stopSignal } from '../signals.js';
 import { note, noteRetry, result } from '../terminal.js';
 
@@ -11,6 +12,7 @@ export type PullFlags = Pick<PullOptions, 'out' | 'follow' | 'run' | 'from' | 't
 export async function pullFiles(flags: PullFlags): Promise<void> {
   const { out, follow } = flags;
   const signal = stopSignal();
+  if (!follow) setStatusIfCutOff(OTHER);
   const { downloaded, withdrawn } = await pull({
     ...readClientConfig(process.env),
     ...flags,
