@@ -3,13 +3,12 @@ import type { Screening } from '../resources/screening.js';
 import type { Transaction } from '../store/postgres/database.js';
 import { holdRun, publishRun, withFinishedRun } from '../store/runs/conclusion.js';
 import { publishReissue } from '../store/runs/reissues.js';
-import type { RunToScreen } from '../store/runs/screenings.js';
-import { recordScreening, startScreening } from '../store/runs/screenings.js';
+import { type RunToScreen, recordScreening, startScreening, uncountScreeningStart } from '../store/runs/screenings.js';
 import { countFailure, forgetFailures } from '../store/runs/task-failures.js';
 import type { LockedRun } from '../store/runs/transitions.js';
 import { counted } from '../support/wording.js';
 import type { JobContext } from './context.js';
-import { afterFailure, MOST_STARTS } from './retry-policy.js';
+import { afterFailure, MOST_STARTS, uncountingIfDiskFull } from './retry-policy.js';
 import { failedScreening, finishScreening, lockAndCheckHistory } from './screen.js';
 import { concludeTask } from './task-names.js';
 
@@ -73,9 +72,10 @@ export async function conclude(context: JobContext, runNumber: number): Promise<
     await (run ? screenAndConclude(context, run) : withFinishedRun(db, runNumber, publishReissue));
   } catch (error) {
     log.warn({ err: error, runNumber }, 'concluding failed');
-    await withFinishedRun(db, runNumber, (tx, run) =>
+    const recording = withFinishedRun(db, runNumber, (tx, run) =>
       countFailure(tx, run, concludeTask(runNumber), afterFailure('screening and publishing', error)),
     );
+    await uncountingIfDiskFull(recording, () => uncountScreeningStart(db, runNumber));
   } finally {
     inHand.delete(key);
   }

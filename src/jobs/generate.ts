@@ -4,13 +4,13 @@ import type { RunOutline } from '../domain/run.js';
 import { isUnderWay } from '../domain/run-states.js';
 import { recordedEdition } from '../flows/layout-file.js';
 import type { Database } from '../store/postgres/database.js';
-import { finishJob, ifJobIsPending, type Job, startJob } from '../store/runs/jobs.js';
+import { finishJob, ifJobIsPending, type Job, startJob, uncountJobStart } from '../store/runs/jobs.js';
 import { isFromGenerate } from '../store/runs/listing.js';
 import { loadOutline, loadUnits } from '../store/runs/outline.js';
 import { countFailure, type NextStep } from '../store/runs/task-failures.js';
 import { listed } from '../support/wording.js';
 import type { JobContext } from './context.js';
-import { afterFailure, MOST_STARTS } from './retry-policy.js';
+import { afterFailure, MOST_STARTS, uncountingIfDiskFull } from './retry-policy.js';
 import { screenEarly } from './screen.js';
 import { generateTask } from './task-names.js';
 
@@ -78,7 +78,8 @@ export async function generate(context: JobContext, id: bigint): Promise<number 
     if (job.starts <= MOST_STARTS) return await makeAndStoreFiles(context, job);
   } catch (error) {
     context.log.warn({ err: error, jobId: String(id) }, 'job failed');
-    return failJob(context, id, afterFailure(subject, error));
+    const recording = failJob(context, id, afterFailure(subject, error));
+    return uncountingIfDiskFull(recording, () => uncountJobStart(context.db, id));
   }
   const cause = `${subject} was started ${MOST_STARTS} times and never finished; its worker may be running out of memory`;
   return failJob(context, id, () => ({ cause, givesUp: true }));

@@ -1,9 +1,9 @@
 // What happens when a job, a run's conclusion or a chore fails. The failure is written to Postgres. If that cannot be
-// done, Postgres is away: nothing is counted, and the sweep lists the task again for as long as it takes. Otherwise the
-// failure is counted, whatever its kind, and the task backs off. A run's task gives up in the end; a chore never does.
+// done, Postgres is away or full: nothing is counted, and the sweep lists the task again for as long as it takes.
+// Otherwise it is counted, whatever its kind, and the task backs off. A run's task gives up in the end; a chore never does.
 
 import { TOO_WIDE } from '../flows/writing/writer.js';
-import { causeOf, isOutage } from '../store/postgres/failures.js';
+import { causeOf, isDiskFull, isOutage } from '../store/postgres/failures.js';
 import type { NextStep } from '../store/runs/task-failures.js';
 import { codeOf } from '../support/errors.js';
 
@@ -27,4 +27,17 @@ export function afterFailure(subject: string, error: unknown): (failures: number
       return { cause: `${subject} failed: ${cause}`, waitMs: backOffMs(failures) };
     return { cause: `${subject} failed ${failures} times: ${cause}`, givesUp: true };
   };
+}
+
+/** A full disk may take a task's start and yet refuse its failure. The start is then undone, or it would pass for a crash. */
+export async function uncountingIfDiskFull(
+  recording: Promise<unknown>,
+  uncountStart: () => Promise<void>,
+): Promise<undefined> {
+  try {
+    await recording;
+  } catch (error) {
+    if (isDiskFull(error)) await uncountStart();
+    throw error;
+  }
 }

@@ -4,11 +4,10 @@ import type { RunName } from '../domain/current-run.js';
 import type { ScreenedRun } from '../domain/screened-run.js';
 import { digestsOf } from '../domain/summary.js';
 import type { Screening } from '../resources/screening.js';
-import type { History } from '../screening/history.js';
-import { chooseHistory, runNumbersIn } from '../screening/history.js';
+import { chooseHistory, type History, runNumbersIn } from '../screening/history.js';
 import { lockPublication } from '../store/delivery/publication.js';
 import type { Session, Transaction } from '../store/postgres/database.js';
-import { causeOf, isOutage } from '../store/postgres/failures.js';
+import { causeOf, isDiskFull, isOutage } from '../store/postgres/failures.js';
 import { runsToCompareWith, storedDigests } from '../store/runs/screenings.js';
 import { failuresOf } from '../store/runs/task-failures.js';
 import type { ScreeningContext } from './context.js';
@@ -71,7 +70,7 @@ export async function finishScreening(context: ScreeningContext, run: SubmittedR
   } catch (error) {
     // The last try concludes the run with a warning, so that a fault in screening itself cannot stop every run.
     const isLastTry = (await failuresOf(context.db, concludeTask(run.runNumber))) + 1 >= MOST_FAILURES;
-    if (isOutage(error) || !isLastTry) throw error;
+    if (isOutage(error) || isDiskFull(error) || !isLastTry) throw error;
     context.log.error({ err: error, runNumber: run.runNumber }, 'screening failed');
     return failedScreening(causeOf(error));
   }

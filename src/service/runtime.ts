@@ -3,14 +3,14 @@ import type { Config } from '../config/service.js';
 import type { IsoDate } from '../domain/calendar.js';
 import { Intake } from '../intake/intake.js';
 import type { ScreeningContext } from '../jobs/context.js';
+import { logDelay } from '../jobs/delays.js';
 import { JobQueue } from '../jobs/queue/queue.js';
 import { checkRedis } from '../jobs/queue/redis.js';
 import type { TaskName } from '../jobs/task-names.js';
 import { pendingTasks, perform } from '../jobs/tasks.js';
 import type { ConnectionBudget } from '../store/postgres/budget.js';
 import type { Database } from '../store/postgres/database.js';
-import type { Opened } from '../store/postgres/open.js';
-import { openDatabase } from '../store/postgres/open.js';
+import { type Opened, openDatabase } from '../store/postgres/open.js';
 import { prepareArchive } from '../store/runs/archive-status.js';
 import { archiveOneByAge } from '../store/runs/archiving.js';
 import { within } from '../support/deadline.js';
@@ -60,7 +60,7 @@ function startQueue(screening: ScreeningContext, { db, budget }: Opened, options
   const work = {
     concurrency: JOBS_PER_THREAD * threads.count,
     run: (task: TaskName) =>
-      perform(context, task).catch((error) => log.warn(`${task} is left to the sweep: ${messageOf(error)}`)),
+      perform(context, task).catch((error) => logDelay(log, `${task} is left to the sweep`, error)),
   };
   const pending = async (): Promise<TaskName[]> => {
     if (afterDays !== undefined)

@@ -1,6 +1,6 @@
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
-import { until } from '../../tools/harness/svaa-process.js';
+import { svaa, until } from '../../tools/harness/svaa-process.js';
 import { scenario } from '../helpers/bundles.js';
 import { freshDatabase, read, startService, tempFolder } from '../helpers/service.js';
 
@@ -49,6 +49,42 @@ test.concurrent.for([
   await mend();
   await api.call('POST', '/v1/runs/1/retry');
   expect(await api.settled(1)).toMatchObject({ state: 'published', error: null, retrying: null });
+});
+
+const DISK_FULL = `RAISE 'could not extend file' USING ERRCODE = 'disk_full'`;
+
+test.concurrent.for([
+  ['to count a start', 'UPDATE ON jobs', 'INSERT ON task_failures'],
+  ["to count a job's failure", 'INSERT ON sections', 'INSERT ON task_failures'],
+  ["to count a publication's failure", 'UPDATE OF published_position ON files', 'INSERT ON task_failures'],
+  ['to queue a job', 'INSERT ON bullmq.job'],
+])('when the disk is too full even %s, the log says so, and the run waits', async ([, event, alsoOn], context) => {
+  const service = await startService({}, false);
+  context.onTestFinished(() => service.close());
+  const { api, db, sql } = service;
+  await interfere(service, event, DISK_FULL);
+  if (alsoOn) await sql(`CREATE TRIGGER interfere BEFORE ${alsoOn} EXECUTE FUNCTION interfere()`);
+  expect((await api.sendBundle(scenario('worked-example'))).status).toBe(202);
+  // Two starts are left, so a third would end the run, or publish it unscreened, if the others were held against it.
+  await sql(
+    'SET LOCAL session_replication_role = replica; UPDATE jobs SET starts = 18; UPDATE runs SET screening_starts = 18',
+  );
+  const worker = svaa(['worker'], { DATABASE_URL: db.address.url, SVAA_THREADS: '1' });
+  context.onTestFinished(async () => void (await worker.stop()));
+  const lines = () => worker.logged("the database's disk is full, and runs wait until there is room");
+  expect(await until('the cause', () => lines()[0], 120_000)).toMatchObject({
+    level: 50,
+    cause: expect.stringContaining('could not extend file'),
+  });
+  if (alsoOn)
+    await until(
+      'a third try',
+      () => lines().filter(({ effect }) => effect === lines().at(-1).effect).length >= 3,
+      120_000,
+    );
+  // Dropping triggers from two tables at once could deadlock with the worker.
+  await sql('CREATE OR REPLACE FUNCTION interfere() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN RETURN NULL; END $$');
+  expect(await api.settled(1)).toMatchObject({ state: 'published', warnings: [] });
 });
 
 test.concurrent("a connection that is reset in the screening's own thread publishes nothing unscreened", async (context) => {

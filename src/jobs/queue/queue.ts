@@ -5,6 +5,7 @@ import { isDiskFull, isOutage } from '../../store/postgres/failures.js';
 import { installationId } from '../../store/postgres/installation.js';
 import { within } from '../../support/deadline.js';
 import { messageOf } from '../../support/errors.js';
+import { logDelay } from '../delays.js';
 import { type LinkOptions, migrateQueue, QueueLink } from './link.js';
 import { connectToRedis } from './redis.js';
 
@@ -12,6 +13,8 @@ const SWEEP_MS = 2000;
 const RELINK_MS = 1000;
 const CALL_TIMEOUT_MS = 5000;
 const DRAIN_TIMEOUT_MS = 8000;
+/** The same trouble is logged again after this long, whether it has lasted or come back. */
+const LOG_AGAIN_MS = 60_000;
 
 export interface QueueOptions extends Pick<LinkOptions, 'work' | 'connections'> {
   readonly redisUrl: string | undefined;
@@ -50,7 +53,7 @@ export class JobQueue {
   /** Queues new work now, without waiting. If that fails, the next sweep does it. */
   prompt(): void {
     if (this.#link)
-      this.#sweep(this.#link).catch((error) => this.log.warn(`new jobs are left to the sweep: ${messageOf(error)}`));
+      this.#sweep(this.#link).catch((error) => logDelay(this.log, 'new jobs are left to the sweep', error));
   }
 
   get backEnd(): string {
@@ -72,16 +75,20 @@ export class JobQueue {
 
   async #keepLinked(): Promise<void> {
     const { signal } = this.#closing;
-    for (let lastTrouble = ''; !signal.aborted; await sleep(RELINK_MS, null, { signal }).catch(() => {})) {
+    let logged = { trouble: '', at: 0 };
+    while (!signal.aborted) {
       try {
         await this.#useLink();
       } catch (error) {
         this.trouble = error;
         const trouble = messageOf(error);
-        if (trouble !== lastTrouble) this.log.warn(`the queue is out of reach, and will be tried again: ${trouble}`);
-        lastTrouble = trouble;
+        if (trouble !== logged.trouble || Date.now() - logged.at >= LOG_AGAIN_MS) {
+          logDelay(this.log, 'the queue is out of reach, and will be tried again', error);
+          logged = { trouble, at: Date.now() };
+        }
       }
       this.#onStarted();
+      await sleep(RELINK_MS, null, { signal }).catch(() => {});
     }
   }
 

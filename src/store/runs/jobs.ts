@@ -4,12 +4,10 @@ import type { FileToMake, RenderedFile } from '../../domain/rendered-file.js';
 import { THE_SERVICE } from '../../resources/callers.js';
 import type { RunSettings } from '../../resources/provenance.js';
 import { addresseeOf } from '../delivery/files.js';
-import type { Database, Session, Transaction } from '../postgres/database.js';
-import { rowsOf, sql } from '../postgres/database.js';
+import { type Database, rowsOf, type Session, sql, type Transaction } from '../postgres/database.js';
 import type { Prisma } from '../prisma/client.js';
 import { type Issue, recordedSettings, recordSettings } from './provenance.js';
-import type { LockedRun } from './transitions.js';
-import { changeState, lockRun } from './transitions.js';
+import { changeState, type LockedRun, lockRun } from './transitions.js';
 
 export const UNDER_WAY: Prisma.RunWhereInput = { state: { in: ['queued', 'generating'] } };
 /** A pending job is not done, and is still wanted. A reissue's jobs exist only while it is wanted. */
@@ -73,6 +71,12 @@ export function startJob(
     const files = rows.map((file) => ({ id: file.id, to: addresseeOf(file) }));
     return { id, runNumber, reissueId, starts, files, settings, submittedAt, isFirst };
   });
+}
+
+export async function uncountJobStart(db: Database, id: bigint): Promise<void> {
+  await ifJobIsPending(db, id, ({ prisma }) =>
+    prisma.job.updateMany({ where: { id, starts: { gt: 0 } }, data: { starts: { decrement: 1 } } }),
+  );
 }
 
 /** Records the job's files, whose sections are stored already. It is true if the job was the last of its run, or of its reissue. */

@@ -1,7 +1,6 @@
 import type { IsoDate } from '../../domain/calendar.js';
 import type { RunName } from '../../domain/current-run.js';
-import type { Screening } from '../../resources/screening.js';
-import { screening } from '../../resources/screening.js';
+import { type Screening, screening } from '../../resources/screening.js';
 import { addToCounter } from '../postgres/counters.js';
 import type { Database, Session, Transaction } from '../postgres/database.js';
 import type { Prisma } from '../prisma/client.js';
@@ -65,6 +64,15 @@ export async function startScreening(db: Database, runNumber: number): Promise<R
     }),
   );
   return run && withIsoDate(run);
+}
+
+export async function uncountScreeningStart(db: Database, runNumber: number): Promise<void> {
+  await db.transaction(({ prisma }) =>
+    prisma.run.updateMany({
+      where: { runNumber, screeningStarts: { gt: 0 } },
+      data: { screeningStarts: { decrement: 1 } },
+    }),
+  );
 }
 
 /** It gives the run with its new verdict. */
