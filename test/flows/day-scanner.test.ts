@@ -1,14 +1,20 @@
+import { text } from 'node:stream/consumers';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { FLOWS } from '../../src/catalogue.js';
 import { checkFile } from '../../src/flows/checking/check-file.js';
 import { CLASSES } from '../../src/flows/checking/classes.js';
+import { convert } from '../../src/flows/forms/convert.js';
+import { allGroups } from '../../src/flows/layout.js';
 import { expectedOf, readFolder, scenario, source } from '../helpers/bundles.js';
 import { writerOf } from '../helpers/editions.js';
 
 const MOVED = ['period', 'periodLabel', 'correctedLosses', { name: 'spare', value: 'N' }, 'consumption', 'losses'];
+const SOME_LEFT_OUT = ['period', 'periodLabel', 'msidCount', 'correctedLosses', 'correctedConsumption'];
+const MCC_WITH_EXTRA = ['cccId', 'componentIndicator', 'measurementQuantity', { name: 'spare', value: '=1,2' }];
 const EDITION = {
   D0397: { version: '002', decimalPlaces: { SET: 0 }, fields: { SET: MOVED } },
+  D0399: { version: '002', fields: { MCC: MCC_WITH_EXTRA, SPX: SOME_LEFT_OUT } },
   D0400: { version: '002', groupIds: { SEZ: 'SPZ' }, decimalPlaces: { SEZ: 6 } },
 };
 const CATALOGUE = FLOWS.withEditions(EDITION);
@@ -27,7 +33,7 @@ test('the scanner finds what the general path finds, in sound files and in damag
       fc.integer({ min: 1500, max: 20_000 }),
       async (file, edits, end, chunkSize) => {
         const damaged = edits.reduce(
-          (text, [at, cut, added]) => text.slice(0, at) + added + text.slice(at + cut),
+          (soFar, [at, cut, added]) => soFar.slice(0, at) + added + soFar.slice(at + cut),
           file,
         );
         const checked = async (isScanned) => {
@@ -46,4 +52,16 @@ test('the scanner finds what the general path finds, in sound files and in damag
     ),
     { numRuns: 400 },
   );
+});
+
+test('the CSV of whole days is that of single records, for every kind of row', async () => {
+  for (const file of FILES) {
+    // No day fits in the smaller chunks, so the scanner takes none of them.
+    const csv = (rows, chunkSize) =>
+      text(convert('file', source('', file, chunkSize).chunks(), CATALOGUE, 'csv', { rows }));
+    const flow = FLOWS.get(file.split('|')[2].slice(0, 5));
+    const { groups } = flow.layouts.find(({ role }) => role === file.split('|')[5]);
+    for (const { id } of allGroups(groups).filter(({ everyPeriod, dailyTotalOf }) => everyPeriod || dailyTotalOf))
+      expect(await csv(id, file.length)).toBe(await csv(id, 500));
+  }
 });

@@ -1,11 +1,23 @@
+import { formatScaled } from '../../domain/numbers/whole.js';
 import type { SettlementDay } from '../../domain/settlement-day.js';
 import { Problem } from '../../resources/problems.js';
 import { present } from '../../support/collections.js';
 import { csvCell, csvLine, guarded, snakeCase } from '../../support/csv-text.js';
 import { listed, quoted } from '../../support/wording.js';
-import { PERIOD } from '../fields.js';
-import { allGroups, extrasOf, type Field, type Group, idOf, type Layout, lineages, rowKinds } from '../layout.js';
+import { PERIOD, PERIOD_AND_LABEL } from '../fields.js';
+import {
+  allGroups,
+  extrasOf,
+  type Field,
+  type Group,
+  idOf,
+  type Layout,
+  lineages,
+  placesOf,
+  rowKinds,
+} from '../layout.js';
 import { plainValue } from '../reading/named-fields.js';
+import type { PeriodSeries } from '../reading/period-series.js';
 import type { Visitor } from '../reading/reader.js';
 import { dayOf, type PlacedRecord } from '../reading/record.js';
 
@@ -62,6 +74,24 @@ export function rowKind(layouts: readonly Layout[], wanted: string | undefined):
   throw new Problem('bad-request', `rows: ${layout.flow} has no rows called ${quoted(wanted ?? '')}; choose ${names}.`);
 }
 
+/**
+ * A hot path, held to the rows of single records by test/flows/day-scanner.test.ts. It gives the rows of a whole day,
+ * each between the same `before` and `after`.
+ */
+function rowsOfDay(layout: Layout, day: SettlementDay, series: PeriodSeries, before: string, after: string): string {
+  const { group, columns, filled } = series;
+  const places = group.fields.map((field) => placesOf(layout, group, field));
+  const rows = day.periods.map(({ id, label, start }, i) => {
+    let row = `${before}${id},${label}`;
+    for (let field = PERIOD_AND_LABEL.length; field < columns.length; field++) {
+      const isFilled = ((filled[i] ?? 0) & (1 << field)) !== 0;
+      row += isFilled ? `,${formatScaled(columns[field]?.[i] ?? 0, places[field] ?? 0)}` : ',';
+    }
+    return `${row},${start}${after}\r\n`;
+  });
+  return rows.join('');
+}
+
 /** Writes one row for each record of one kind, with the fields of the records above it. */
 export function csvForm(
   layout: Layout,
@@ -97,29 +127,30 @@ export function csvForm(
   const inherited = (record: PlacedRecord | undefined): string[] =>
     record ? [...inherited(record.parent), ...cells(record)] : fileKeys.map((key) => keyCells.get(key) ?? '');
 
+  function cellsBefore(parent: PlacedRecord | undefined): string {
+    if (!start || start.parent !== parent) start = { parent, text: [...inherited(parent), ''].join(',') };
+    return start.text;
+  }
   const extraCells = (): string =>
     extras.map(({ group, name }) => `,${textCell(latestExtras.get(group)?.get(name) ?? '')}`).join('');
 
-  if (!withoutHeadings) emit(csvLine([...headings, ...extras.map(({ heading }) => heading)]));
-  return {
-    placed(record) {
-      const { group, parent, values } = record;
-      day ??= dayOf(record);
-      if (record.extras) latestExtras.set(group, record.extras);
-      if (group !== kind) {
-        for (const [i, field] of parent ? [] : group.fields.entries())
-          keyCells.set(field.name, cell(field, values[i] ?? ''));
-        return;
-      }
-      if (!start || start.parent !== parent)
-        start = {
-          parent,
-          text: inherited(parent)
-            .map((text) => `${text},`)
-            .join(''),
-        };
+  function placed(record: PlacedRecord): void {
+    const { group, parent, values } = record;
+    day ??= dayOf(record);
+    if (record.extras) latestExtras.set(group, record.extras);
+    if (group === kind) {
       const periodStart = periodIndex < 0 ? '' : `,${day?.periods[Number(values[periodIndex]) - 1]?.start ?? ''}`;
-      emit(`${start.text}${cells(record).join(',')}${periodStart}${extraCells()}\r\n`);
-    },
-  };
+      emit(`${cellsBefore(parent)}${cells(record).join(',')}${periodStart}${extraCells()}\r\n`);
+    } else if (!parent) {
+      for (const [i, field] of group.fields.entries()) keyCells.set(field.name, cell(field, values[i] ?? ''));
+    }
+  }
+  function wholeDay(series: PeriodSeries): void {
+    if (series.group === kind)
+      emit(rowsOfDay(layout, present(day, 'the day'), series, cellsBefore(series.parent), extraCells()));
+  }
+
+  if (!withoutHeadings) emit(csvLine([...headings, ...extras.map(({ heading }) => heading)]));
+  // A whole day comes without the extra fields of its records.
+  return extrasOf(layout, kind).length > 0 ? { placed } : { placed, day: wholeDay };
 }
