@@ -74,7 +74,7 @@ const code = (key: string, name: string, codes: readonly string[]): TextItem => 
   pattern: new RegExp(`^(${codes.join('|')})$`),
   expected: listed(codes, 'or'),
 });
-export const number = (key: string, name: string, places = 0): NumberItem => ({ key, name, kind: 'number', places });
+const number = (key: string, name: string, places = 0): NumberItem => ({ key, name, kind: 'number', places });
 const volume = (key: string, name: string): NumberItem => ({ key, name, kind: 'volume', places: VOLUME_PLACES });
 const orNull = (item: NumberItem): NumberItem => ({ ...item, mayBeNull: true });
 

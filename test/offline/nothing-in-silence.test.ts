@@ -18,6 +18,7 @@ const ALTERED = resealed(D0400.replace('616.3043', '616.9999'));
 const [REP003, REP006] = ['REP-003', 'REP-006'].map((name) => JSON.stringify(workedBlock(name)));
 const IN_GROUP_B = REP003.replace('"_A"', '"_B"').replaceAll('2__AALFA', '2__BALFA');
 
+const asRun2 = (report) => report.replaceAll('"SF"', '"R1"').replace('"runNumber":1', '"runNumber":2');
 const folderOf = (files) => writeBundle(tempFolder(), files);
 
 const notesOfVolumes = async (files, query) => (await volumesOfFiles([folderOf(files)], query)).notes.join('\n');
@@ -35,6 +36,12 @@ test('a test file does not hide a live one from diff', async () => {
   const testRun = resealed(D0400.replace('|OPER', '|TE01').replace('|SF|SF|1|', '|SF|SF|9|'));
   const { ok, faults } = await diffFlows(folderOf({ D0400 }), folderOf({ live: ALTERED, testRun }));
   expect([ok, faults[0].message]).toEqual([false, expect.stringMatching(/test/i)]);
+});
+
+test("diff does not let an earlier run's file stand in for one that the latest run lacks", async () => {
+  const inRun2 = resealed(D0400.replace('|SF|SF|1|', '|SF|SF|2|'));
+  const { ok, flows } = await diffFlows(folderOf({ D0397, D0400, inRun2 }), folderOf({ D0397, D0400 }));
+  expect([ok, flows[0]]).toEqual([false, expect.objectContaining({ flow: 'D0397', onlyRight: 1 })]);
 });
 
 test("a number that one side's layout lacks is not taken for compared", async () => {
@@ -70,21 +77,47 @@ test('a GSP Group that one date lacks is named', async () => {
 });
 
 test("a GSP Group's missing report is not taken for a change", async () => {
-  const later = (report) => report.replaceAll('"SF"', '"R1"').replace('"runNumber":1', '"runNumber":2');
-  const files = { REP003, REP006, a: later(REP003), b: later(IN_GROUP_B) };
+  const files = { REP003, REP006, a: asRun2(REP003), b: asRun2(IN_GROUP_B) };
   await expect(notesOfVolumes(files, { against: 'SF' })).rejects.toThrow(
     'ALFA in _B has volumes in only one of runs 1 and 2',
   );
   expect(await notesOfVolumes(files, { against: 'SF', gspGroup: '_A' })).toContain('ALFA in _B');
 });
 
-test('the legacy classes alone are not taken for a whole run', async () => {
+test('a GSP Group that only a D0397 lists is named', async () => {
+  const twoGroups = resealed(D0397.replace(/^GSP[\s\S]*(?=^ZPT)/m, (group) => group + group.replaceAll('_A', '_B')));
+  expect(await notesOfVolumes({ REP003, twoGroups })).toBe(
+    '2025-01-15: there is no D0400 or REP-003 of run 1 (SF) for ALFA in _B.',
+  );
+  expect(await notesOfVolumes({ REP003, IN_GROUP_B, twoGroups })).toBe('');
+  expect(await notesOfVolumes({ REP003, cut: twoGroups.slice(0, -200) }, { by: ['ccc'] })).toMatch(
+    /cut cannot be read, so a GSP Group that only it lists is not named/,
+  );
+});
+
+function legacyReport() {
   const legacy = JSON.parse(REP003.replaceAll('REP003-R017', 'REP003-R020').replaceAll('REP003-', 'REP003A-'));
   const [unit] = legacy['REP003A-R015'][0]['REP003A-R016'];
   const [{ R017: _, ...periods }] = unit['REP003A-R020'];
   unit['REP003A-R020'] = [{ ...periods, R020: { CCCID: 1, GSPGroupCorrectionScalingWeight: '1.00' } }];
-  expect(await notesOfVolumes({ legacy: JSON.stringify(legacy) }, { by: ['ccc'] })).toContain(
+  return JSON.stringify(legacy);
+}
+
+test('the legacy classes alone are not taken for a whole run', async () => {
+  expect(await notesOfVolumes({ legacy: legacyReport() }, { by: ['ccc'] })).toContain(
     'no D0400 or REP-003 of run 1 (SF) for ALFA in _A',
+  );
+});
+
+test('a run that lacks the legacy classes of another is named', async () => {
+  const files = { REP003, REP006, legacy: legacyReport() };
+  const query = { by: ['ccc'], classes: [{ id: 1, measurementQuantity: 'AI' }] };
+  expect(await notesOfVolumes(files, query)).toBe('');
+  expect(await notesOfVolumes({ ...files, next: REP003.replaceAll('2025-01-15', '2025-01-16') }, query)).toBe(
+    'Other runs have a REP-003A for ALFA in _A, but these do not: run 1 (2025-01-16 SF).',
+  );
+  expect(await notesOfVolumes({ ...files, later: asRun2(REP003) }, { ...query, against: 'SF' })).toBe(
+    'Other runs have a REP-003A for ALFA in _A, but these do not: run 2 (2025-01-15 R1).',
   );
 });
 

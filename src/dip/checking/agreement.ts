@@ -4,11 +4,18 @@ import { addInto, largestOf, zeros } from '../../domain/numbers/period-values.js
 import { abs, powerOfTen } from '../../domain/numbers/whole.js';
 import { MOST_PERIODS } from '../../domain/settlement-day.js';
 import { BM1, MCC, SEZ, UNIT_DAILY } from '../../flows/d0400/layout.js';
-import { type Column, type KeyedRecord, printedValue, type Subject } from '../../flows/keyed/keyed-record.js';
+import {
+  type Column,
+  identityOf,
+  type KeyedRecord,
+  numbersOf,
+  printedValue,
+  type Subject,
+} from '../../flows/keyed/keyed-record.js';
 import { groupBy } from '../../support/collections.js';
 import type { DipReport, ReportRecord } from '../report.js';
 import { FACTORS_ID } from '../structure.js';
-import { classOf, numbersOf, type ReportFault, unitOf, valueAt, withId } from './figures.js';
+import { classOf, type ReportFault, unitOf, valueAt, withId } from './figures.js';
 
 /** A report or a D0400. */
 export interface Source {
@@ -20,8 +27,7 @@ export interface Source {
 const COMPARED = [BM1.id, MCC.id, SEZ.id, FACTORS_ID];
 
 export const nameOf = ({ file, subject }: Source): string => `the ${subject.flow} in ${file}`;
-export const classIdsOf = (source: Source): Set<string> => new Set(withId(source, MCC.id).map(classOf));
-const identityOf = ({ id, key }: KeyedRecord): string => `${id}|${key.join('|')}`;
+export const classIdsOf = (source: Source): Set<number> => new Set(withId(source, MCC.id).map(classOf));
 
 export const shown = (column: Column | undefined, index = 0): string | null =>
   (column && printedValue(column, index)) || null;

@@ -1,28 +1,19 @@
-import { MCC, SEZ } from '../../flows/d0400/layout.js';
+import { SEZ } from '../../flows/d0400/layout.js';
 import { groupBy, sortedBy } from '../../support/collections.js';
 import { listed } from '../../support/wording.js';
-import { faultAt, type OnFault } from '../faults.js';
+import { directionsIn } from '../directions.js';
+import { faultAtPath, type OnFault } from '../faults.js';
 import { type DipReport, pathOf } from '../report.js';
 import { checkAgreement, checkClasses, classIdsOf, nameOf, type Source, shown } from './agreement.js';
-import { checkCorrection, type Directions } from './correction.js';
+import { checkCorrection } from './correction.js';
 import { checkDays } from './days.js';
-import { classOf, type ReportFault, withId } from './figures.js';
+import { type ReportFault, withId } from './figures.js';
 import { checkDeemedTake, checkUnitTotals } from './net-totals.js';
 
 const isAllocated = ({ subject }: Source): boolean => subject.flow === 'REP-003' || subject.flow === 'REP-003A';
 
-/** A REP-006 and a D0400 say which classes are import, and a REP-003 does not. */
-function statedDirections(sources: readonly Source[]): Directions {
-  const directions: Directions = new Map();
-  for (const record of sources.flatMap((source) => withId(source, MCC.id))) {
-    const quantity = shown(record.columns.measurementQuantity);
-    if (quantity === 'AI' || quantity === 'AE') directions.set(classOf(record), quantity === 'AI' ? 1 : -1);
-  }
-  return directions;
-}
-
 function checkGroup(reports: readonly DipReport[], flows: readonly Source[], fault: ReportFault): void {
-  const directions = statedDirections([...flows, ...reports]);
+  const directions = directionsIn([...flows, ...reports].flatMap(({ records }) => records));
   const withClasses = reports.filter(({ subject }) => subject.flow !== 'REP-004');
   for (const report of reports) checkDays(report, fault);
   for (const [index, report] of withClasses.entries()) {
@@ -48,15 +39,15 @@ export function checkReports(reports: readonly DipReport[], flows: readonly Sour
   const fault: ReportFault = ({ file }, record, message, name, index) =>
     onFault(
       name
-        ? faultAt(file, pathOf(record, name, index), message, shown(record.columns[name], index))
-        : faultAt(file, record.place, message),
+        ? faultAtPath(file, pathOf(record, name, index), message, shown(record.columns[name], index))
+        : faultAtPath(file, record.place, message),
     );
   const [first] = reports;
   for (const { file, path, executionDate } of reports) {
     // A real sender may make each report at its own time of day.
     if (first?.executionDate && executionDate && executionDate.slice(0, 10) !== first.executionDate.slice(0, 10))
       onFault(
-        faultAt(
+        faultAtPath(
           file,
           `${path}.R007.settlementRunExecutionDate`,
           `${nameOf(first)} has ${first.executionDate}`,

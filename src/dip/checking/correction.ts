@@ -8,13 +8,12 @@ import {
   WEIGHT_PLACES,
 } from '../../domain/numbers/whole.js';
 import { SEZ } from '../../flows/d0400/layout.js';
+import { numbersOf } from '../../flows/keyed/keyed-record.js';
 import { getOrAdd, groupBy } from '../../support/collections.js';
+import type { Directions } from '../directions.js';
 import type { DipReport, ReportRecord } from '../report.js';
 import { FACTORS_ID } from '../structure.js';
-import { CORRECTED, classOf, numbersOf, type ReportFault, UNCORRECTED, valueAt, withId } from './figures.js';
-
-/** By class id: 1 for import, and -1 for export. */
-export type Directions = Map<string, 1 | -1>;
+import { CORRECTED, classOf, type ReportFault, UNCORRECTED, valueAt, withId } from './figures.js';
 
 /** An exact half may have been rounded either way. */
 const HALF_LAST_PLACE = powerOfTen(EXACT_PLACES - VOLUME_PLACES) / 2n;

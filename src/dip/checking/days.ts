@@ -1,8 +1,9 @@
 import { sumOf } from '../../domain/numbers/period-values.js';
 import { formatScaled, VOLUME_PLACES } from '../../domain/numbers/whole.js';
 import { namePeriods, settlementDay } from '../../domain/settlement-day.js';
+import { numbersOf } from '../../flows/keyed/keyed-record.js';
 import type { DipReport, ReportRecord } from '../report.js';
-import { numbersOf, type ReportFault, valueAt } from './figures.js';
+import { type ReportFault, valueAt } from './figures.js';
 
 /** Each list of periods covers the day, and each daily total is the sum of its periods. */
 export function checkDays(report: DipReport, fault: ReportFault): void {

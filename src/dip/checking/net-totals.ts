@@ -1,25 +1,24 @@
 // The totals that are import less export: a unit's day, and the supplier's deemed take.
 
 import { sumOf } from '../../domain/numbers/period-values.js';
-import { abs, formatScaled, powerOfTen, VOLUME_PLACES } from '../../domain/numbers/whole.js';
+import { abs, powerOfTen, VOLUME_PLACES } from '../../domain/numbers/whole.js';
+import { inMwh } from '../../flows/checking/tallies.js';
 import { SEZ, UNIT_DAILY } from '../../flows/d0400/layout.js';
-import type { KeyedRecord } from '../../flows/keyed/keyed-record.js';
+import { type KeyedRecord, numbersOf } from '../../flows/keyed/keyed-record.js';
 import { groupBy } from '../../support/collections.js';
+import type { Directions } from '../directions.js';
 import type { DipReport } from '../report.js';
 import { DEEMED_TAKE_ID } from '../structure.js';
-import type { Directions } from './correction.js';
-import { CORRECTED, classOf, numbersOf, type ReportFault, UNCORRECTED, unitOf, valueAt, withId } from './figures.js';
+import { CORRECTED, classOf, type ReportFault, UNCORRECTED, unitOf, valueAt, withId } from './figures.js';
 
 /** Each class of unknown direction doubles the totals that a unit might have. With more, its totals are not checked. */
 const MOST_UNKNOWN_CLASSES = 12;
-
-const inMwh = (millionths: bigint): string => formatScaled(millionths, VOLUME_PLACES);
 
 interface Net {
   readonly uncorrected: bigint;
   readonly corrected: bigint;
   /** The directions that it supposes, for classes whose own are not known. */
-  readonly supposed: readonly (readonly [string, 1 | -1])[];
+  readonly supposed: readonly (readonly [number, 1 | -1])[];
 }
 
 const dayOf = (series: KeyedRecord, names: readonly string[]): bigint =>

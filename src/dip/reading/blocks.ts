@@ -5,7 +5,7 @@ import { unzip } from 'node:zlib';
 import { formatBytes, MIB } from '../../support/bytes.js';
 import { codeOf } from '../../support/errors.js';
 import { listed } from '../../support/wording.js';
-import { faultAt, NotAReport, refuse } from '../faults.js';
+import { faultAtPath, NotAReport, refuse } from '../faults.js';
 import { REPORT_NAMES, type ReportName } from '../structure.js';
 import { isObject, JsonNode, type Origin } from './json-node.js';
 import { type JsonValue, jsonValues, MOST_BLOCK_BYTES } from './json-values.js';
@@ -79,5 +79,5 @@ export async function* blocksOf(
     else if (block) yield block;
   }
   // Only a file with no report in it may be passed over.
-  if (strayPath) throw new NotAReport(faultAt(file, strayPath, NO_REPORT));
+  if (strayPath) throw new NotAReport(faultAtPath(file, strayPath, NO_REPORT));
 }

@@ -1,5 +1,5 @@
 import { parseScaled, type Whole } from '../../domain/numbers/whole.js';
-import { faultAt, type OnFault, refuse } from '../faults.js';
+import { faultAtPath, type OnFault, refuse } from '../faults.js';
 import type { Item, NumberItem } from '../structure.js';
 import { NUMBER_MARK } from './json-values.js';
 
@@ -111,7 +111,7 @@ export class JsonNode {
   }
 
   flaw(key: string, message: string): void {
-    this.origin.onFlaw(faultAt(this.origin.file, `${this.path}.${key}`, message, this.#shown(key)));
+    this.origin.onFlaw(faultAtPath(this.origin.file, `${this.path}.${key}`, message, this.#shown(key)));
   }
 
   refuse(key: string, message: string): never {

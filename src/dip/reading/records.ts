@@ -10,7 +10,7 @@ import type { Part } from '../structure.js';
 import { isObject, type JsonNode } from './json-node.js';
 
 /** This bounds memory: a record takes far more than the few bytes in which one can be written. */
-export const MOST_RECORDS = 50_000;
+const MOST_RECORDS = 50_000;
 const LAST_CLASS = 999;
 
 function columnsOf({ items }: Part, nodes: readonly JsonNode[], terms?: number): Record<string, Column> {

@@ -1,6 +1,5 @@
 // A hot path, held to bigint division by test/flows/factors.test.ts.
-import type { Whole } from './whole.js';
-import { narrow } from './whole.js';
+import { narrow, type Whole } from './whole.js';
 
 const [FIRST_STEP, SECOND_STEP] = [100_000, 1_000_000];
 const MOST_DIVIDEND = 4e10;

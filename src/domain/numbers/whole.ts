@@ -41,6 +41,8 @@ export function multiply(a: Whole, b: Whole): Whole {
 
 export const abs = (value: bigint): bigint => (value < 0n ? -value : value);
 
+export const magnitude = (value: Whole): Whole => (value < 0 ? -value : value);
+
 export const powerOfTen = (exponent: number): bigint => 10n ** BigInt(exponent);
 
 /** The quotient, rounded half away from zero. */
@@ -51,7 +53,7 @@ export function divideRounded(dividend: bigint, divisor: bigint): bigint {
 
 /** `formatScaled(-1500, 3)` is `-1.500`. */
 export function formatScaled(value: Whole, places: number): string {
-  const digits = String(value < 0 ? -value : value).padStart(places + 1, '0');
+  const digits = String(magnitude(value)).padStart(places + 1, '0');
   const text = places === 0 ? digits : `${digits.slice(0, -places)}.${digits.slice(-places)}`;
   return value < 0 ? `-${text}` : text;
 }

@@ -4,10 +4,8 @@ import { formatScaled, parseScaled, WEIGHT_PLACES } from '../../domain/numbers/w
 import { getOrAdd } from '../../support/collections.js';
 import { FOUR_VOLUMES } from '../fields.js';
 import type { Group } from '../layout.js';
-import type { PeriodSeries } from '../reading/period-series.js';
-import { recordAt } from '../reading/period-series.js';
-import type { At, PlacedRecord, Report } from '../reading/record.js';
-import { fieldText } from '../reading/record.js';
+import { type PeriodSeries, recordAt } from '../reading/period-series.js';
+import { type At, fieldText, type PlacedRecord, type Report } from '../reading/record.js';
 import type { FileChecks } from './checks.js';
 import { describeAllowed, explaining } from './factor-ranges.js';
 import type { Figures } from './figures.js';

@@ -1,6 +1,5 @@
 import { floorOfScaled } from '../../domain/numbers/fast-quotient.js';
-import type { Whole } from '../../domain/numbers/whole.js';
-import { add, FACTOR_PLACES, formatScaled, multiply, subtract } from '../../domain/numbers/whole.js';
+import { add, FACTOR_PLACES, formatScaled, multiply, subtract, type Whole } from '../../domain/numbers/whole.js';
 import { MOST_PERIODS } from '../../domain/settlement-day.js';
 import { getOrAdd } from '../../support/collections.js';
 

@@ -1,7 +1,7 @@
 // Most of a run's bytes are the body of D0399, which is the same for every supplier. A reader that has parsed it once
 // can split a later file with these, compare its body, and skip that.
 
-import { KIB } from '../../support/bytes.js';
+import { KIB, MIB } from '../../support/bytes.js';
 import type { Catalogue } from '../catalogue.js';
 import { checksumOf } from '../envelope.js';
 import { idOf, type Layout } from '../layout.js';
@@ -9,6 +9,8 @@ import { Lines } from '../reading/lines.js';
 import type { KnownRecords } from '../reading/reader.js';
 
 const HEAD_BYTES = 4 * KIB;
+/** A longer file is parsed as it comes, and its body is not compared with the last. */
+export const MOST_BUFFERED = 16 * MIB;
 
 export interface FileParts {
   /** The header, and the records before the shared body. */

@@ -1,8 +1,7 @@
 import { getOrAdd } from '../../support/collections.js';
 import type { Group } from '../layout.js';
 import type { Figures, NamedFile, ReadFile } from './figures.js';
-import type { PackedTally, Tallies, Tally } from './tallies.js';
-import { packTallies, unpackTallies } from './tallies.js';
+import { type PackedTally, packTallies, type Tallies, type Tally, unpackTallies } from './tallies.js';
 
 /** What a flow's files give to the checks of a whole run. */
 export interface KeptForRun {

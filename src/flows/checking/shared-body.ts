@@ -9,9 +9,7 @@ import type { FlowInput } from '../reading/lines.js';
 import type { KnownRecords } from '../reading/reader.js';
 import { type CheckedFile, checkFile } from './check-file.js';
 import type { Figures } from './figures.js';
-import { type FileParts, knownRecordsOf, partsOf, sharedBodyIds } from './file-parts.js';
-
-const MOST_BUFFERED = 16 * MIB;
+import { type FileParts, knownRecordsOf, MOST_BUFFERED, partsOf, sharedBodyIds } from './file-parts.js';
 
 /** A shared body that was checked in full, and had no fault. */
 interface SoundBody extends Pick<FileParts, 'context' | 'body'> {

@@ -1,6 +1,5 @@
 import { addInto, zeros } from '../../domain/numbers/period-values.js';
-import type { Whole } from '../../domain/numbers/whole.js';
-import { add, formatScaled, multiply, subtract, VOLUME_PLACES } from '../../domain/numbers/whole.js';
+import { add, formatScaled, multiply, subtract, VOLUME_PLACES, type Whole } from '../../domain/numbers/whole.js';
 import { MOST_PERIODS } from '../../domain/settlement-day.js';
 import { isLeftOut, type PeriodSeries } from '../reading/period-series.js';
 import type { At, Report } from '../reading/record.js';
@@ -8,7 +7,7 @@ import type { At, Report } from '../reading/record.js';
 export const BEFORE_AND_AFTER = ['uncorrected', 'corrected'];
 
 /** A unit in the last place of a volume, in millionths. */
-export const lastPlace = (places: number): number => 10 ** (VOLUME_PLACES - places);
+const lastPlace = (places: number): number => 10 ** (VOLUME_PLACES - places);
 
 const NO_LINES: readonly number[] = Array.from({ length: MOST_PERIODS }, () => 0);
 

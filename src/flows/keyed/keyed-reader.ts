@@ -1,15 +1,11 @@
-import { MIB } from '../../support/bytes.js';
 import type { Catalogue } from '../catalogue.js';
-import { type FileParts, knownRecordsOf, partsOf, sharedBodyIds } from '../checking/file-parts.js';
+import { type FileParts, knownRecordsOf, MOST_BUFFERED, partsOf, sharedBodyIds } from '../checking/file-parts.js';
 import { isSameLayout, type Layout } from '../layout.js';
 import type { FlowInput } from '../reading/lines.js';
 import { type KnownRecords, readEmitting, readWhole, requireLayout } from '../reading/reader.js';
 import { FlowError, reporter } from '../reading/record.js';
 import type { KeyedRecord } from './keyed-record.js';
 import { keyedVisitor } from './keyed-visitor.js';
-
-/** A longer file is parsed as it comes, and its body is not compared with the last. */
-const MOST_BUFFERED = 16 * MIB;
 
 export interface KeyedContent {
   readonly own: readonly KeyedRecord[];

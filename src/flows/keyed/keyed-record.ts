@@ -46,6 +46,14 @@ export interface KeyedRecord {
   readonly columns: Readonly<Record<string, Column>>;
 }
 
+/** No two records of one document have the same. */
+export const identityOf = ({ id, key }: Pick<KeyedRecord, 'id' | 'key'>): string => `${id}|${key.join('|')}`;
+
+export function numbersOf(record: KeyedRecord | undefined, field: string): NumberColumn | undefined {
+  const column = record?.columns[field];
+  return column?.kind === 'text' ? undefined : column;
+}
+
 /** One of a column's values, as a flow would print it. */
 export function printedValue(column: Column, index: number): string {
   if (column.kind === 'text') return column.values[index] ?? '';

@@ -6,7 +6,7 @@ import { allGroups, extrasOf, type Field, type Layout } from '../layout.js';
 import { isLeftOut, isNumber, isPeriodGroup, type PeriodSeries } from '../reading/period-series.js';
 import type { Visitor } from '../reading/reader.js';
 import { dayOf, type PlacedRecord, type Report } from '../reading/record.js';
-import type { Column, KeyedRecord, NumberColumn } from './keyed-record.js';
+import { type Column, identityOf, type KeyedRecord, type NumberColumn } from './keyed-record.js';
 
 type Records = readonly [PlacedRecord, ...PlacedRecord[]];
 
@@ -83,8 +83,7 @@ export function keyedVisitor(
   let openPeriods: [PlacedRecord, ...PlacedRecord[]] | undefined;
   let periodsSoFar = 0;
 
-  function requireNew(builtInId: string, key: readonly (string | number)[], at: PlacedRecord): void {
-    const identity = `${builtInId}|${key.join('|')}`;
+  function requireNew(identity: string, at: PlacedRecord): void {
     const firstLine = firstLines.get(identity);
     if (firstLine) report(at, `line ${firstLine} has the same ids, so the two cannot be told apart`);
     firstLines.set(identity, at.line);
@@ -117,7 +116,7 @@ export function keyedVisitor(
     const key = [...(parent?.key ?? [])];
     for (const [index, field] of group.fields.entries()) if (isInKey(record, field)) key.push(values[index] ?? '');
     // The reader itself refuses a second record of a kind that comes once.
-    if (group.range !== '1') requireNew(group.id, key, record);
+    if (group.range !== '1') requireNew(identityOf({ id: group.id, key }), record);
     const columns = columnsOfRecords([record], group.dailyTotalOf && periodsSoFar);
     const keyed = { id: group.id, key, parent, place: record.line, columns };
     if (group.children.length > 0) keyedParents.set(record, keyed);

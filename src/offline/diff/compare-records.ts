@@ -1,8 +1,22 @@
 // Two sides' records, paired by their ids.
 
-import { add, formatScaled, multiply, subtract, VOLUME_PLACES, type Whole } from '../../domain/numbers/whole.js';
+import {
+  add,
+  formatScaled,
+  magnitude,
+  multiply,
+  subtract,
+  VOLUME_PLACES,
+  type Whole,
+} from '../../domain/numbers/whole.js';
 import { REPORT_PARAMETERS, RUN_DATE, RUN_NUMBER, USER_NAME } from '../../flows/fields.js';
-import { type Column, type KeyedRecord, type NumberColumn, printedValue } from '../../flows/keyed/keyed-record.js';
+import {
+  type Column,
+  identityOf,
+  type KeyedRecord,
+  type NumberColumn,
+  printedValue,
+} from '../../flows/keyed/keyed-record.js';
 
 /** Two systems that agree on everything else have their own values for these. */
 const IGNORED_FIELDS = new Set<string>([RUN_NUMBER, RUN_DATE, USER_NAME, REPORT_PARAMETERS].map(({ name }) => name));
@@ -43,8 +57,6 @@ export interface Comparison {
   readonly uncompared: Map<string, boolean>;
 }
 
-const identityOf = ({ id, key }: KeyedRecord): string => `${id}|${key.join('|')}`;
-const magnitude = (value: Whole): Whole => (value < 0 ? -value : value);
 const isEmpty = ({ values }: Column): boolean => values.every((value) => value === null);
 const inWattHours = ({ places }: NumberColumn, value: Whole): Whole => multiply(value, 10 ** (VOLUME_PLACES - places));
 const keyText = ({ key, periods }: KeyedRecord, index: number): string =>

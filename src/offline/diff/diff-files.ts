@@ -34,7 +34,7 @@ export interface DiffReport {
   readonly ok: boolean;
   readonly flows: readonly FlowCounts[];
   readonly largest: LargestGaps;
-  /** These are the fields that only one side's layout has, as `D0400 SUP spare`. A volume among them makes `ok` false. */
+  /** These are the fields that only one side's layout has, as `D0400 SUP spare`. A number among them makes `ok` false. */
   readonly uncomparedFields: readonly string[];
   /** There is one for each file that could not be read. */
   readonly faults: readonly FlowFault[];
@@ -79,7 +79,10 @@ class Diff {
       return this.#give(subject, counts, [{ record: '', key: '', field: '', left, right, difference: '' }]);
     }
     const [left, right] = await Promise.all([this.left.read(pair.left), this.right.read(pair.right)]);
-    if (!left || !right) return void counts.unreadable++;
+    if (!left || !right) {
+      counts.unreadable++;
+      return;
+    }
     const comparisons = [this.#compareOwn(pair, left, right), this.#compareShared(subject, left, right)];
     counts[comparisons.some(({ differences }) => differences.length > 0) ? 'different' : 'same']++;
     for (const { differences, uncompared } of comparisons) {

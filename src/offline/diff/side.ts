@@ -14,6 +14,15 @@ import type { FoundFile } from '../finding/find-files.js';
 export const pairKey = ({ settlementDate, settlementCode, flow, recipient, eventId }: Subject): string =>
   [settlementDate, settlementCode, flow, recipient.role, recipient.id, eventId].join(' ');
 
+/** A run counts whole, so that an earlier one's file does not stand in for one that the latest lacks. */
+function ofLatestRuns(documents: readonly Document[]): Document[] {
+  const byDateAndCode = groupBy(documents, ({ subject }) => `${subject.settlementDate} ${subject.settlementCode}`);
+  return [...byDateAndCode.values()].flatMap((own) => {
+    const latest = own.reduce((highest, { subject }) => Math.max(highest, subject.runNumber), 0);
+    return own.filter(({ subject }) => subject.runNumber === latest);
+  });
+}
+
 export interface Listeners {
   onFault(fault: FlowFault): void;
   onNote(note: string): void;
@@ -36,15 +45,11 @@ export class Side {
     const all: Document[] = [];
     for (const file of files) all.push(...((await orFault(side.#documentsIn(file), listeners.onFault)) ?? []));
     // A test run with a higher number would hide the live one.
-    await orFault((async () => requireNoTestAmongLive(all))(), listeners.onFault);
+    requireNoTestAmongLive(all, listeners.onFault);
     const selection = new Selection(all, listeners.onNote);
     // A dispute may be about the very file that was withdrawn, so a side of one file is taken as it is.
     if (files.length > 1) selection.keepStanding(all);
-    const latestRuns = [...groupBy(selection.documents, ({ subject }) => pairKey(subject)).values()].flatMap(
-      (documents) =>
-        documents.filter((each) => documents.every(({ subject }) => subject.runNumber <= each.subject.runNumber)),
-    );
-    selection.keep(latestRuns, 'of an earlier run of the same date and code');
+    selection.keep(ofLatestRuns(selection.documents), 'part of an earlier run of the same date and code');
     await selection.keepDistinct(({ documents, fault }) => {
       side.disputed.add(pairKey(documents[0].subject));
       listeners.onFault(fault);

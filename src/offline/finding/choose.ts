@@ -118,7 +118,10 @@ export class Selection {
   }
 }
 
-export function requireNoTestAmongLive(documents: readonly Document[]): void {
+export function requireNoTestAmongLive(
+  documents: readonly Document[],
+  onFault: (fault: FlowFault) => void = throwFault,
+): void {
   const [stray] = testFilesAmongLive(documents);
-  if (stray) reportTestFile(stray.header, reporter(stray.file.name, throwFault));
+  if (stray) reportTestFile(stray.header, reporter(stray.file.name, onFault));
 }

@@ -1,6 +1,6 @@
 // What has changed since an earlier run, from printed figures. docs/analysis.md gives the rule.
 
-import { divideRounded, multiply, narrow, subtract, type Whole } from '../../domain/numbers/whole.js';
+import { divideRounded, magnitude, multiply, narrow, subtract, type Whole } from '../../domain/numbers/whole.js';
 import { getOrAdd } from '../../support/collections.js';
 import { UnusableFiles } from '../faults.js';
 import type { ClassDay, UnitDay } from './unit-days.js';
@@ -15,8 +15,6 @@ function weightOf({ weight }: ClassDay): Whole {
   if (weight !== undefined) return weight;
   throw new UnusableFiles("The earlier run's layout leaves out scalingWeight, so --against cannot split a change.");
 }
-
-const magnitude = (value: Whole): Whole => (value < 0 ? -value : value);
 
 /** D0400 prints no factors. The class with the largest weighted volume shows one best, since rounding harms it least. */
 export class EarlierFactors {

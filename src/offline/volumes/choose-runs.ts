@@ -8,9 +8,8 @@ import { runsToUse } from '../../volumes/grouping.js';
 import { UnusableFiles } from '../faults.js';
 import { notWithdrawn, requireNoTestAmongLive, runKey, Selection, supplierRunOf } from '../finding/choose.js';
 import { type Document, isReport } from '../finding/documents.js';
+import { type ChosenRun, LEGACY_REPORT, noteLackingParts, noteUnevenDates, noteUnevenLegacy } from './coverage.js';
 
-/** A REP-003A has the legacy classes, and so adds to the REP-003 of its run. */
-const LEGACY_REPORT = 'REP-003A';
 export const FLOWS_WITH_VOLUMES = [D0400.flow, 'REP-003', LEGACY_REPORT];
 
 export interface RunQuery {
@@ -19,11 +18,6 @@ export interface RunQuery {
   readonly code?: string;
   readonly against?: string;
   readonly supplier?: string;
-}
-
-export interface ChosenRun extends RunName {
-  /** By supplier: its D0400, or else its reports. */
-  readonly documents: ReadonlyMap<string, readonly Document[]>;
 }
 
 export interface ChosenDay {
@@ -37,40 +31,6 @@ const supplierOf = ({ subject }: Document): string => subject.recipient.id;
 function inOneForm(documents: readonly Document[]): Document[] {
   const withFlow = new Set(documents.filter((each) => !isReport(each)).map(supplierRunOf));
   return documents.filter((each) => !isReport(each) || !withFlow.has(supplierRunOf(each)));
-}
-
-/** Whether the run has a supplier's D0400, or its REP-003 for this GSP Group. */
-export function hasVolumes(run: ChosenRun, supplier: string, gspGroupId: string | undefined): boolean {
-  return (run.documents.get(supplier) ?? []).some(
-    ({ subject }) =>
-      subject.flow !== LEGACY_REPORT && (!gspGroupId || (subject.gspGroupId ?? gspGroupId) === gspGroupId),
-  );
-}
-
-/** The suppliers, or their GSP Groups, that have some file for the run's date but no volumes in the run. */
-function lackingIn(run: ChosenRun, ofDate: readonly Document[]): string[] {
-  const lacking = ofDate.filter((each) => !hasVolumes(run, supplierOf(each), each.subject.gspGroupId));
-  const nameOf = (each: Document): string =>
-    run.documents.has(supplierOf(each)) && each.subject.gspGroupId
-      ? `${supplierOf(each)} in ${each.subject.gspGroupId}`
-      : supplierOf(each);
-  return [...new Set(lacking.map(nameOf))];
-}
-
-/** A supplier, or a GSP Group of its reports, that some dates have and others lack makes the totals uneven. */
-function noteUnevenDates(days: readonly ChosenDay[], onNote: (note: string) => void): void {
-  const parts = new Map(
-    days
-      .flatMap(({ run }) => [...run.documents.values()].flat())
-      .map(({ subject: { recipient, gspGroupId } }) => [
-        gspGroupId ? `${recipient.id} in ${gspGroupId}` : recipient.id,
-        { id: recipient.id, gspGroupId },
-      ]),
-  );
-  for (const [name, { id, gspGroupId }] of parts) {
-    const dates = days.filter(({ run }) => !hasVolumes(run, id, gspGroupId)).map(({ run }) => run.settlementDate);
-    if (dates.length > 0) onNote(`Other dates have ${name}, but these do not: ${dates.join(', ')}.`);
-  }
 }
 
 /** Every file tells which runs there are, so a date whose current run has no volumes here is missing, and is not given an older run's. */
@@ -104,14 +64,14 @@ export async function chooseRuns(
   selection.keepStanding(all);
   selection.keep(
     standing.filter(({ subject }) => used.has(runKey(subject))),
-    'of a run that is not asked for',
+    'part of a run that is not asked for',
   );
   selection.keep(inOneForm(selection.documents), 'a report of a run whose D0400 is there');
   await selection.keepDistinct();
 
   const byRun = groupBy(selection.documents, ({ subject }) => runKey(subject));
   const byDate = groupBy(standing.filter(isAskedFor), ({ subject }) => subject.settlementDate);
-  function withDocuments(name: RunName | undefined): ChosenRun | undefined {
+  async function withDocuments(name: RunName | undefined): Promise<ChosenRun | undefined> {
     if (!name) return undefined;
     const { settlementDate, settlementCode, runNumber } = name;
     const run = {
@@ -120,19 +80,18 @@ export async function chooseRuns(
       runNumber,
       documents: groupBy(byRun.get(runKey(name)) ?? [], supplierOf),
     };
-    const lacking = lackingIn(run, byDate.get(settlementDate) ?? []);
-    if (lacking.length > 0)
-      onNote(
-        `${settlementDate}: there is no D0400 or REP-003 of run ${runNumber} (${settlementCode}) for ${lacking.join(', ')}.`,
-      );
+    await noteLackingParts(run, byDate.get(settlementDate) ?? [], onNote);
     return run.documents.size > 0 ? run : undefined;
   }
-  const days = [...runs].flatMap(([date, name]) => {
-    const run = withDocuments(name);
+  const days: ChosenDay[] = [];
+  for (const [date, name] of runs) {
+    const run = await withDocuments(name);
     const againstName = againstRuns?.get(date);
-    return run ? { run, against: againstName === name ? run : withDocuments(againstName) } : [];
-  });
-  noteUnevenDates(days, onNote);
-  const covered = new Set(days.map(({ run }) => run.settlementDate));
+    if (run) days.push({ run, against: againstName === name ? run : await withDocuments(againstName) });
+  }
+  const chosen = days.map(({ run }) => run);
+  noteUnevenDates(chosen, onNote);
+  noteUnevenLegacy([...new Set([...chosen, ...days.flatMap(({ against }) => against ?? [])])], onNote);
+  const covered = new Set(chosen.map(({ settlementDate }) => settlementDate));
   return { days, missingDates: datesFrom(from, to).filter((date) => !covered.has(date)) };
 }

@@ -1,9 +1,9 @@
+import { type Directions, directionsIn } from '../../dip/directions.js';
 import type { IsoDate } from '../../domain/calendar.js';
 import { directionOf } from '../../domain/correction.js';
 import { isEffectiveOn } from '../../domain/standing-data.js';
 import { D0397 } from '../../flows/d0397/layout.js';
-import { D0400, MCC } from '../../flows/d0400/layout.js';
-import type { KeyedRecord } from '../../flows/keyed/keyed-record.js';
+import { D0400 } from '../../flows/d0400/layout.js';
 import { getOrAdd, sortedBy } from '../../support/collections.js';
 import { UnusableFiles } from '../faults.js';
 import type { DocumentReader } from '../finding/document-reader.js';
@@ -11,20 +11,7 @@ import type { Document } from '../finding/documents.js';
 import type { ClassDirection } from './class-table.js';
 
 /** These say whether each of their classes is import or export. The quickest to read comes first. */
-export const FLOWS_WITH_DIRECTIONS = [D0397.flow, D0400.flow, 'REP-006'];
-
-/** By class: 1 for import, and -1 for export. */
-export type Directions = Map<number, 1 | -1>;
-
-export function directionsIn(records: readonly KeyedRecord[]): Directions {
-  const directions: Directions = new Map();
-  for (const { id, key, columns } of records) {
-    const measurementQuantity = id === MCC.id && columns.measurementQuantity?.values[0];
-    if (measurementQuantity === 'AI' || measurementQuantity === 'AE')
-      directions.set(Number(key.at(-1)), directionOf({ measurementQuantity }));
-  }
-  return directions;
-}
+const FLOWS_WITH_DIRECTIONS = [D0397.flow, D0400.flow, 'REP-006'];
 
 /** REP-003 does not say which of its classes are export. This finds that out, and never guesses it. */
 export class DirectionFinder {

@@ -1,3 +1,4 @@
+import { type Directions, directionsIn } from '../../dip/directions.js';
 import type { IsoDate } from '../../domain/calendar.js';
 import { present } from '../../support/collections.js';
 import { ConfigurationError } from '../../support/errors.js';
@@ -7,17 +8,11 @@ import { notWithdrawn } from '../finding/choose.js';
 import { DocumentReader } from '../finding/document-reader.js';
 import { type Document, documentsOf, isReport } from '../finding/documents.js';
 import type { FoundFile } from '../finding/find-files.js';
-import {
-  type ChosenDay,
-  type ChosenRun,
-  chooseRuns,
-  FLOWS_WITH_VOLUMES,
-  hasVolumes,
-  type RunQuery,
-} from './choose-runs.js';
+import { type ChosenDay, chooseRuns, FLOWS_WITH_VOLUMES, type RunQuery } from './choose-runs.js';
 import type { ClassDirection } from './class-table.js';
+import { type ChosenRun, hasVolumes } from './coverage.js';
 import { DayFromFiles, type SupplierRun, type UnitFilters } from './day.js';
-import { DirectionFinder, type Directions, directionsIn } from './directions.js';
+import { DirectionFinder } from './directions.js';
 import { addUnitDays, type UnitDay } from './unit-days.js';
 
 export interface FileVolumeQuery extends RunQuery, UnitFilters, Omit<TableShape, 'hasAgainst'> {
@@ -81,7 +76,7 @@ class VolumeReader {
     const units = read.flatMap((each) => [...(each?.units.values() ?? [])]);
     const groupIds = new Set(units.map((unit) => unit.gspGroupId).filter((id) => id === (this.query.gspGroup ?? id)));
     for (const gspGroupId of [undefined, ...groupIds]) {
-      if (runs.every((each) => hasVolumes(each, supplier, gspGroupId))) continue;
+      if (runs.every((each) => hasVolumes(each, { supplier, gspGroupId }))) continue;
       const [part, flag] = gspGroupId ? [`${supplier} in ${gspGroupId}`, '--gspGroup'] : [supplier, '--supplier'];
       throw new UnusableFiles(
         `${run.settlementDate}: ${part} has volumes in only one of runs ${earlier.runNumber} and ${run.runNumber}, so its change is not known. Add the file, or choose a ${flag}.`,

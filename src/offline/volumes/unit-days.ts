@@ -4,7 +4,7 @@ import { type PeriodValues, zeros } from '../../domain/numbers/period-values.js'
 import { add, multiply, VOLUME_PLACES, type Whole } from '../../domain/numbers/whole.js';
 import { settlementDay } from '../../domain/settlement-day.js';
 import { BM1, SEZ, UNIT_PERIOD } from '../../flows/d0400/layout.js';
-import type { KeyedRecord, NumberColumn } from '../../flows/keyed/keyed-record.js';
+import { type KeyedRecord, numbersOf } from '../../flows/keyed/keyed-record.js';
 import { FlowError, faultAt } from '../../flows/reading/record.js';
 import { getOrAdd } from '../../support/collections.js';
 import type { UnitIds } from '../../volumes/grouping.js';
@@ -32,11 +32,6 @@ export interface UnitDay extends UnitIds {
 
 const CLASS_FIELDS = { uncorrected: ['consumption', 'losses'], corrected: ['correctedConsumption', 'correctedLosses'] };
 const TOTAL_FIELDS = { uncorrected: ['uncorrectedTotal'], corrected: ['correctedTotal'] };
-
-function numbersOf(record: KeyedRecord | undefined, field: string): NumberColumn | undefined {
-  const column = record?.columns[field];
-  return column?.kind === 'text' ? undefined : column;
-}
 
 function errorAt({ file }: Document, { id, place }: KeyedRecord, cause: string): FlowError {
   const message = `${cause}, so the volumes cannot be added up`;
