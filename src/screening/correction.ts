@@ -5,8 +5,15 @@ import { listed } from '../support/wording.js';
 import { periodsOfSlots } from './clock-day.js';
 import { type GroupDay, groupDayOf, volumeChangeOfExplained } from './group-day.js';
 import { asMwh, nameOfComparators, roughMwh } from './phrases.js';
-import type { RuleContext, ScreeningRule, SizedFinding } from './rule.js';
-import { leastThatMatters, medianOf, sumBy, totalOf } from './rule.js';
+import {
+  importOf,
+  leastThatMatters,
+  medianOf,
+  type RuleContext,
+  type ScreeningRule,
+  type SizedFinding,
+  sumBy,
+} from './rule.js';
 import { changedClasses } from './standing-data.js';
 
 /** What correction moves in one half hour, in watt-hours. */
@@ -130,7 +137,7 @@ function withoutImport(ids: readonly string[]): SizedFinding {
 /** Correction moves a GSP Group's energy far more, or far less, than it did in the comparators, or than is plausible. */
 export const correctionRule: ScreeningRule = (context) => {
   const { run, history, thresholds } = context;
-  const market = sumBy(run.units, (unit) => totalOf(unit.imports));
+  const market = importOf(run.units);
   // A change of weights explains why correction moves nothing.
   const isReweighted = changedClasses(context).length > 0;
   const [odd, empty]: [OddGroup[], string[]] = [[], []];

@@ -1,11 +1,9 @@
 import type { RunName } from '../domain/current-run.js';
 import { settlementDay } from '../domain/settlement-day.js';
 import { MARKET_SEGMENTS } from '../domain/standing-data.js';
-import type { RunSummary } from '../domain/summary.js';
-import { MEASURES } from '../domain/summary.js';
+import { MEASURES, type RunSummary } from '../domain/summary.js';
 import { byId, getOrAdd } from '../support/collections.js';
-import type { RuleContext, Scope } from './rule.js';
-import { sumBy } from './rule.js';
+import { type RuleContext, type Scope, sumBy } from './rule.js';
 
 /** One supplier's segment in one GSP Group. Each list has a value for each measure. */
 export interface Holding extends Required<Omit<Scope, 'bmUnit'>> {

@@ -5,15 +5,15 @@ import type { RunSummary, UnitSummary } from '../domain/summary.js';
 import { onTheClock } from './clock-day.js';
 import { daySum, type RuleContext } from './rule.js';
 
-interface Direction {
+interface OneWay {
   readonly volumes: readonly number[];
   /** The corrected volumes less the uncorrected. */
   readonly moved: readonly number[];
 }
 
 export interface GroupDay {
-  readonly imports: Direction;
-  readonly exports: Direction;
+  readonly imports: OneWay;
+  readonly exports: OneWay;
 }
 
 const unitsIn = (run: RunSummary, groupId: string): UnitSummary[] =>

@@ -1,6 +1,5 @@
 import { daysBetween } from '../domain/calendar.js';
-import type { RunName } from '../domain/current-run.js';
-import { currentRuns } from '../domain/current-run.js';
+import { currentRuns, type RunName } from '../domain/current-run.js';
 import type { ScreenedRun } from '../domain/screened-run.js';
 import { isWorkingDay } from '../domain/working-days.js';
 import { present, sortedBy } from '../support/collections.js';

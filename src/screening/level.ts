@@ -1,12 +1,19 @@
-import type { Measure } from '../domain/summary.js';
-import { MEASURES } from '../domain/summary.js';
+import { MEASURES, type Measure } from '../domain/summary.js';
 import { groupBy, sortedBy } from '../support/collections.js';
 import { withCommas } from '../support/wording.js';
-import type { Holding } from './expectation.js';
-import { holdingsOf, marketMovement } from './expectation.js';
+import { type Holding, holdingsOf, marketMovement } from './expectation.js';
 import { asMwh, nameOfComparators, roughly, roughMwh, subjectOf } from './phrases.js';
-import type { RuleContext, Scope, ScreeningRule, SizedFinding } from './rule.js';
-import { isAgainstItsOwnDate, leastThatMatters, medianOf, sumBy } from './rule.js';
+import {
+  isAgainstItsOwnDate,
+  leastThatMatters,
+  medianOf,
+  type RuleContext,
+  type Scope,
+  type ScreeningRule,
+  type SizedFinding,
+  sumBy,
+  theOnly,
+} from './rule.js';
 import type { Thresholds } from './thresholds.js';
 
 /** A holding's figures in one measure. The expected ones allow for what has moved the whole market. */
@@ -130,16 +137,14 @@ function described(context: RuleContext, part: Part, measure: Measure, cause: st
       : expected <= 0
         ? `is new since ${against}`
         : `is ${roughly(found / expected)} times that of ${against}`;
-  const only = (key: 'supplier' | 'gspGroup'): string | undefined =>
-    new Set(readings.map(({ holding }) => holding[key])).size === 1 ? readings[0]?.holding[key] : undefined;
   const volumes =
     measure === 'msids'
       ? { size: 0 }
       : { size: Math.abs(found - expected), expectedMwh: asMwh(expected), foundMwh: asMwh(found) };
   return {
     code: 'level',
-    supplier: only('supplier'),
-    gspGroup: only('gspGroup'),
+    supplier: theOnly(readings.map(({ holding }) => holding.supplier)),
+    gspGroup: theOnly(readings.map(({ holding }) => holding.gspGroup)),
     ...scope,
     measure,
     ...volumes,
@@ -147,9 +152,42 @@ function described(context: RuleContext, part: Part, measure: Measure, cause: st
   };
 }
 
+/** Gives the test of whether a part is out of bounds. `sizes` are the readings by which a difference is judged to matter. */
+function outOfBoundsTest(context: RuleContext, measure: Measure, sizes: readonly Reading[]): (part: Part) => boolean {
+  const { history, thresholds } = context;
+  const expectedOf = (some: readonly Reading[]): number => sumBy(some, (each) => each.expected);
+  const market = expectedOf(sizes);
+  const byGroup = groupBy(sizes, ({ holding }) => holding.gspGroup);
+  const groups = new Map([...byGroup].map(([id, own]) => [id, expectedOf(own)]));
+  return ({ scope, readings, found, expected }) => {
+    const isMarket = Object.keys(scope).length === 0;
+    const difference = Math.abs(found - expected);
+    if (isWithin(found, expected, allowedRatio(context, measure, isMarket))) return false;
+    if (difference < leastThatMatters(thresholds, market, groups.get(scope.gspGroup ?? ''))) return false;
+    return !history.precedents.some((_, p) => {
+      const then = sumBy(readings, ({ precedents }) => precedents[p] ?? 0);
+      // The other day may have been released for something else.
+      if (isAgainstItsOwnDate(context) && isWithin(then, expected, thresholds.sameDayRatio)) return false;
+      return (
+        isWithin(found, then, ratioForOtherDays(thresholds, measure, isMarket)) && Math.abs(found - then) < difference
+      );
+    });
+  };
+}
+
+function bestExplanation(parts: readonly Part[]): Part | undefined {
+  const scored = parts.map((part) => ({ part, share: differenceExplainedBy(part) }));
+  return sortedBy(scored, ({ share }) => -share)[0]?.part;
+}
+
+const isHeldIn = (holding: Holding, { supplier, gspGroup, segment }: Scope): boolean =>
+  holding.supplier === (supplier ?? holding.supplier) &&
+  holding.gspGroup === (gspGroup ?? holding.gspGroup) &&
+  holding.segment === (segment ?? holding.segment);
+
 /** A part of the market is missing, or far from its usual import, export or MSID count. */
 export const levelRule: ScreeningRule = (context) => {
-  const { history, thresholds, explained } = context;
+  const { history, explained } = context;
   if (history.comparators.length === 0) return [];
   const holdings = holdingsOf(context, [...history.comparators, ...history.precedents]);
   const readings = {
@@ -158,59 +196,24 @@ export const levelRule: ScreeningRule = (context) => {
     msids: readingsOf(context, holdings, 'msids'),
   };
   const settled = new Set<Holding>();
+  const unsettled = (some: readonly Reading[]): Reading[] => some.filter(({ holding }) => !settled.has(holding));
   const found: SizedFinding[] = [];
   for (const measure of MEASURES) {
     // Export matters by its size beside import.
-    const sizes = readings[measure === 'msids' ? measure : 'import'];
-    const market = sumBy(sizes, (each) => each.expected);
-    const groups = new Map(
-      [...groupBy(sizes, ({ holding }) => holding.gspGroup)].map(([id, own]) => [
-        id,
-        sumBy(own, (each) => each.expected),
-      ]),
-    );
-    const isOut = ({ scope, readings: own, found: now, expected }: Part): boolean => {
-      const isMarket = Object.keys(scope).length === 0;
-      if (
-        isWithin(now, expected, allowedRatio(context, measure, isMarket)) ||
-        Math.abs(now - expected) < leastThatMatters(thresholds, market, groups.get(scope.gspGroup ?? ''))
-      )
-        return false;
-      return !history.precedents.some((_, p) => {
-        const then = sumBy(own, ({ precedents }) => precedents[p] ?? 0);
-        // The other day may have been released for something else.
-        if (isAgainstItsOwnDate(context) && isWithin(then, expected, thresholds.sameDayRatio)) return false;
-        return (
-          isWithin(now, then, ratioForOtherDays(thresholds, measure, isMarket)) &&
-          Math.abs(now - then) < Math.abs(now - expected)
-        );
-      });
-    };
-    const unsettled = ({ scope, readings: own }: Part): Part =>
-      partOf(
-        scope,
-        own.filter(({ holding }) => !settled.has(holding)),
-      );
-    for (
-      let parts = partsOf(readings[measure].filter(({ holding }) => !settled.has(holding)));
-      ;
-      parts = parts.map(unsettled)
-    ) {
-      const [best] = sortedBy(
-        parts.filter(isOut).map((part) => ({ part, share: differenceExplainedBy(part) })),
-        ({ share }) => -share,
-      );
+    const isOut = outOfBoundsTest(context, measure, readings[measure === 'msids' ? measure : 'import']);
+    let parts = partsOf(unsettled(readings[measure]));
+    for (;;) {
+      const best = bestExplanation(parts.filter(isOut));
       if (!best) break;
       const opposite = new Map(
         readings[measure === 'import' ? 'export' : 'import'].map((each) => [each.holding, each.expected]),
       );
-      found.push(described(context, best.part, measure, likelyCause(best.part, measure, opposite)));
-      for (const holding of holdings.filter((each) =>
-        Object.entries(best.part.scope).every(([key, id]) => Reflect.get(each, key) === id),
-      )) {
+      found.push(described(context, best, measure, likelyCause(best, measure, opposite)));
+      for (const holding of holdings.filter((each) => isHeldIn(each, best.scope))) {
         settled.add(holding);
         if (measure === 'import') for (const id of holding.unitIds) explained.add(id);
       }
+      parts = parts.map((part) => partOf(part.scope, unsettled(part.readings)));
     }
   }
   return found;

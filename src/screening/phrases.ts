@@ -1,7 +1,6 @@
 import type { RunName } from '../domain/current-run.js';
 import { roundVolume } from '../domain/numbers/period-values.js';
-import type { Whole } from '../domain/numbers/whole.js';
-import { formatScaled, VOLUME_PLACES } from '../domain/numbers/whole.js';
+import { formatScaled, VOLUME_PLACES, type Whole } from '../domain/numbers/whole.js';
 import { namePeriods } from '../domain/settlement-day.js';
 import type { Measure } from '../domain/summary.js';
 import { isWorkingDay } from '../domain/working-days.js';

@@ -1,12 +1,21 @@
 import type { PeriodValues } from '../domain/numbers/period-values.js';
-import type { RunSummary, UnitSummary } from '../domain/summary.js';
+import type { RunSummary } from '../domain/summary.js';
 import { byId, sortedBy } from '../support/collections.js';
 import { asMwh, nameOfRun, roughMwh, subjectOf } from './phrases.js';
-import type { RuleContext, ScreeningRule, SizedFinding } from './rule.js';
-import { leastThatMatters, sumBy, totalOf, wideScopes } from './rule.js';
+import {
+  importOf,
+  leastThatMatters,
+  type RuleContext,
+  type ScreeningRule,
+  type SizedFinding,
+  sumBy,
+  totalOf,
+  wideScopes,
+} from './rule.js';
 
 const LEAST_UNITS_FOR_SHAPES = 5;
 const UNITS_FOR_SHAPES = 50;
+const MISFIT_OF_ROUNDING = 0.001;
 
 const isSameDay = (one: PeriodValues, other: PeriodValues | undefined): boolean =>
   one.length === other?.length && one.every((value, i) => value === other[i]);
@@ -29,32 +38,28 @@ function dateOfShapes({ run, history, thresholds }: RuleContext): RunSummary | u
   ).slice(0, UNITS_FOR_SHAPES);
   const misfitTo = (other: RunSummary): number => {
     const units = byId(other.units);
-    return (
-      largest.map(({ unit }) => shapeMisfit(unit.imports, units.get(unit.id)?.imports)).sort((a, b) => a - b)[
-        largest.length >> 1
-      ] ?? 2
-    );
+    const misfits = largest.map(({ unit }) => shapeMisfit(unit.imports, units.get(unit.id)?.imports));
+    return misfits.sort((a, b) => a - b)[misfits.length >> 1] ?? 2;
   };
-  const [toOwn, rounding] = [misfitTo(own), 0.001];
-  return history.others.find((other) => misfitTo(other) + rounding < thresholds.repeatFit * toOwn);
+  const toOwn = misfitTo(own);
+  return history.others.find((other) => misfitTo(other) + MISFIT_OF_ROUNDING < thresholds.repeatFit * toOwn);
 }
 
 /** The volumes of the whole run, or of a supplier, are those of another settlement date. */
 export const repeatRule: ScreeningRule = (context) => {
   const { run, history, thresholds, explained } = context;
-  const sizeOf = (units: readonly UnitSummary[]): number => sumBy(units, (unit) => totalOf(unit.imports));
   const others = [...new Set([...history.others, ...history.comparators])]
     .filter((other) => other.settlementDate !== run.settlementDate)
     .map((other) => ({ other, units: byId(other.units) }));
-  const least = leastThatMatters(thresholds, sizeOf(run.units), undefined);
+  const least = leastThatMatters(thresholds, importOf(run.units), undefined);
   const found: SizedFinding[] = [];
   for (const { scope, units } of wideScopes(run.units)) {
-    const size = sizeOf(units.filter(({ id }) => !explained.has(id)));
-    if (size <= least || size < sizeOf(units) / 2) continue;
+    const size = importOf(units.filter(({ id }) => !explained.has(id)));
+    if (size <= least || size < importOf(units) / 2) continue;
     const same = others.filter(
       (each) =>
-        sizeOf(units.filter((unit) => isSameDay(unit.imports, each.units.get(unit.id)?.imports))) >=
-        thresholds.repeatShare * sizeOf(units),
+        importOf(units.filter((unit) => isSameDay(unit.imports, each.units.get(unit.id)?.imports))) >=
+        thresholds.repeatShare * importOf(units),
     );
     // A supplier's day that two other dates have too is the same every day. The market's never is.
     if (scope.supplier && new Set(same.map(({ other }) => other.settlementDate)).size > 1) continue;

@@ -1,8 +1,7 @@
 // What the rules share. Volumes are whole watt-hours; only a ratio or a share between two of them is a fraction.
 
 import type { RunName } from '../domain/current-run.js';
-import type { PeriodValues } from '../domain/numbers/period-values.js';
-import { addInto, sumOf, zeros } from '../domain/numbers/period-values.js';
+import { addInto, type PeriodValues, sumOf, zeros } from '../domain/numbers/period-values.js';
 import type { ScreenedRun } from '../domain/screened-run.js';
 import { settlementDay } from '../domain/settlement-day.js';
 import type { MarketSegment } from '../domain/standing-data.js';
@@ -11,6 +10,8 @@ import type { FINDING_CODES, ScreeningFinding } from '../resources/screening.js'
 import { groupBy } from '../support/collections.js';
 import type { History } from './history.js';
 import type { Thresholds } from './thresholds.js';
+
+export type Direction = 'import' | 'export';
 
 /** A part of the market. What is left out is not narrowed. */
 export interface Scope {
@@ -59,11 +60,23 @@ export function sumBy<Item>(items: Iterable<Item>, sizeOf: (item: Item) => numbe
   return sum;
 }
 
+export const importOf = (units: readonly UnitSummary[]): number => sumBy(units, (unit) => totalOf(unit.imports));
+
+export const volumesIn = (unit: UnitSummary, direction: Direction): PeriodValues =>
+  direction === 'import' ? unit.imports : unit.exports;
+
+/** The value that all of these have, if they have just one. */
+export const theOnly = (values: readonly string[]): string | undefined =>
+  new Set(values).size === 1 ? values[0] : undefined;
+
 export function medianOf(values: readonly number[]): number {
   const ascending = values.toSorted((a, b) => a - b);
   const middle = (ascending.length - 1) / 2;
   return Math.round(((ascending[Math.floor(middle)] ?? 0) + (ascending[Math.ceil(middle)] ?? 0)) / 2);
 }
+
+/** The size of a half hour in which anything flows. Idle ones are left out, or they could make every difference matter. */
+export const usualHalfHourOf = (day: readonly number[]): number => medianOf(day.filter((value) => value > 0));
 
 export const isInScope = (unit: UnitSummary, { supplier, gspGroup, bmUnit }: Omit<Scope, 'segment'>): boolean =>
   unit.supplierId === (supplier ?? unit.supplierId) &&
@@ -71,9 +84,9 @@ export const isInScope = (unit: UnitSummary, { supplier, gspGroup, bmUnit }: Omi
   unit.id === (bmUnit ?? unit.id);
 
 /** Some units' import or export in each period of a run's day. */
-export function daySum(run: RunName, units: readonly UnitSummary[], measure: 'import' | 'export'): number[] {
+export function daySum(run: RunName, units: readonly UnitSummary[], direction: Direction): number[] {
   const totals = zeros(settlementDay(run.settlementDate).periods.length);
-  for (const unit of units) addInto(totals, measure === 'import' ? unit.imports : unit.exports);
+  for (const unit of units) addInto(totals, volumesIn(unit, direction));
   return totals.map(Number);
 }
 

@@ -1,7 +1,6 @@
 import type { UsualFactors } from '../domain/correction.js';
 import type { ScreenedRun } from '../domain/screened-run.js';
-import type { Screening } from '../resources/screening.js';
-import { screeningFinding } from '../resources/screening.js';
+import { type Screening, screeningFinding } from '../resources/screening.js';
 import { sortedBy } from '../support/collections.js';
 import { counted, listed } from '../support/wording.js';
 import { correctionRule } from './correction.js';
@@ -9,8 +8,7 @@ import type { History } from './history.js';
 import { levelRule } from './level.js';
 import { orderRule } from './order.js';
 import { repeatRule } from './repeat.js';
-import type { RuleContext, ScreeningRule, SizedFinding } from './rule.js';
-import { isInScope } from './rule.js';
+import { isInScope, type RuleContext, type ScreeningRule, type SizedFinding } from './rule.js';
 import { shapeRule } from './shape.js';
 import { shiftRule } from './shift.js';
 import { spikeOrGapRule } from './spike-or-gap.js';

@@ -2,15 +2,19 @@ import type { UnitSummary } from '../domain/summary.js';
 import { sortedBy } from '../support/collections.js';
 import { clockDay, clockDayIn, periodsOfSlots, SLOTS } from './clock-day.js';
 import { asMwh, nameOfComparators, roughly, roughMwh, subjectInPeriods } from './phrases.js';
-import type { RuleContext, Scope, ScreeningRule, SizedFinding } from './rule.js';
 import {
   claim,
   favouringNarrower,
   isAgainstItsOwnDate,
   leastThatMatters,
   medianOf,
+  type RuleContext,
+  type Scope,
+  type ScreeningRule,
+  type SizedFinding,
   sumBy,
   totalOf,
+  usualHalfHourOf,
   wideScopes,
 } from './rule.js';
 
@@ -49,7 +53,7 @@ function oddPeriods(context: RuleContext, scope: Scope, units: readonly UnitSumm
     const [found = 0, usual = 0] = [day, expected].map((values) => sumBy(slots, (slot) => values[slot] ?? 0));
     const size = Math.abs(found - usual);
     // It must matter in each of its half hours, and to an eighth of the day.
-    if (size < least * Math.max(slots.length, SLOTS / 8)) return [];
+    if (slots.length === 0 || size < least * Math.max(slots.length, SLOTS / 8)) return [];
     const periods = periodsOfSlots(slots, units[0]?.imports.length ?? SLOTS);
     const change = usual > 0 ? `${roughly(found / usual)} times` : 'far above';
     const question =
@@ -74,7 +78,7 @@ function oddPeriods(context: RuleContext, scope: Scope, units: readonly UnitSumm
 export const shapeRule: ScreeningRule = (context) => {
   const { run, history, thresholds, explained } = context;
   if (history.comparators.length === 0) return [];
-  const least = leastThatMatters(thresholds, medianOf(clockDay(run, run.units)), undefined);
+  const least = leastThatMatters(thresholds, usualHalfHourOf(clockDay(run, run.units)), undefined);
   const candidates = wideScopes(run.units.filter(({ id }) => !explained.has(id))).flatMap(({ scope, units }) =>
     oddPeriods(context, scope, units, least).map((finding) => ({ finding, scope, units })),
   );

@@ -3,8 +3,18 @@ import type { UnitSummary } from '../domain/summary.js';
 import { sortedBy } from '../support/collections.js';
 import { AN_HOUR, clockDay, clockDayIn, clocksAhead, SLOTS } from './clock-day.js';
 import { asMwh, nameOfComparators, roughMwh, subjectOf } from './phrases.js';
-import type { RuleContext, Scope, ScreeningRule, SizedFinding } from './rule.js';
-import { claim, leastThatMatters, sumBy, totalOf, wideScopes } from './rule.js';
+import {
+  claim,
+  importOf,
+  leastThatMatters,
+  type RuleContext,
+  type Scope,
+  type ScreeningRule,
+  type SizedFinding,
+  sumBy,
+  totalOf,
+  wideScopes,
+} from './rule.js';
 
 /** A shape that is this close as it stands is right, however well it would fit when moved. */
 const LEAST_MISFIT = 0.015;
@@ -74,7 +84,7 @@ export const shiftRule: ScreeningRule = (context) => {
   const shifts = history.comparators.length > 0 ? shiftsIn(context) : [];
   for (const { scope, units, lag, misfit: share } of sortedBy(shifts, ({ fit }) => fit)) {
     if (!claim(context, units)) continue;
-    const size = sumBy(units, (unit) => totalOf(unit.imports));
+    const size = importOf(units);
     const message = `${subjectOf(scope, 'import')}, ${roughMwh(size)} MWh, rises and falls an hour ${lag < 0 ? 'earlier' : 'later'} than in ${nameOfComparators(context)}. Were ${lag < 0 ? 'its periods numbered by UTC, and not by the clock' : 'the clocks put forward twice'}?`;
     found.push({
       code: 'shift',

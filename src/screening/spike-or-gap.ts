@@ -2,23 +2,26 @@ import { largestOf } from '../domain/numbers/period-values.js';
 import type { UnitSummary } from '../domain/summary.js';
 import { groupBy, sortedBy } from '../support/collections.js';
 import { asMwh, roughly, roughMwh, subjectInPeriods } from './phrases.js';
-import type { RuleContext, Scope, ScreeningRule, SizedFinding } from './rule.js';
 import {
+  type Direction,
   daySum,
   favouringNarrower,
   isInScope,
   leastThatMatters,
-  medianOf,
+  type RuleContext,
+  type Scope,
+  type ScreeningRule,
+  type SizedFinding,
   sumBy,
   totalOf,
+  usualHalfHourOf,
+  volumesIn,
   wideScopes,
 } from './rule.js';
 import type { Thresholds } from './thresholds.js';
 
 /** Sunshine rises from nothing and falls to it. So only a short spike may stand beside nothing, or be in export. */
 const SHORT_SPIKE_PERIODS = 4;
-
-type Direction = 'import' | 'export';
 
 interface Span {
   readonly code: 'spike' | 'gap';
@@ -64,8 +67,7 @@ const sizeOf = (each: Candidate): number => Math.abs(each.found - expectedOf(eac
 
 /** Whether most of a wide scope's volume takes part, so that it is not the doing of a few units. */
 function isGeneral({ code, units, measure, from, to }: Candidate, { spikeRatio }: Thresholds): boolean {
-  const at = (unit: UnitSummary, index: number): number =>
-    Number((measure === 'import' ? unit.imports : unit.exports)[index] ?? 0);
+  const at = (unit: UnitSummary, index: number): number => Number(volumesIn(unit, measure)[index] ?? 0);
   const beside = (unit: UnitSummary): number => Math.max(at(unit, from - 1), at(unit, to));
   const rising = units.filter((unit) => at(unit, from) > (spikeRatio / 2) * beside(unit));
   return code === 'gap' || 2 * sumBy(rising, beside) >= sumBy(units, beside);
@@ -92,8 +94,7 @@ function isUsual(
 function candidatesOf(context: RuleContext, measure: Direction): Candidate[] {
   const { run, thresholds, explained } = context;
   const units = run.units.filter(({ id }) => !explained.has(id));
-  const usual = (some: readonly UnitSummary[]): number =>
-    medianOf(daySum(run, some, 'import').filter((value) => value > 0));
+  const usual = (some: readonly UnitSummary[]): number => usualHalfHourOf(daySum(run, some, 'import'));
   const market = usual(run.units);
   const groups = new Map([...groupBy(run.units, (unit) => unit.gspGroupId)].map(([id, own]) => [id, usual(own)]));
   const single = units.map((unit) => ({
@@ -102,8 +103,7 @@ function candidatesOf(context: RuleContext, measure: Direction): Candidate[] {
   }));
   return [...wideScopes(units), ...single].flatMap(({ scope, units: own }) => {
     const least = leastThatMatters(thresholds, market, groups.get(scope.gspGroup ?? ''));
-    if (own.length === 1 && largestOf(measure === 'import' ? (own[0]?.imports ?? []) : (own[0]?.exports ?? [])) < least)
-      return [];
+    if (own.length === 1 && own[0] && largestOf(volumesIn(own[0], measure)) < least) return [];
     const day = daySum(run, own, measure);
     const spans = [...spansIn(day, measure, thresholds)].filter(({ step }) => step >= least);
     // Beside a spike, the rest of the day is no gap.

@@ -3,15 +3,12 @@ import type { ClassTerms, UnitRegistration } from '../domain/screened-run.js';
 import { byId, groupBy } from '../support/collections.js';
 import { counted, listed } from '../support/wording.js';
 import { asMwh, nameOfRun, roughMwh } from './phrases.js';
-import type { RuleContext, ScreeningRule, SizedFinding } from './rule.js';
-import { sumBy, totalOf } from './rule.js';
+import { importOf, type RuleContext, type ScreeningRule, type SizedFinding, sumBy, theOnly, totalOf } from './rule.js';
 
 const MOST_NAMED = 3;
 
 const firstFew = (names: readonly string[]): string =>
   listed(names.length > MOST_NAMED ? [...names.slice(0, MOST_NAMED), `${names.length - MOST_NAMED} more`] : names);
-
-const theOnly = (values: readonly string[]): string | undefined => (new Set(values).size === 1 ? values[0] : undefined);
 
 /** Pairs each item with its differing self in the nearest comparator, unless a precedent already has it as it is now. */
 function changesOf<Item extends { readonly id: string | number }>(
@@ -84,7 +81,7 @@ function classFindings(context: RuleContext): SizedFinding[] {
     {
       code: 'standing-data',
       // A class's terms bear on the factors, and so on every supplier's volumes.
-      size: sumBy(run.units, (unit) => totalOf(unit.imports)),
+      size: importOf(run.units),
       message: `${classes} changed since ${nameOfRun(nearest, run)}: ${firstFew(changes)}. Is that meant?`,
     },
   ];

@@ -80,6 +80,12 @@ test('a sound run is sound against the nearest days or its own date, and unscree
   expect(screenAgainst(PUBLISHED, invented('2025-01-18'))).toMatchObject({ verdict: 'unscreened', comparedWith: [] });
 });
 
+test('a market that is idle for most of every day is sound', () => {
+  const alter = scaled(0, ({ period }) => period > 20);
+  const published = [MONDAY, TUESDAY].map((date) => screenedRunOf(invented(date, { alter, withFactors: true })));
+  expect(findingsOf(invented(WEDNESDAY, { alter, withFactors: true }), published)).toEqual([]);
+});
+
 test('a spike is found without any history', () => {
   const alter = scaled(10, ({ unit, period }) => unit.id === '2__BCHLY000' && period === 20);
   expect(findingsOf(invented(MONDAY, { alter }), [])).toMatchObject([{ code: 'spike', bmUnit: '2__BCHLY000' }]);
