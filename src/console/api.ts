@@ -78,9 +78,24 @@ export async function send(method: string, path: string, options: SendOptions = 
   throw error;
 }
 
+export const read = async <Value>(path: string, signal?: AbortSignal): Promise<Value> =>
+  jsonOf(await send('GET', path, { signal }));
+
 export async function call<Value>(method: string, path: string, body?: object): Promise<Value> {
   return jsonOf(await send(method, path, { body }));
 }
+
+interface UploadOptions {
+  readonly body: FormData | Blob;
+  readonly signal: AbortSignal;
+  /** Cancelling ends only the wait: a service that already has the whole upload carries on with it. */
+  readonly ifCancelled: string;
+}
+
+export const sendUpload = (method: string, path: string, { ifCancelled, ...options }: UploadOptions): Promise<Reply> =>
+  send(method, path, options).catch((error) => {
+    throw options.signal.aborted ? new Error(ifCancelled) : error;
+  });
 
 /** A link cannot carry the key, so the file is fetched and then handed to the browser. */
 export async function download(path: string, { name, ...options }: SendOptions & { name?: string }): Promise<void> {

@@ -1,5 +1,5 @@
 import { QueryClient, type UseQueryResult, useQuery } from '@tanstack/preact-query';
-import { jsonOf, send } from './api.js';
+import { read } from './api.js';
 
 export const queryClient = new QueryClient({
   defaultOptions: {
@@ -11,9 +11,6 @@ export const queryClient = new QueryClient({
 });
 
 export type Resource<Value> = UseQueryResult<Value>;
-
-export const read = async <Value>(path: string, signal?: AbortSignal): Promise<Value> =>
-  jsonOf(await send('GET', path, { signal }));
 
 /** Loads a path, and again every `refreshMs`. What was loaded stays when a refresh fails; `Loaded` then says so. */
 export function useResource<Value>(

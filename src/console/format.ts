@@ -1,4 +1,5 @@
 import { Decimal } from 'decimal.js';
+import { FLOWS } from '../catalogue.js';
 import { recipientLabel } from '../domain/addressee.js';
 import { daysAfter, type IsoDate } from '../domain/calendar.js';
 import type { RunName } from '../domain/current-run.js';
@@ -40,6 +41,8 @@ export const size = (bytes: number): string =>
 
 export const runTitle = (run: RunName): string =>
   `Run ${run.runNumber}: ${run.settlementCode} for ${day(run.settlementDate)}`;
+
+export const flowTitle = (flow: string): string => FLOWS.layoutsToRead(flow)[0]?.title ?? flow;
 
 export const ROLE_NAMES = { X: 'Supplier', R: 'Distributor' } as const;
 

@@ -17,7 +17,7 @@ async function checkedKey(fields: FormData): Promise<string> {
 
 export function SignIn({ reason }: { reason?: string }): JSX.Element {
   return (
-    <main class="narrow">
+    <main class="sign-in">
       <Title text="SVAA reports" view="Sign in" />
       {reason && (
         <p class="notice" role="alert">

@@ -67,6 +67,18 @@ test('a superseded or withdrawn run says so to a supplier and to staff, and link
   }
 });
 
+test('staff are not shown a superseded run as published, a held file as unacknowledged, or a lone run as compared', async () => {
+  const { page, goesTo, sees, rows } = await open(service.api, 'runs/7');
+  await eventually(() => page.locator('.title .badge').first().innerText()).toBe('superseded');
+  await goesTo('runs/8/files');
+  expect(new Set((await rows('Files')).map((cells) => cells[2]))).toEqual(new Set(['Not published']));
+  await goesTo('runs/1/shape');
+  await sees('The largest BM Units');
+  const found = (await rows('BM Units')).map((cells) => Number(cells.at(-1).replaceAll(',', '')));
+  expect(found).toEqual(found.toSorted((a, b) => b - a));
+  expect(found[0]).toBeGreaterThan(0);
+});
+
 test('the month says what each withdrawal did to its total, and which days have had no run', async () => {
   const { page, sees, looks } = await open(alfa);
   await sees(

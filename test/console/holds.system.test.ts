@@ -1,7 +1,9 @@
 import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { query } from '../../tools/harness/scratch.js';
 import { open, useBrowser } from '../helpers/browser.js';
-import { read, sharedService } from '../helpers/service.js';
+import { freshDatabase, ownService, read, sharedService } from '../helpers/service.js';
 import { bundleOf } from './small-market.js';
 
 useBrowser();
@@ -41,6 +43,25 @@ test('a sound run is released with a reason, which its page then gives, with its
     expect.stringMatching(/7.*\.zip$/),
     expect.stringContaining('run.json'),
   ]);
+});
+
+test('a suspect run that was released under 1.1 needs nobody after the upgrade, unlike one that went out unseen', async () => {
+  const DATABASE_URL = await freshDatabase();
+  await query(DATABASE_URL, readFileSync('test/releases/ad18cece6414/dump.sql', 'utf8'));
+  // The dump has run 3 held and run 4 queued. Release 1.1 recorded who released a run only in the audit trail.
+  await query(
+    DATABASE_URL,
+    `UPDATE runs SET state = 'published', published_at = now() WHERE run_number = 3;
+    INSERT INTO audit_entries (actor, action, run_number, subject)
+      VALUES ('Duty desk', 'run.released', 3, 'run 3: its verdict was suspect')`,
+  );
+  const { api } = await ownService({ DATABASE_URL });
+  for (const runNumber of [3, 4])
+    expect(await api.settled(runNumber)).toMatchObject({ state: 'published', verdict: 'suspect' });
+  const { rows, goesTo, sees } = await open(api);
+  expect((await rows('Runs that need you')).map(([run]) => run)).toEqual(['Run 4: SF for Wed 15 Jan 2025']);
+  await goesTo('runs/3');
+  await sees('Duty desk');
 });
 
 test('a deletion says beforehand what it takes back from the standing data', async () => {

@@ -57,7 +57,7 @@ test('a double click makes one key, whether the reply is slow or quick', async (
 test('a service that is away keeps the user signed in, and a revoked key says why it was signed out', async () => {
   const { id, key } = await makeKey({ kind: 'auditor', name: NAME });
   const { page, sees, presses, breaks, looks } = await open({ url: service.api.url, key });
-  await sees('Runs that need you');
+  await sees('Runs that need an operator');
   const mend = await breaks(/\/v1\//);
   await page.reload();
   await sees('did not answer properly (status 503)');
@@ -166,6 +166,23 @@ test('an admin makes one key for several ids, and its holder sees each and their
     'REP-004_BRVO_1.json',
     await read(service.api, '/v1/runs/1/reports/REP-004?supplier=BRVO'),
   ]);
+});
+
+test('an address that a key cannot open says so, and names the page that is shown instead', async () => {
+  const submitter = await open(await service.api.withKey('submitter'), 'keys');
+  await submitter.sees('Your key has no page at that address, so this is Overview.');
+  await submitter.sees('Runs that need an operator');
+  await submitter.goesTo('runs/1/files');
+  await submitter.sees('so this is Verdict.');
+  await submitter.follows('Factors');
+  await submitter.page.getByText('has no page').waitFor({ state: 'detached' });
+
+  const wira = await open(await service.api.withKey('recipient', distributor('WIRA')), 'runs/1/day');
+  await wira.sees('so this is Files.');
+  for (const { page, goesTo } of [submitter, wira]) {
+    await goesTo('runs/99');
+    await eventually(() => page.title()).toBe('Run 99 · SVAA reports');
+  }
 });
 
 test('a distributor sees its own file and no figures', async () => {

@@ -1,6 +1,8 @@
+import { once } from 'node:events';
 import { mkdirSync, utimesSync, writeFileSync } from 'node:fs';
+import { createServer, request } from 'node:http';
 import path from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { writeBundle } from '../../tools/harness/scratch.js';
 import { asFiles, eventually, expectInView, NARROW, open, upload, useBrowser } from '../helpers/browser.js';
 import { readFolder } from '../helpers/bundles.js';
@@ -25,6 +27,34 @@ async function drop({ page, sees }, ...files) {
       y: y + 9,
       data: { items: [], files, dragOperationsMask: 1 },
     });
+}
+
+/** A proxy that can lose one POST, or its reply, and leave the browser waiting. */
+async function proxyTo(target) {
+  let loss;
+  const server = createServer((incoming, outgoing) => {
+    const { method, headers, url } = incoming;
+    const lost = method === 'POST' ? loss : undefined;
+    if (lost) loss = undefined;
+    const hang = (stream) => {
+      stream.resume();
+      lost.onHung({ closed: once(outgoing, 'close') });
+    };
+    if (lost?.part === 'request') return hang(incoming);
+    const onward = request(target + url, { method, headers }, (reply) =>
+      lost ? hang(reply) : reply.pipe(outgoing.writeHead(reply.statusCode, reply.headers)),
+    );
+    incoming.pipe(onward.on('error', () => outgoing.destroy()));
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => server.close().closeAllConnections());
+  return {
+    url: `http://127.0.0.1:${server.address().port}`,
+    losesNextPost: (part) =>
+      new Promise((onHung) => {
+        loss = { part, onHung };
+      }),
+  };
 }
 
 test('files that svaa submit has sent are stored already, in any order, and as a folder', async () => {
@@ -108,6 +138,55 @@ test('an upload that ends after the user has left says how it ended, and leaves 
   await looks('late-outcomes');
   await presses('Dismiss');
   await eventually(() => page.getByRole('button', { name: 'Dismiss' }).count()).toBe(1);
+});
+
+test('a hung upload can be cancelled, whether or not the run was stored, and then sent again', async () => {
+  const { api } = await ownService();
+  const proxy = await proxyTo(api.url);
+  const user = await open({ url: proxy.url, key: api.key }, 'upload');
+  const { page, button, sees, presses, follows, field, looks } = user;
+  async function cancelsHungUpload(loses, runNumber, verb) {
+    const hung = proxy.losesNextPost(loses);
+    await upload(user, bundleOf(runNumber), verb);
+    const { closed } = await hung;
+    await presses('Cancel: Upload');
+    await closed;
+    await button('Cancel: Upload').waitFor({ state: 'detached' });
+  }
+
+  await cancelsHungUpload('request', 1);
+  await sees('the run may or may not have been stored');
+  await looks('upload-cancelled');
+  expect(await statusOf(api.call('GET', '/v1/runs/1'))).toBe(404);
+  await presses('Upload');
+  await page.getByRole('heading', { name: 'Run 1: SF' }).waitFor();
+
+  await follows('Upload');
+  await cancelsHungUpload('reply', 2);
+  await sees('the run may or may not have been stored');
+  expect(await statusOf(api.call('GET', '/v1/runs/2'))).toBe(200);
+  await presses('Upload');
+  await sees('was stored already');
+
+  await field('What to do with the run').selectOption('Only check it, and store nothing');
+  await cancelsHungUpload('reply', 3, 'Check');
+  await sees('The check was cancelled. Nothing was stored.');
+  expect((await read(api, '/v1/runs')).runs.map(({ runNumber }) => runNumber)).toEqual([2, 1]);
+});
+
+test('a hung upload of standing data can be cancelled, which frees its dialog', async () => {
+  const { api } = await ownService();
+  const proxy = await proxyTo(api.url);
+  const { sees, presses, field, submits, confirms, rows } = await open({ url: proxy.url, key: api.key }, 'standing');
+  await presses('Merge a file');
+  await field('Choose files').setInputFiles(asFiles({ 'suppliers.csv': bundleOf(1)['suppliers.csv'] }));
+  const hung = proxy.losesNextPost('reply');
+  await submits('Merge a file');
+  await hung;
+  await submits('Cancel: Merge a file into Suppliers');
+  await sees('the table may or may not have been changed');
+  await confirms('Cancel');
+  expect((await rows('Rows')).map(([id]) => id)).toEqual(['ALFA', 'BRVO', 'CHLY']);
 });
 
 test('a dry run gives the verdict, and stores nothing', async () => {

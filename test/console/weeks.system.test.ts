@@ -1,4 +1,4 @@
-import { beforeAll, test } from 'vitest';
+import { beforeAll, expect, test } from 'vitest';
 import { loadWeeks } from '../../tools/demo/weeks.js';
 import { asFiles, eventually, open, useBrowser } from '../helpers/browser.js';
 import { answer, sharedService, supplier } from '../helpers/service.js';
@@ -23,6 +23,13 @@ test('a supplier goes from its month to one explained figure', async () => {
   await page.goBack();
   await page.goBack();
   await sees('January 2025');
+});
+
+test("a change of thousands of per cent leaves a comparison's last column in sight", async () => {
+  const { page, rows } = await open(service.api, `runs/${spoilt.runNumber}/compare?by=bmUnit,ccc`);
+  expect((await rows('Changes'))[0][2]).toBe('2__CBRVO000');
+  const table = page.getByRole('region', { name: 'Changes' });
+  expect(await table.evaluate(({ scrollWidth, clientWidth }) => scrollWidth - clientWidth)).toBe(0);
 });
 
 test('an operator goes from the first page to the cause of a spoilt run in three clicks, and its release takes it off that page', async () => {

@@ -47,6 +47,27 @@ test.each(readdirSync(RELEASES))('what commit %s stored opens whole, and can be 
   expect((await read(api, `/v1/files?after=${next}`)).files).toHaveLength(3 * 15);
 });
 
+test('a suspect run that was released under 1.1 says by whom, and one that was never held does not', async () => {
+  const DATABASE_URL = await freshDatabase();
+  await query(DATABASE_URL, readFileSync(new URL('ad18cece6414/dump.sql', RELEASES), 'utf8'));
+  // That release recorded who released a run only in the audit trail.
+  const [admin] = await query(
+    DATABASE_URL,
+    `SELECT id, name FROM api_keys WHERE kind = 'admin' AND revoked_at IS NULL`,
+  );
+  await query(DATABASE_URL, `UPDATE runs SET state = 'published', published_at = now() WHERE run_number = 3`);
+  await query(
+    DATABASE_URL,
+    `INSERT INTO audit_entries (key_id, actor, action, run_number, subject) VALUES ($1, $2, 'run.released', 3, 'run 3')`,
+    [admin.id, admin.name],
+  );
+  const { api } = await ownService({ DATABASE_URL }, false);
+  expect((await read(api, '/v1/runs?verdict=suspect')).runs).toMatchObject([
+    { runNumber: 3, provenance: { releasedBy: admin } },
+    { runNumber: 2, provenance: { releasedBy: null } },
+  ]);
+});
+
 test('a database made by a newer release is refused, untouched', async () => {
   const db = await emptyDatabase();
   await migrate(db, [...shippedMigrations(), LATER]);

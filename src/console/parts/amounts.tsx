@@ -30,7 +30,15 @@ export function Delta({ exact, from, places = 3 }: AmountProps & { from: Decimal
   const percent = base.isZero() ? undefined : change.div(base).times(100);
   const isLarge = percent ? percent.abs().gte(LARGE_PERCENT) : !change.isZero();
   const text = `${signed(change, places)}${percent ? ` (${signed(percent, 1)}%)` : ''}`;
-  return isLarge ? <mark title={`${LARGE_PERCENT}% or more`}>{text}</mark> : <span title={String(exact)}>{text}</span>;
+  return isLarge ? (
+    <mark class="delta" title={`${LARGE_PERCENT}% or more`}>
+      {text}
+    </mark>
+  ) : (
+    <span class="delta" title={String(exact)}>
+      {text}
+    </span>
+  );
 }
 
 export const Difference = ({ found, expected }: { found: string; expected: string }): JSX.Element => (

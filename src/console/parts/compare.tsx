@@ -6,16 +6,20 @@ import { counted } from '../../support/wording.js';
 import { addressWith, useAddress } from '../address.js';
 import { withQuery } from '../api.js';
 import { useResource } from '../data.js';
-import { useIdentity, useMay } from '../identity.js';
+import { useIsRecipient, useIsStaff } from '../identity.js';
 import { DownloadButton } from './actions.js';
 import { Amount, Delta, Signed } from './amounts.js';
+import { Badge } from './badge.js';
 import { Filter } from './controls.js';
+import { Facts } from './facts.js';
+import { Loaded } from './loaded.js';
 import { usePaging } from './paging.js';
-import { type DatedRun, RunLink, RunsOfDate, statusOf } from './runs-of-date.js';
-import { Badge, Loaded } from './states.js';
+import { RunLink } from './run-link.js';
+import { type DatedRun, RunsOfDate, statusOf } from './runs-of-date.js';
 import { SupplierFilter } from './supplier-filter.js';
-import { type Column, Facts, Table } from './table.js';
+import { type Column, Table } from './table.js';
 
+const CHANGES_A_PAGE = 25;
 const MOST_CSV_ROWS = 10_000;
 const HEADINGS = { supplier: 'Supplier', gspGroup: 'GSP Group', bmUnit: 'BM Unit', ccc: 'Class', period: 'Period' };
 const GROUPINGS = [
@@ -40,7 +44,9 @@ function shown(amounts: Amounts, name: keyof Amounts): JSX.Element {
 function Changes({ path, by }: { path: string; by: string }): JSX.Element {
   const paging = usePaging();
   const { supplier } = useAddress().query;
-  const resource = useResource<Comparison>(withQuery(path, { by, supplier, limit: 25, offset: paging.start }));
+  const resource = useResource<Comparison>(
+    withQuery(path, { by, supplier, limit: CHANGES_A_PAGE, offset: paging.start }),
+  );
   return (
     <Loaded from={resource}>
       {({ total, changes, changeCount, next, beforeRun, afterRun, by: dimensions }) => {
@@ -106,7 +112,7 @@ function Pair({ run, other, by }: { run: DatedRun; other: DatedRun; by: string }
 }
 
 function Choice({ run, others }: { run: DatedRun; others: readonly DatedRun[] }): JSX.Element {
-  const usualGrouping = useIdentity().kind === 'recipient' ? 'bmUnit,ccc' : 'supplier';
+  const usualGrouping = useIsRecipient() ? 'bmUnit,ccc' : 'supplier';
   const { with: chosen, by = usualGrouping } = useAddress().query;
   const other = chosen ? others.find((each) => each.runNumber === Number(chosen)) : usualOther(run, others);
   if (others.length === 0) return <p class="empty">There is no other run of this settlement date to compare with.</p>;
@@ -133,7 +139,7 @@ function Choice({ run, others }: { run: DatedRun; others: readonly DatedRun[] })
 }
 
 export function Compare({ run }: { run: DatedRun }): JSX.Element {
-  const maySeeWithdrawn = useMay('inspect');
+  const maySeeWithdrawn = useIsStaff();
   const isOffered = ({ runNumber, state }: DatedRun): boolean =>
     runNumber !== run.runNumber && (maySeeWithdrawn || state !== 'withdrawn');
   return (

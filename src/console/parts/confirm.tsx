@@ -1,9 +1,10 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { SubmitButton, type Task, useAction } from './actions.js';
+import { SubmitButton } from './actions.js';
 import { CloseButton, Modal } from './modal.js';
+import { type Task, useAction } from './task.js';
 
-interface Props<Result> extends Omit<Task<Result>, 'name'> {
+interface Props<Result> extends Pick<Task<Result>, 'isCancellable' | 'work' | 'outcome' | 'onDone'> {
   readonly verb: string;
   readonly question: string;
   /** It cannot be undone. */
@@ -14,8 +15,8 @@ interface Props<Result> extends Omit<Task<Result>, 'name'> {
 }
 
 function Dialog<Result>(props: Props<Result> & { onClose(): void }): JSX.Element {
-  const { verb, question, isFinal, children, work, outcome, onDone, onClose } = props;
-  const action = useAction({ name: question.replace(/\?$/, ''), work, outcome, onDone });
+  const { verb, question, isFinal, children, isCancellable, work, outcome, onDone, onClose } = props;
+  const action = useAction({ name: question.replace(/\?$/, ''), isCancellable, work, outcome, onDone });
   return (
     <Modal
       heading={question}
@@ -29,7 +30,7 @@ function Dialog<Result>(props: Props<Result> & { onClose(): void }): JSX.Element
           {isFinal && <p class="notice bad">This cannot be undone.</p>}
           {children}
           <div class="fields">
-            <CloseButton text="Cancel" isDisabled={action.isBusy} />
+            {action.cancelButton || <CloseButton text="Cancel" isDisabled={action.isBusy} />}
             <SubmitButton isBusy={action.isBusy} verb={verb} />
           </div>
         </form>

@@ -3,32 +3,6 @@ import { useState } from 'preact/hooks';
 import { isIsoDate } from '../../domain/calendar.js';
 import { go, useAddress } from '../address.js';
 
-/** Gives the tab that is wanted, or the first if there is no such tab. */
-export const tabIn = (tabs: Record<string, string>, wanted = ''): string =>
-  Object.hasOwn(tabs, wanted) ? wanted : (Object.keys(tabs)[0] ?? '');
-
-export function Tabs({
-  label,
-  base,
-  tabs,
-  current,
-}: {
-  label: string;
-  base: string;
-  tabs: Record<string, string>;
-  current: string;
-}): JSX.Element {
-  return (
-    <nav aria-label={label}>
-      {Object.entries(tabs).map(([name, title]) => (
-        <a key={name} href={`${base}/${name}`} aria-current={name === current ? 'page' : undefined}>
-          {title}
-        </a>
-      ))}
-    </nav>
-  );
-}
-
 interface SelectProps {
   /** The name under which a form sends it. */
   readonly name?: string;

@@ -10,8 +10,9 @@ import { Amount, Delta, Exact } from './amounts.js';
 import { Plot } from './charts.js';
 import { Filter } from './controls.js';
 import { Explained } from './explained.js';
-import { Loaded } from './states.js';
-import { Facts, Table } from './table.js';
+import { Facts } from './facts.js';
+import { Loaded } from './loaded.js';
+import { Table } from './table.js';
 
 function Period({
   runNumber,

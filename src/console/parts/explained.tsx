@@ -3,8 +3,9 @@ import type { Explanation } from '../../resources/analysis.js';
 import { withQuery } from '../api.js';
 import { useResource } from '../data.js';
 import { figure } from '../format.js';
-import { Loaded, Revealed } from './states.js';
-import { Facts } from './table.js';
+import { Facts } from './facts.js';
+import { Loaded } from './loaded.js';
+import { Revealed } from './revealed.js';
 
 function origin({ source, direction, weighted }: Explanation): string {
   if (source === 'supplied') return 'supplied with the run';
@@ -12,23 +13,23 @@ function origin({ source, direction, weighted }: Explanation): string {
   return direction === 'import' ? '1 + U / W' : '2 − (1 + U / W)';
 }
 
-function Steps(it: Explanation): JSX.Element {
+function Steps(steps: Explanation): JSX.Element {
   return (
     <Facts
       facts={[
-        ['Volume', `${figure(it.volume)} MWh`],
-        ['Scaling weight', it.weight],
-        [`Take of ${it.gspGroup}`, it.take && figure(it.take)],
-        ['Unallocated, U', it.unallocated && figure(it.unallocated)],
-        ['Weighted, W', it.weighted && figure(it.weighted)],
-        [`Factor for ${it.direction}`, `${figure(it.factor)} (${origin(it)})`],
+        ['Volume', `${figure(steps.volume)} MWh`],
+        ['Scaling weight', steps.weight],
+        [`Take of ${steps.gspGroup}`, steps.take && figure(steps.take)],
+        ['Unallocated, U', steps.unallocated && figure(steps.unallocated)],
+        ['Weighted, W', steps.weighted && figure(steps.weighted)],
+        [`Factor for ${steps.direction}`, `${figure(steps.factor)} (${origin(steps)})`],
         [
           'Exact product',
-          `${figure(it.volume)} × (1 + (${figure(it.factor)} − 1) × ${it.weight}) = ${figure(it.exact)}`,
+          `${figure(steps.volume)} × (1 + (${figure(steps.factor)} − 1) × ${steps.weight}) = ${figure(steps.exact)}`,
         ],
-        ['Printed', <strong key="printed">{figure(it.printed)}</strong>],
-        ['Where', it.file && `${it.file.name}, line ${it.file.line}`],
-        ['Record', it.file && <code>{it.file.record}</code>],
+        ['Printed', <strong key="printed">{figure(steps.printed)}</strong>],
+        ['Where', steps.file && `${steps.file.name}, line ${steps.file.line}`],
+        ['Record', steps.file && <code>{steps.file.record}</code>],
       ]}
     />
   );

@@ -1,42 +1,40 @@
 import type { ComponentChildren, JSX } from 'preact';
-import { FLOWS } from '../../catalogue.js';
 import { latestVersions } from '../../domain/addressee.js';
 import type { FlowFile } from '../../resources/files.js';
 import { counted } from '../../support/wording.js';
 import { useAddress } from '../address.js';
 import { call, withQuery } from '../api.js';
 import { useResource } from '../data.js';
-import { size, when } from '../format.js';
-import { useIdentity } from '../identity.js';
+import { flowTitle, size, when } from '../format.js';
+import { useIsRecipient } from '../identity.js';
 import { ActionButton, DownloadButton } from './actions.js';
+import { Badge } from './badge.js';
 import { matches, TypedFilter } from './controls.js';
 import { FileDownload } from './file-download.js';
+import { Loaded } from './loaded.js';
 import { Reports } from './reports.js';
-import { Badge, Loaded } from './states.js';
 import { Table } from './table.js';
 
 const REFRESH_MS = 15_000;
 
-const titleOf = ({ flow }: FlowFile): string => FLOWS.layoutsToRead(flow)[0]?.title ?? flow;
-
 function FileList({ runNumber, files }: { runNumber: number; files: readonly FlowFile[] }): JSX.Element {
   const { search } = useAddress().query;
-  const isRecipient = useIdentity().kind === 'recipient';
-  const found = files.filter((file) => matches(search, file.name, titleOf(file)));
+  const isRecipient = useIsRecipient();
+  const found = files.filter((file) => matches(search, file.name, flowTitle(file.flow)));
   const latest = latestVersions(files);
   const isWithdrawn = files.some((file) => file.withdrawnAt);
   // Staff may still fetch a withdrawn file, since that is what a dispute is about.
   const mayDownload = files.length > 0 && !(isWithdrawn && isRecipient);
   const title = (file: FlowFile): JSX.Element => (
     <span>
-      {titleOf(file)} {!latest.includes(file) && <Badge state="superseded" />}{' '}
+      {flowTitle(file.flow)} {!latest.includes(file) && <Badge state="superseded" />}{' '}
       {file.withdrawnAt && <Badge state="withdrawn" />}
       <small>{file.name}</small>
     </span>
   );
   const acknowledgement = (file: FlowFile): ComponentChildren =>
     file.acknowledgedAt || file.withdrawnAt || !isRecipient ? (
-      when(file.acknowledgedAt) || 'No'
+      when(file.acknowledgedAt) || (file.publishedAt ? 'No' : 'Not published')
     ) : (
       <ActionButton name={`Acknowledge ${file.name}`} work={() => call('POST', `/v1/files/${file.id}/ack`)}>
         Acknowledge

@@ -4,12 +4,11 @@ import type { RunState } from '../../domain/run-states.js';
 import type { DeliveryPage } from '../../resources/files.js';
 import { LARGEST_LIMIT } from '../../resources/limits.js';
 import type { RunPage } from '../../resources/runs.js';
-import { runAddress } from '../address.js';
 import { withQuery } from '../api.js';
 import { useResource } from '../data.js';
-import { runTitle } from '../format.js';
-import { useIdentity } from '../identity.js';
-import { Loaded } from './states.js';
+import { useIsRecipient } from '../identity.js';
+import { Loaded } from './loaded.js';
+import { RunLink } from './run-link.js';
 
 /** What staff and recipients can both know of a run. */
 export interface DatedRun extends RunName {
@@ -28,10 +27,6 @@ export function statusOf({ state, current }: DatedRun): string {
   return current ? 'current' : 'superseded';
 }
 
-export const RunLink = ({ run }: { run: RunName }): JSX.Element => (
-  <a href={runAddress(run.runNumber)}>{runTitle(run)}</a>
-);
-
 interface Props {
   readonly settlementDate: string;
   children(runs: readonly DatedRun[]): ComponentChildren;
@@ -39,7 +34,7 @@ interface Props {
 
 /** Loads the runs of one settlement date that the key can see. */
 export function RunsOfDate({ settlementDate, children }: Props): JSX.Element {
-  const path = useIdentity().kind === 'recipient' ? '/v1/deliveries' : '/v1/runs';
+  const path = useIsRecipient() ? '/v1/deliveries' : '/v1/runs';
   return (
     <Loaded from={useResource<RunPage | DeliveryPage>(withQuery(path, { settlementDate, limit: LARGEST_LIMIT }))}>
       {(page) => children('runs' in page ? page.runs : page.deliveries.map(asDatedRun))}
@@ -50,7 +45,7 @@ export function RunsOfDate({ settlementDate, children }: Props): JSX.Element {
 /** Says so if a run is superseded or withdrawn, and leads to the run that counts. */
 export function CurrentRunNotice({ run }: { run: DatedRun }): JSX.Element | null {
   const status = statusOf(run);
-  const isRecipient = useIdentity().kind === 'recipient';
+  const isRecipient = useIsRecipient();
   if (status !== 'superseded' && status !== 'withdrawn') return null;
   const none = isRecipient ? 'You have no files in a current run of its date.' : 'Its date has no current run.';
   return (

@@ -60,18 +60,3 @@ function Rows<Row extends object>({ label, rows, columns }: Props<Row>): JSX.Ele
     </section>
   );
 }
-
-export function Facts({ facts }: { facts: readonly (readonly [string, ComponentChildren])[] }): JSX.Element {
-  return (
-    <dl>
-      {facts
-        .filter(([, value]) => value)
-        .map(([name, value]) => (
-          <div key={name}>
-            <dt>{name}</dt>
-            <dd>{value}</dd>
-          </div>
-        ))}
-    </dl>
-  );
-}
