@@ -11,7 +11,7 @@ import type { Database } from '../store/postgres/database.js';
 import { getOrAdd, groupBy, sortedBy } from '../support/collections.js';
 import { Largest } from './largest.js';
 import { Movement } from './movement.js';
-import { type Filters, loadUnitVolumes, unitsInScope, volumesOf } from './scope.js';
+import { type Filters, loadUnitVolumes, requirePeriod, unitsInScope, volumesOf } from './scope.js';
 
 export interface CompareQuery extends Filters {
   readonly beforeRun: number;
@@ -80,8 +80,7 @@ async function outlinesToCompare(
 export async function compare(db: Database, caller: Caller, query: CompareQuery): Promise<Comparison> {
   const outlines = await outlinesToCompare(db, caller, query);
   const day = settlementDay(outlines[0].details.settlementDate);
-  const periods = day.periods.filter(({ id }) => id === (query.period ?? id));
-  if (periods.length === 0) throw new Problem('not-found', `${day.date} has ${day.periods.length} periods.`);
+  const periods = query.period === undefined ? day.periods : [requirePeriod(day, query.period)];
   const implied: readonly Dimension[] = query.by.includes('bmUnit') ? ['supplier', 'gspGroup'] : [];
   const by = DIMENSIONS.filter((dimension) => query.by.includes(dimension) || implied.includes(dimension));
   const [byPeriod, isNet] = [by.includes('period'), !by.includes('ccc')];
@@ -105,12 +104,8 @@ export async function compare(db: Database, caller: Caller, query: CompareQuery)
   }
 
   for (const supplierId of [...new Set(units.flatMap((side) => [...side.keys()]))].sort()) {
-    for (const pair of await pairsOf(
-      db,
-      outlines,
-      units.map((side) => side.get(supplierId)),
-      query.ccc,
-    )) {
+    const own = units.map((side) => side.get(supplierId));
+    for (const pair of await pairsOf(db, outlines, own, query.ccc)) {
       const [earlier, later] = pair.sides;
       const keys: Keys = Object.fromEntries(keyNames.map((name) => [name, pair.keys[name]]));
       const rows = getOrAdd(open, Object.values(keys).join(' '), () => ({
@@ -125,6 +120,7 @@ export async function compare(db: Database, caller: Caller, query: CompareQuery)
         total.add(earlier, later, id - 1, true);
         getOrAdd(rows.movements, byPeriod ? id : undefined, () => new Movement()).add(earlier, later, id - 1, isNet);
       }
+      // Rows are closed as soon as no later pair can add to them.
       if (by.includes('bmUnit') && by.includes('ccc')) closeRows();
     }
     if (by.includes('supplier')) closeRows();

@@ -6,7 +6,7 @@ import type { CsvOptions } from '../flows/forms/csv-form.js';
 import { asRecorded } from '../flows/layout-file.js';
 import type { FlowFile } from '../resources/files.js';
 import { textOfSection } from '../resources/sections-form.js';
-import { damaged, verify } from '../store/delivery/content.js';
+import { damaged, verify } from '../store/delivery/verify.js';
 import { KIB } from '../support/bytes.js';
 import { sendPieces } from '../threads/piece-channel.js';
 

@@ -1,8 +1,7 @@
 import type { Form } from '../flows/forms/convert.js';
 import type { CsvOptions } from '../flows/forms/csv-form.js';
 import { LIMITS } from '../resources/limits.js';
-import type { StoredContent } from '../store/delivery/content.js';
-import { damaged } from '../store/delivery/content.js';
+import { damaged, type StoredContent } from '../store/delivery/verify.js';
 import { ThreadPool } from '../threads/thread-pool.js';
 import type { ConversionTasks } from './conversion-thread.js';
 

@@ -10,12 +10,12 @@ import type { Explanation } from '../resources/analysis.js';
 import type { Caller } from '../resources/callers.js';
 import { Problem } from '../resources/problems.js';
 import { loadVisibleOutline } from '../store/access/visibility.js';
-import { damaged, verifiedBytes } from '../store/delivery/content.js';
 import { latestFiles } from '../store/delivery/files.js';
 import { openContent } from '../store/delivery/open-content.js';
+import { damaged, verifiedBytes } from '../store/delivery/verify.js';
 import type { Database } from '../store/postgres/database.js';
 import { present } from '../support/collections.js';
-import { loadUnitVolumes, printedPlaces, unitsInScope, volumesOf } from './scope.js';
+import { loadUnitVolumes, printedPlaces, requirePeriod, unitsInScope, volumesOf } from './scope.js';
 
 interface Figure {
   readonly bmUnit: string;
@@ -31,16 +31,19 @@ export interface ExplainQuery extends Figure {
 /** Finds a line that passes each of the tests in turn, and gives the line that comes `offset` lines after the last. */
 async function findLine(
   content: AsyncIterable<Buffer>,
-  tests: ((line: string) => boolean)[],
+  tests: readonly ((line: string) => boolean)[],
   offset: number,
 ): Promise<{ line: number; record: string } | undefined> {
   let line = 0;
+  let passed = 0;
   let wanted: number | undefined;
   for await (const piece of content) {
     const text = piece.toString('latin1');
     for (let at = 0, end = text.indexOf('\n'); end >= 0; at = end + 1, end = text.indexOf('\n', at)) {
       if (++line === wanted) return { line, record: text.slice(at, end) };
-      if (tests[0]?.(text.slice(at, end)) && tests.shift() && tests.length === 0) wanted = line + offset;
+      if (!tests[passed]?.(text.slice(at, end))) continue;
+      passed++;
+      if (passed === tests.length) wanted = line + offset;
     }
   }
   return undefined;
@@ -54,7 +57,7 @@ async function placeInFile(
   figure: Figure,
 ): Promise<Explanation['file']> {
   const [file] = await latestFiles(db, caller, runNumber, {
-    flow: 'D0400',
+    flow: D0400.flow,
     recipient: { role: 'X', id: unit.supplierId },
   });
   if (!file) return null;
@@ -79,8 +82,8 @@ export async function explain(
   if (!series)
     throw new Problem('not-found', `${unit.id} has no volume row in class ${figure.ccc}, so D0400 has no such value.`);
   const index = figure.period - 1;
-  const [period, correction] = [run.day.periods[index], run.gspGroup(unit.gspGroupId).corrections[index]];
-  if (!period || !correction) throw new Problem('not-found', `${run.day.date} has ${run.day.periods.length} periods.`);
+  const period = requirePeriod(run.day, figure.period);
+  const correction = present(run.gspGroup(unit.gspGroupId).corrections[index], 'the correction');
   const file = await placeInFile(db, caller, runNumber, unit, figure);
   const places = await printedPlaces(db, runNumber, unit.supplierId);
   const [, , consumption, losses] = printedClass(series, places).periods;

@@ -4,7 +4,7 @@ import type { CheckedFile } from '../flows/checking/check-file.js';
 import type { FileChecker } from '../flows/checking/shared-body.js';
 import { asRecorded } from '../flows/layout-file.js';
 import { Problem } from '../resources/problems.js';
-import type { StoredContent } from '../store/delivery/content.js';
+import type { StoredContent } from '../store/delivery/verify.js';
 
 export type OnDamage = (message: string) => void;
 

@@ -1,6 +1,7 @@
 import { FLOWS } from '../catalogue.js';
 import type { RunOutline } from '../domain/run.js';
 import type { RunVolumes, UnitVolumes } from '../domain/run-volumes.js';
+import type { SettlementDay, SettlementPeriod } from '../domain/settlement-day.js';
 import type { BmUnit } from '../domain/standing-data.js';
 import { D0400, SEZ } from '../flows/d0400/layout.js';
 import { type Group, volumePlacesOf } from '../flows/layout.js';
@@ -31,6 +32,12 @@ export async function requireKnown(
   const noun = await unknownInRuns(db, runNumbers, visibleSuppliers(caller), filters);
   if (noun)
     throw new Problem('not-found', `There is no such ${noun} in the ${runNumbers.length > 1 ? 'runs' : 'run'}.`);
+}
+
+export function requirePeriod({ date, periods }: SettlementDay, id: number): SettlementPeriod {
+  const period = periods[id - 1];
+  if (!period) throw new Problem('not-found', `${date} has ${periods.length} periods.`);
+  return period;
 }
 
 /** The suppliers that the caller may see, and asks for; undefined for all. */

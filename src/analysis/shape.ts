@@ -5,19 +5,19 @@ import type { Caller } from '../resources/callers.js';
 import { Problem } from '../resources/problems.js';
 import type { RunShape } from '../resources/screening.js';
 import { asMwh } from '../screening/phrases.js';
-import type { Scope } from '../screening/rule.js';
-import { daySum, isInScope, medianOf, totalOf } from '../screening/rule.js';
+import { type Direction, daySum, isInScope, medianOf, type Scope, totalOf, volumesIn } from '../screening/rule.js';
 import type { Database } from '../store/postgres/database.js';
 import { getScreening } from '../store/runs/screenings.js';
 import { loadSummary, summarisedRuns } from '../store/runs/summaries.js';
 import { byId, sortedBy } from '../support/collections.js';
+import { requirePeriod } from './scope.js';
 
 const UNITS_LISTED = 20;
 
 export interface ShapeQuery extends Omit<Scope, 'segment'> {
   readonly runNumber: number;
   readonly period?: number;
-  readonly measure: 'import' | 'export';
+  readonly measure: Direction;
 }
 
 function daySeries(run: RunSummary): RunShape['run'] {
@@ -56,13 +56,13 @@ export async function shapeOfRun(
   const run = summaries.find((each) => each.runNumber === runNumber);
   if (!run) throw new Problem('unavailable', `Run ${runNumber} is still being summarised.`);
   const comparators = summaries.filter((each) => each !== run);
-  const label = period ? settlementDay(run.settlementDate).periods[period - 1]?.label : undefined;
+  const label = period ? requirePeriod(settlementDay(run.settlementDate), period).label : undefined;
   // Periods are matched by the clock, since their numbers differ on a day when the clocks change.
   const sizesIn = ({ settlementDate, units }: RunSummary): Map<string, number> | undefined => {
     const index = settlementDay(settlementDate).periods.findIndex((each) => each.label === label);
     if (period && index < 0) return undefined;
     const sizeOf = (values: PeriodValues): number => (period ? Number(values[index] ?? 0) : totalOf(values));
-    return new Map(units.map((unit) => [unit.id, sizeOf(measure === 'import' ? unit.imports : unit.exports)]));
+    return new Map(units.map((unit) => [unit.id, sizeOf(volumesIn(unit, measure))]));
   };
   const [own, others] = [sizesIn(run), comparators.flatMap((each) => sizesIn(each) ?? [])];
   const units = [...byId([...comparators, run].flatMap((each) => each.units)).values()].map(

@@ -7,12 +7,19 @@ import { SEZ, UNIT_PERIOD } from '../flows/d0400/layout.js';
 import type { Group } from '../flows/layout.js';
 import type { DayVolumes, PeriodVolumes } from '../resources/analysis.js';
 import type { Caller } from '../resources/callers.js';
-import { Problem } from '../resources/problems.js';
 import { loadVisibleOutline } from '../store/access/visibility.js';
 import type { Database } from '../store/postgres/database.js';
 import { sortedBy } from '../support/collections.js';
 import { Largest } from './largest.js';
-import { type Filters, loadUnitVolumes, printedPlaces, requireOneSupplier, unitsInScope, volumesOf } from './scope.js';
+import {
+  type Filters,
+  loadUnitVolumes,
+  printedPlaces,
+  requireOneSupplier,
+  requirePeriod,
+  unitsInScope,
+  volumesOf,
+} from './scope.js';
 
 export interface DayQuery extends Filters {
   readonly runNumber: number;
@@ -62,8 +69,7 @@ export async function dayVolumes(db: Database, caller: Caller, query: DayQuery):
 /** The units and classes that make up one period of it. */
 export async function periodVolumes(db: Database, caller: Caller, query: PeriodQuery): Promise<PeriodVolumes> {
   const { day, units, places } = await load(db, caller, query, SEZ);
-  if (query.period > day.periods.length)
-    throw new Problem('not-found', `${day.date} has ${day.periods.length} periods.`);
+  requirePeriod(day, query.period);
   const largest = new Largest<PeriodVolumes['volumes'][number]>(query.limit);
   for (const unit of units) {
     for (const series of unit.classes) {

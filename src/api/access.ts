@@ -28,14 +28,14 @@ export const MAY_READ_STANDING_DATA = { access: PERMISSIONS.readStandingData };
 export const MAY_READ_FILES = { access: PERMISSIONS.readFiles };
 export const MAY_ACKNOWLEDGE = { access: PERMISSIONS.acknowledge };
 
-/** The sender of a request, and how long its key lasts. */
-type Sender = Caller & Lifetime;
+/** Whoever made a request, and how long its key lasts. */
+type KeyedCaller = Caller & Lifetime;
 
-const callers = new WeakMap<FastifyRequest, Sender>();
+const callers = new WeakMap<FastifyRequest, KeyedCaller>();
 
 const unauthorized = (): Problem => new Problem('unauthorized', 'Send a valid key, as `Authorization: Bearer <key>`.');
 
-export function callerOf(request: FastifyRequest): Sender {
+export function callerOf(request: FastifyRequest): KeyedCaller {
   const caller = callers.get(request);
   if (!caller) throw unauthorized();
   return caller;
@@ -58,7 +58,7 @@ function requireWorking(key: Lifetime): void {
 export async function authenticate(
   request: FastifyRequest,
   { db, adminKey, stoppedKeyIds, keyUses }: Services,
-): Promise<Sender> {
+): Promise<KeyedCaller> {
   const secret = /^Bearer +(\S+)$/i.exec(request.headers.authorization ?? '')?.[1];
   if (!secret) throw unauthorized();
   if (adminKey && timingSafeEqual(Buffer.from(hashOfKey(secret)), Buffer.from(hashOfKey(adminKey))))

@@ -60,7 +60,7 @@ function rejectConnection(_error: Error, socket: Socket): void {
 
 /** The API, apart from the process that listens. */
 export async function buildApi(services: Services, log: FastifyBaseLogger): Promise<Api> {
-  const { basePath = '' } = services;
+  const { basePath } = services;
   const app = Fastify({
     loggerInstance: log,
     logController: new LogController({ disableRequestLogging: true, requestIdLogLabel: 'requestId' }),

@@ -29,6 +29,7 @@ export const cursor = z
   .string()
   .regex(/^\d{0,18}$/, 'must be the `next` of an earlier reply')
   .transform((text) => (text ? BigInt(text) : undefined));
+export const jsonOrCsv = z.enum(['json', 'csv']).optional().describe('Or by Accept');
 export const noQuery = z.strictObject({});
 
 export const labelledRecipient = z

@@ -10,7 +10,9 @@ export const JSON_TYPE = 'application/json; charset=utf-8';
 /** A reader's progress shows only as each write ends, so a slow one must not be given much at once. */
 const MOST_BYTES_A_WRITE = 256 * KIB;
 
-export function wantsCsv(request: FastifyRequest): boolean {
+/** A `format` in the query counts before the `Accept` header. */
+export function wantsCsv(request: FastifyRequest, format?: 'json' | 'csv'): boolean {
+  if (format) return format === 'csv';
   return new Negotiator(request).mediaType(['application/json', 'text/csv']) === 'text/csv';
 }
 

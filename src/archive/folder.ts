@@ -3,8 +3,7 @@ import { mkdir, open, readdir, rename, rm, stat, writeFile } from 'node:fs/promi
 import path from 'node:path';
 import { codeOf } from '../support/errors.js';
 import { syncFolder, systemReason } from '../support/files.js';
-import type { ByteRange, ObjectStore } from './object-store.js';
-import { ArchiveAway } from './object-store.js';
+import { ArchiveAway, type ByteRange, type ObjectStore } from './object-store.js';
 
 const PARTIAL = '.partial';
 

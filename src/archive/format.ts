@@ -7,8 +7,7 @@ import { z } from 'zod';
 import { Problem } from '../resources/problems.js';
 import { MIB } from '../support/bytes.js';
 import { sha256Of } from '../support/digest.js';
-import type { ObjectStore } from './object-store.js';
-import { ArchiveAway } from './object-store.js';
+import { ArchiveAway, type ObjectStore } from './object-store.js';
 
 const PACK_BYTES = 16 * MIB;
 

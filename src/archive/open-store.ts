@@ -1,7 +1,6 @@
 import { getOrAdd } from '../support/collections.js';
 import { FolderStore } from './folder.js';
-import type { ArchiveSettings, ObjectStore } from './object-store.js';
-import { ArchiveAway } from './object-store.js';
+import { ArchiveAway, type ArchiveSettings, type ObjectStore } from './object-store.js';
 
 /** An S3 client keeps its connections and a role's credentials, so each thread makes only one for its settings. */
 const s3Stores = new Map<string, ObjectStore>();

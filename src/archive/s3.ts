@@ -11,8 +11,7 @@ import {
 } from '@aws-sdk/client-s3';
 import { Problem } from '../resources/problems.js';
 import { codeOf, messageOf } from '../support/errors.js';
-import type { ByteRange, ObjectStore, S3Settings } from './object-store.js';
-import { ArchiveAway } from './object-store.js';
+import { ArchiveAway, type ByteRange, type ObjectStore, type S3Settings } from './object-store.js';
 
 // On Node 20 the SDK would write a notice about its own future into the log, on several lines that are not JSON.
 process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';

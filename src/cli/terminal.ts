@@ -7,7 +7,7 @@ const ERASE_LINE = '\r\x1b[K';
 
 let barIsShown = false;
 
-export function clearProgress(): void {
+function clearProgress(): void {
   if (barIsShown) process.stderr.write(ERASE_LINE);
   barIsShown = false;
 }

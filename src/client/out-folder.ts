@@ -39,7 +39,7 @@ export class OutFolder {
   }
 
   async #tryWriting(): Promise<void> {
-    const trial = this.partialPath();
+    const trial = this.#partialPath();
     await writeFile(trial, '');
     await rm(trial);
   }
@@ -55,7 +55,7 @@ export class OutFolder {
 
   /** Writes a file under a hidden name, for `place` or `discard`. If `content` throws, nothing is left. */
   async stage(name: string, content: string | AsyncIterable<Uint8Array>): Promise<string> {
-    const partial = this.partialPath();
+    const partial = this.#partialPath();
     try {
       await this.#explaining(this.pathOf(name), () => writeNewFile(partial, content, this.durable));
       return partial;
@@ -100,7 +100,7 @@ export class OutFolder {
   }
 
   /** A hidden name. What has one is cleared away once this process has ended. */
-  partialPath(): string {
+  #partialPath(): string {
     return this.pathOf(`.svaa-${process.pid}-${randomUUID()}.partial`);
   }
 

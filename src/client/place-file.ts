@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { readIfThere } from '../support/processes.js';
+import { readIfThere } from '../support/files.js';
 import { acquireLock } from './lock.js';
 import type { OutFolder } from './out-folder.js';
 import { receipt } from './receipt.js';

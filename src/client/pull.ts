@@ -6,7 +6,7 @@ import { whoamiOfAnyRelease } from '../resources/access.js';
 import { filePage } from '../resources/files.js';
 import { LARGEST_LIMIT } from '../resources/limits.js';
 import { sha256Of } from '../support/digest.js';
-import { readIfThere } from '../support/processes.js';
+import { readIfThere } from '../support/files.js';
 import { Collector } from './collector.js';
 import { Connection, USUAL_PATIENCE_MS } from './connection.js';
 import { filesOfRun } from './download.js';
@@ -104,5 +104,3 @@ export async function pull(options: PullOptions): Promise<PullResult> {
   }
   return collector?.counts ?? { downloaded: 0, withdrawn: 0 };
 }
-
-export type { PullOptions, PullResult };

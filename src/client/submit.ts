@@ -1,11 +1,8 @@
 import { openAsBlob } from 'node:fs';
 import type { Hold } from '../domain/hold.js';
-import type { DryRun, Run } from '../resources/runs.js';
-import { dryRun, run } from '../resources/runs.js';
-import type { Screening } from '../resources/screening.js';
-import { screening } from '../resources/screening.js';
-import type { Connection } from './connection.js';
-import { bodyOf } from './connection.js';
+import { type DryRun, dryRun, type Run, run } from '../resources/runs.js';
+import { type Screening, screening } from '../resources/screening.js';
+import { bodyOf, type Connection } from './connection.js';
 
 interface FileToSend {
   readonly name: string;

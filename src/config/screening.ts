@@ -1,9 +1,7 @@
 import { z } from 'zod';
-import type { UsualFactors } from '../domain/correction.js';
-import { USUAL_FACTORS } from '../domain/correction.js';
+import { USUAL_FACTORS, type UsualFactors } from '../domain/correction.js';
 import { FACTOR_PLACES, parseScaled } from '../domain/numbers/whole.js';
-import type { Thresholds } from '../screening/thresholds.js';
-import { thresholdsSchema } from '../screening/thresholds.js';
+import { type Thresholds, thresholdsSchema } from '../screening/thresholds.js';
 import { type Environment, given, parse, readJsonFile } from './variables.js';
 
 const FACTOR_RANGE = /^(-?\d{1,9}(?:\.\d{1,9})?) *, *(-?\d{1,9}(?:\.\d{1,9})?)$/;

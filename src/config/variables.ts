@@ -11,6 +11,7 @@ export function wholeNumber(least: number, most: number): z.ZodType<number, stri
   return z.string().refine(isInRange, `must be a whole number from ${least} to ${most}`).transform(Number);
 }
 
+/** An address of a Unix socket may have a user and no host. `URL` refuses that, so it is lent one. */
 export const url = (...schemes: string[]): z.ZodString =>
   z.string().refine(
     (text) => schemes.some((scheme) => text.startsWith(`${scheme}://`)) && URL.canParse(text.replace('@/', '@host/')),

@@ -1,5 +1,5 @@
 import { compact } from './calendar.js';
-import type { RunDetails } from './run.js';
+import type { RunName } from './current-run.js';
 
 /** X is a supplier, R a distributor. */
 export const ROLES = ['X', 'R'] as const;
@@ -26,18 +26,16 @@ export const recipientOfLabel = (label: string): Recipient => ({
   id: label.slice(2),
 });
 
-export const FILE_ID_DIGITS = 10;
+const FILE_ID_DIGITS = 10;
 
 export const formatFileId = (id: number | bigint): string => String(id).padStart(FILE_ID_DIGITS, '0');
 
-export function fileName(
-  run: Pick<RunDetails, 'settlementDate' | 'settlementCode' | 'runNumber'>,
-  { flow, recipient, eventId }: Addressee,
-  version: number,
-): string {
+/** Released clients take only letters, digits and underscores in a name. */
+export const eventIdInFileName = (eventId: string): string => eventId.replaceAll('-', '_');
+
+export function fileName(run: RunName, { flow, recipient, eventId }: Addressee, version: number): string {
   const parts = [flow, recipient.role, recipient.id, compact(run.settlementDate), run.settlementCode, run.runNumber];
-  // Released clients take only letters, digits and underscores in a name.
-  if (eventId !== null) parts.push(eventId.replaceAll('-', '_'));
+  if (eventId !== null) parts.push(eventIdInFileName(eventId));
   if (version > 1) parts.push(`v${version}`);
   return `${parts.join('_')}.txt`;
 }

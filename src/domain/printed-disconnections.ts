@@ -1,8 +1,7 @@
 import { ascendingGroups } from '../support/collections.js';
 import { roundVolumes } from './numbers/fast-rounding.js';
 import { zeros } from './numbers/period-values.js';
-import type { Whole } from './numbers/whole.js';
-import { add } from './numbers/whole.js';
+import { add, type Whole } from './numbers/whole.js';
 import type { Printed } from './printed-volumes.js';
 import type { Disconnection } from './run.js';
 

@@ -1,6 +1,5 @@
 import { byId, getOrAdd, groupBy, present, sortedBy } from '../support/collections.js';
-import type { Recipient, Role } from './addressee.js';
-import { ROLES } from './addressee.js';
+import { type Recipient, ROLES, type Role } from './addressee.js';
 import { multiplierFor } from './correction.js';
 import { type Multipliers, splitMultipliers } from './numbers/fast-rounding.js';
 import { type PackedValues, unpack } from './numbers/packed-values.js';

@@ -4,13 +4,10 @@ import { byId, present, sortedBy } from '../support/collections.js';
 import { sha256Of } from '../support/digest.js';
 import { directionName, directionOf } from './correction.js';
 import type { RunName } from './current-run.js';
-import type { PeriodValues } from './numbers/period-values.js';
-import { sumOf, zeros } from './numbers/period-values.js';
-import type { Whole } from './numbers/whole.js';
-import { add, multiply } from './numbers/whole.js';
+import { type PeriodValues, sumOf, zeros } from './numbers/period-values.js';
+import { add, multiply, type Whole } from './numbers/whole.js';
 import type { RunOutline, Series } from './run.js';
-import type { BmUnit, Ccc, MarketSegment } from './standing-data.js';
-import { MARKET_SEGMENTS } from './standing-data.js';
+import { type BmUnit, type Ccc, MARKET_SEGMENTS, type MarketSegment } from './standing-data.js';
 
 /** What is summed for each market segment, over the whole day. */
 export const MEASURES = ['import', 'export', 'msids'] as const;
@@ -18,7 +15,7 @@ export type Measure = (typeof MEASURES)[number];
 
 export const SEGMENT_VALUES = MARKET_SEGMENTS.length * MEASURES.length;
 
-export const segmentIndex = (segment: MarketSegment, measure: Measure): number =>
+const segmentIndex = (segment: MarketSegment, measure: Measure): number =>
   MARKET_SEGMENTS.indexOf(segment) * MEASURES.length + MEASURES.indexOf(measure);
 
 /** A BM Unit's classes summed, losses included. */

@@ -1,5 +1,4 @@
-import type { IsoDate } from './calendar.js';
-import { daysAfter } from './calendar.js';
+import { daysAfter, type IsoDate } from './calendar.js';
 
 const weekdayOf = (date: IsoDate): number => new Date(date).getUTCDay();
 const isWeekend = (date: IsoDate): boolean => weekdayOf(date) % 6 === 0;

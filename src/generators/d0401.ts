@@ -1,8 +1,7 @@
 import { ROLES } from '../domain/addressee.js';
 import { printedTariff } from '../domain/printed-disconnections.js';
 import type { Disconnection } from '../domain/run.js';
-import type { RunVolumes } from '../domain/run-volumes.js';
-import { partyOf } from '../domain/run-volumes.js';
+import { partyOf, type RunVolumes } from '../domain/run-volumes.js';
 import { D0401_CHECKS } from '../flows/d0401/checks.js';
 import * as D0401 from '../flows/d0401/layout.js';
 import type { Records } from '../flows/writing/writer.js';

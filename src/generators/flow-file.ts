@@ -25,7 +25,7 @@ export interface FileRenderer {
 }
 
 function compressed({ bytes }: Section): StoredSection {
-  const params = { [constants.BROTLI_PARAM_QUALITY]: 0, [constants.BROTLI_PARAM_LGWIN]: 20 };
+  const params = { [constants.BROTLI_PARAM_QUALITY]: 0, [constants.BROTLI_PARAM_LGWIN]: 18 };
   const data = brotliCompressSync(bytes, { params, chunkSize: 1024 + Math.ceil(bytes.length / 3) });
   return { sha256: sha256Of(data), data };
 }

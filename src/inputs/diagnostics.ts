@@ -63,3 +63,7 @@ export class Diagnostics {
     return this.errorCount > 0 || value === undefined ? { refusal: this.refusal } : { value, warnings: this.warnings };
   }
 }
+
+export function reportRivalFile(file: string, rival: string, diagnostics: Diagnostics): void {
+  diagnostics.fault(wholeFile(file), 'conflicting-files', `${rival} gives the same table; keep one of them`);
+}

@@ -2,8 +2,7 @@
 
 import { BRITISH_MARKS } from './csv/number-marks.js';
 import type { Diagnostics } from './diagnostics.js';
-import type { ReadRow, RowShape } from './rows.js';
-import { RowReader } from './rows.js';
+import { type ReadRow, RowReader, type RowShape } from './rows.js';
 import { ANY_TEXT } from './rules/text.js';
 
 const ANY_NUMBER = { ...ANY_TEXT, isNumber: true };

@@ -12,8 +12,13 @@ import { Problem, passed } from '../resources/problems.js';
 import type { RunSettings, Sender } from '../resources/provenance.js';
 import type { StandingOutcome } from '../resources/standing-data.js';
 import type { Database } from '../store/postgres/database.js';
-import type { PreparedRun } from '../store/runs/insert-run.js';
-import { insertRun, runSentBefore, StandingDataMoved, wouldInsert } from '../store/runs/insert-run.js';
+import {
+  insertRun,
+  type PreparedRun,
+  runSentBefore,
+  StandingDataMoved,
+  wouldInsert,
+} from '../store/runs/insert-run.js';
 import { loadStandingData } from '../store/standing/standing-data.js';
 import { storeUpload } from '../store/standing/uploads.js';
 import { codeOf } from '../support/errors.js';

@@ -1,6 +1,5 @@
 import { FLOWS } from '../catalogue.js';
-import type { Addressee } from '../domain/addressee.js';
-import { recipientLabel } from '../domain/addressee.js';
+import { type Addressee, recipientLabel } from '../domain/addressee.js';
 import type { Disconnection, RunOutline } from '../domain/run.js';
 import { groupBy, sortedBy } from '../support/collections.js';
 

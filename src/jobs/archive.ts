@@ -7,14 +7,12 @@ import type { BmUnit, Columns } from '../domain/standing-data.js';
 import { readSections } from '../store/delivery/sections.js';
 import type { Database } from '../store/postgres/database.js';
 import { requireRightArchive } from '../store/runs/archive-identity.js';
-import type { ArchivedFile } from '../store/runs/archiving.js';
-import { archiveCopyOf, filesToArchive, recordArchived } from '../store/runs/archiving.js';
+import { type ArchivedFile, archiveCopyOf, filesToArchive, recordArchived } from '../store/runs/archiving.js';
 import { readBulk, tablePiece } from '../store/runs/bulk.js';
-import type { Chore } from '../store/runs/chores.js';
-import { postponeChore } from '../store/runs/chores.js';
+import { type Chore, postponeChore } from '../store/runs/chores.js';
 import { getRun } from '../store/runs/listing.js';
 import { loadOutline, loadUnits } from '../store/runs/outline.js';
-import { correctionRowsOf, standingCopyOf } from '../store/runs/outline-rows.js';
+import { outlineTablesOf } from '../store/runs/outline-rows.js';
 import { eraseFromArchive } from '../store/runs/purging.js';
 import { MIB } from '../support/bytes.js';
 import { ascendingGroups, present, sortedBy } from '../support/collections.js';
@@ -76,9 +74,7 @@ function describeRun(outline: RunOutline, bmUnits: readonly BmUnit[], files: rea
   return {
     run: { ...details, demandControlEvents: sortedBy(details.demandControlEvents, ({ id }) => id) },
     tables: Object.fromEntries(
-      Object.entries({ ...standingCopyOf(outline, bmUnits), corrections: correctionRowsOf(outline) }).map(
-        ([name, rows]) => [name, inOrder(rows)],
-      ),
+      Object.entries(outlineTablesOf(outline, bmUnits)).map(([name, rows]) => [name, inOrder(rows)]),
     ),
     files,
   };

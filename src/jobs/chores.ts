@@ -1,8 +1,7 @@
 import { purgeOf } from '../store/runs/absence.js';
 import { archiveCauseOf } from '../store/runs/archive-status.js';
 import { restoreBulk } from '../store/runs/archiving.js';
-import type { Chore } from '../store/runs/chores.js';
-import { dueChore, endChore, postponeChore } from '../store/runs/chores.js';
+import { type Chore, dueChore, endChore, postponeChore } from '../store/runs/chores.js';
 import { eraseFromArchive } from '../store/runs/purging.js';
 import { archiveRun } from './archive.js';
 import type { JobContext } from './context.js';

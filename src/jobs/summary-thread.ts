@@ -7,16 +7,14 @@ import type { ScreenedRun } from '../domain/screened-run.js';
 import type { BmUnit } from '../domain/standing-data.js';
 import { Summariser } from '../domain/summary.js';
 import type { Screening } from '../resources/screening.js';
-import type { History } from '../screening/history.js';
-import { runsIn, withRuns } from '../screening/history.js';
+import { type History, runsIn, withRuns } from '../screening/history.js';
 import { screen } from '../screening/screen.js';
 import type { Thresholds } from '../screening/thresholds.js';
 import type { DatabaseAddress } from '../store/postgres/connections.js';
 import { threadConnections } from '../store/postgres/thread-connections.js';
 import { loadVolumes } from '../store/runs/bulk.js';
 import { loadScreenedRun } from '../store/runs/screened-run.js';
-import type { EncodedSummary } from '../store/runs/summaries.js';
-import { encodeSummary } from '../store/runs/summaries.js';
+import { type EncodedSummary, encodeSummary } from '../store/runs/summaries.js';
 
 const UNITS_AT_ONCE = 500;
 

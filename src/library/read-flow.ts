@@ -3,12 +3,9 @@ import type { LayoutCorrection } from '../flows/layout-correction.js';
 import type { FlowInput } from '../flows/reading/lines.js';
 import { namedFields } from '../flows/reading/named-fields.js';
 import { readEmitting, requireLayout } from '../flows/reading/reader.js';
-import type { PlacedRecord } from '../flows/reading/record.js';
-import { FlowError } from '../flows/reading/record.js';
+import { FlowError, faultAt, HEADER_LINE, type PlacedRecord } from '../flows/reading/record.js';
 import type { FlowRecord } from './flow-record.js';
 import type { FlowName, TypedRecord } from './typed-records.js';
-
-export type { FlowRecord };
 
 /** An edition: the corrections to the layouts that are in force at one time, from a settlement date if it has one. */
 export type LayoutCorrections = { readonly from?: string } & { readonly [Name in FlowName]?: LayoutCorrection };
@@ -39,14 +36,7 @@ export async function* readFlow(
   const batches = readEmitting<FlowRecord>(file, input, FLOWS.withEditions(layouts), (header, known, emit) => {
     requireLayout(file, header, known);
     if (flow && header.flow !== flow)
-      throw new FlowError({
-        file,
-        line: 1,
-        record: null,
-        field: 'flow',
-        value: header.flow,
-        message: `it should be ${flow}`,
-      });
+      throw new FlowError(faultAt(file, HEADER_LINE, `it should be ${flow}`, 'flow', header.flow));
     const parents = new WeakMap<PlacedRecord, FlowRecord>();
     return {
       placed(placed) {

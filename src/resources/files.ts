@@ -21,7 +21,7 @@ export const flowFile = z.object({
   bytes: count,
   records: count,
   sha256: z.string(),
-  publishedAt: instant.nullable().describe('Null only for an admin, in a held run'),
+  publishedAt: instant.nullable().describe('Null in a held run, whose files only admins, operators and auditors see'),
   acknowledgedAt: instant.nullable(),
   withdrawnAt: instant.nullable(),
   withdrawalReason: z.string().nullish().describe('What the operator gave, if anything'),

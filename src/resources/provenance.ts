@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { anyJson, count } from './common.js';
 
-export const sentInputs = z.array(z.object({ name: z.string(), bytes: count, sha256: z.string() }));
+const sentInputs = z.array(z.object({ name: z.string(), bytes: count, sha256: z.string() }));
 export type SentInputs = z.infer<typeof sentInputs>;
 
 export const keyHolder = z.object({

@@ -40,11 +40,9 @@ export async function startApi(
 ): Promise<RunningApi> {
   const { db, queue, intake, screening, threads, budget } = runtime;
   intake.readAhead();
-  const [feed, analyst, writes] = [
-    new FeedListener(db.address.directUrl),
-    new Analyst(db.address, budget.analysisThreads),
-    new WriteProbe(db),
-  ];
+  const feed = new FeedListener(db.address.directUrl);
+  const analyst = new Analyst(db.address, budget.analysisThreads);
+  const writes = new WriteProbe(db);
   const downloads = new DownloadTrail(db, (error, entries) => {
     writes.doubt();
     log.warn({ entries, cause: messageOf(error) }, 'downloads are in the log, but not in the audit trail');
@@ -90,7 +88,7 @@ export async function startApi(
     await app.close();
     clearInterval(idle);
     clearTimeout(overdue);
-    await Promise.all([feed.close(), analyst.close(), converter.close(), keyUses.written(), chainLog.close()]);
+    await Promise.all([feed.close(), analyst.close(), converter.close(), keyUses.flush(), chainLog.close()]);
   }
 
   try {

@@ -1,7 +1,7 @@
 type Id = string | number;
 
 /** Numbers by size, text by byte value: the order of every repeating group in a flow. */
-export const compareIds = (a: Id, b: Id): number => (a < b ? -1 : a > b ? 1 : 0);
+const compareIds = (a: Id, b: Id): number => (a < b ? -1 : a > b ? 1 : 0);
 
 export function sortedBy<T>(items: Iterable<T>, ...keys: ((item: T) => Id)[]): T[] {
   return [...items].sort((a, b) => {

@@ -1,9 +1,19 @@
-import { closeSync, fsync, openSync, writeFileSync } from 'node:fs';
+import { closeSync, fsync, openSync, readFileSync, writeFileSync } from 'node:fs';
 import { promisify } from 'node:util';
-import { messageOf } from './errors.js';
+import { codeOf, messageOf } from './errors.js';
 
 // Only syncing waits for the disk, and so only that is handed to another thread: a hand-over costs more than the other calls.
 const sync = promisify(fsync);
+
+/** A file in /proc gives ESRCH if its process ends meanwhile. */
+export function readIfThere(file: string): string | undefined {
+  try {
+    return readFileSync(file, 'utf8');
+  } catch (error) {
+    if (codeOf(error) === 'ENOENT' || codeOf(error) === 'ESRCH') return undefined;
+    throw error;
+  }
+}
 
 /** Makes the names in a folder as durable as the files' own bytes. */
 export async function syncFolder(location: string): Promise<void> {

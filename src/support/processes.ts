@@ -1,14 +1,6 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { codeOf } from './errors.js';
-
-export function readIfThere(file: string): string | undefined {
-  try {
-    return readFileSync(file, 'utf8');
-  } catch (error) {
-    if (codeOf(error) === 'ENOENT' || codeOf(error) === 'ESRCH') return undefined;
-    throw error;
-  }
-}
+import { readIfThere } from './files.js';
 
 /** A killed process that nothing has reaped, as in a container without an init, is not alive. */
 export function isAlive(pid: number): boolean {

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { sampleBundle } from '../../src/sample/bundle.js';
 import { downloadAll, unstamped } from '../helpers/bundles.js';
-import { answer, ownService, read, sharedService, statusOf, supplier } from '../helpers/service.js';
+import { answer, ownService, read, sharedService, statusOf, supplier, tablesThatHold } from '../helpers/service.js';
 
 const service = sharedService();
 
@@ -32,11 +32,7 @@ test('any other change of state is a 409 that explains', async () => {
 test('deleting a held run leaves nothing of it, and frees its number', async () => {
   await load(3, '?hold=true');
   expect((await act(3, '')).status).toBe(204);
-  const tables = await service.sql(
-    `SELECT table_name FROM information_schema.columns WHERE column_name = 'run_number' AND table_name <> 'audit_entries'`,
-  );
-  for (const { table_name } of tables)
-    expect([table_name, await service.sql(`SELECT FROM ${table_name} WHERE run_number = 3`)]).toEqual([table_name, []]);
+  expect(await tablesThatHold(service, 3)).toEqual(['audit_entries']);
   await service.api.load(sampleBundle({ runNumber: 3, settlementCode: 'R1' }));
   expect(Object.values(await downloadAll(service.api, 3))[0]).toContain('ZPD|20250115|R1|');
 });

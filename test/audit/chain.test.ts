@@ -10,7 +10,6 @@ import { ChainLog } from '../../src/store/access/chain-log.js';
 import { Database } from '../../src/store/postgres/database.js';
 import { migrate } from '../../src/store/postgres/migrate.js';
 import { query } from '../../tools/harness/scratch.js';
-import '../helpers/seed.js';
 import { freshDatabase } from '../helpers/service.js';
 
 const RELEASES = new URL('../releases/', import.meta.url);

@@ -49,7 +49,7 @@ export const purge = async (api, runNumber) =>
   (await (await succeeded(api.call('POST', `/v1/runs/${runNumber}/purge`))).json()).isErasedFromArchive;
 
 /** Gives what every route that reads a run answers, but for where the run is. */
-export async function answersAbout(api, n, other) {
+async function answersAbout(api, n, other) {
   const files = await api.filesOf(n);
   const volumes = '/v1/volumes?from=2025-01-15&to=2025-01-15&code=SF';
   const routes = [

@@ -1,8 +1,7 @@
-import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { buffer } from 'node:stream/consumers';
-import { onTestFinished } from 'vitest';
 import { BUCKET, s3Settings } from '../../tools/harness/s3-server.js';
+import { listening } from './pulling.js';
 
 const ACTIONS = { GET: 's3:GetObject', HEAD: 's3:GetObject', PUT: 's3:PutObject', DELETE: 's3:DeleteObject' };
 
@@ -77,7 +76,5 @@ export async function startS3StandIn(traits = {}) {
     } = request.url === '/role' ? { body: JSON.stringify(roleKeys()) } : answerTo(bucket, request, content);
     response.writeHead(status, headers).end(body);
   });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => server.close().closeAllConnections());
-  return Object.assign(bucket, { settings: s3Settings(`http://127.0.0.1:${server.address().port}`) });
+  return Object.assign(bucket, { settings: s3Settings(await listening(server)) });
 }

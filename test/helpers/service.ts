@@ -1,5 +1,4 @@
 import { randomUUID } from 'node:crypto';
-import { rmSync } from 'node:fs';
 import { pino } from 'pino';
 import { afterAll, beforeAll, inject, onTestFinished } from 'vitest';
 import { readConfig } from '../../src/config/service.js';
@@ -7,8 +6,9 @@ import { startApi } from '../../src/service/api-server.js';
 import { openRuntime } from '../../src/service/runtime.js';
 import { WorkThreads } from '../../src/service/threads.js';
 import { ApiClient } from '../../tools/harness/api-client.js';
-import { query, scratchFolder } from '../../tools/harness/scratch.js';
+import { query } from '../../tools/harness/scratch.js';
 import { SERVICE_DEFAULTS, svaa } from '../../tools/harness/svaa-process.js';
+import { folderOf } from './on-disk.js';
 
 export async function freshDatabase() {
   const name = `test_${randomUUID().replaceAll('-', '')}`;
@@ -49,11 +49,7 @@ export async function ownService(env, withWorker) {
   return service;
 }
 
-export function tempFolder() {
-  const folder = scratchFolder('test');
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
-  return folder;
-}
+export const tempFolder = () => folderOf({});
 
 /** A process that is stopped when the test ends. */
 export function background(args, env) {

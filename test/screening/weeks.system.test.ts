@@ -17,7 +17,16 @@ import {
   WEDNESDAY,
   withRows,
 } from '../helpers/screening.js';
-import { command, freshDatabase, ownService, read, sharedService, supplier, tempFolder } from '../helpers/service.js';
+import {
+  answer,
+  command,
+  freshDatabase,
+  ownService,
+  read,
+  sharedService,
+  supplier,
+  tempFolder,
+} from '../helpers/service.js';
 
 const RELEASES = fileURLToPath(new URL('../releases', import.meta.url));
 const service = sharedService({ SVAA_HOLD: 'suspect' });
@@ -103,6 +112,15 @@ test("a period's units are compared with the same time of day when the clocks go
     (await read(api, `/v1/runs/${runNumber}/shape?bmUnit=2__AALFA000&period=${period}`)).bmUnits[0].expectedMwh;
   const lastImports = [...saturday['volumes.csv'].matchAll(/^2__AALFA000,10[01],48,([\d.]+)/gm)];
   expect(Number(await expectedIn(50))).toBeCloseTo(Number(lastImports[0][1]) + Number(lastImports[1][1]), 2);
+});
+
+test('a period that the day lacks is not found, and not given as zeros', async () => {
+  const { api } = await ownService();
+  const { runNumber } = await api.submit(bundleOf(MONDAY));
+  expect(await answer(api.call('GET', `/v1/runs/${runNumber}/shape?period=49`))).toMatchObject({
+    status: 404,
+    body: { code: 'not-found' },
+  });
 });
 
 test("another date's volumes, and a code that goes backwards, are held", async () => {

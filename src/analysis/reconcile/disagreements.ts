@@ -1,7 +1,6 @@
 import { FaultList } from '../../flows/checking/check-file.js';
 import type { NamedFile, Outcome } from '../../flows/checking/checks.js';
-import type { FlowFault, Report } from '../../flows/reading/record.js';
-import { describeFlowFault } from '../../flows/reading/record.js';
+import { describeFlowFault, type FlowFault, type Report } from '../../flows/reading/record.js';
 import type { Reconciliation } from '../../resources/analysis.js';
 
 export type Check = Reconciliation['checks'][number];
@@ -20,7 +19,8 @@ export class Disagreements extends FaultList<Check['disagreements'][number]> imp
 
   addFaults({ listed, count }: FaultList<FlowFault>): void {
     for (const fault of listed) {
-      const message = describeFlowFault({ ...fault, file: '', line: null }).slice(2);
+      // A disagreement has its file and line apart, so they are left out of the sentence.
+      const message = describeFlowFault({ ...fault, file: '', line: null }).replace(/^: /, '');
       this.add({ file: fault.file, line: fault.line, message });
     }
     this.count += count - listed.length;

@@ -6,9 +6,9 @@ import { type PackedRunFigures, RunFigures } from '../../flows/checking/run-figu
 import { FileChecker } from '../../flows/checking/shared-body.js';
 import type { Caller } from '../../resources/callers.js';
 import type { FlowFile } from '../../resources/files.js';
-import type { StoredContent } from '../../store/delivery/content.js';
 import { sectionCache } from '../../store/delivery/content.js';
 import { openContents } from '../../store/delivery/open-content.js';
+import type { StoredContent } from '../../store/delivery/verify.js';
 import type { Database } from '../../store/postgres/database.js';
 import { readBack } from '../read-back.js';
 import { type Check, Disagreements } from './disagreements.js';

@@ -9,8 +9,7 @@ import { type GroupedRow, Grouping, type UnitIds } from '../../volumes/grouping.
 import { type PrintedRow, rowWriter, type TableShape } from '../../volumes/table.js';
 import { printedPlaces, suppliersInScope } from '../scope.js';
 import { RowSums } from './exact-sum.js';
-import type { DaySource, DayTask } from './sources.js';
-import { fromSeries, fromSummary } from './sources.js';
+import { type DaySource, type DayTask, fromSeries, fromSummary } from './sources.js';
 
 /** A long day is made in parts of about this many rows. */
 const ROWS_IN_A_PART = 20_000;

@@ -1,13 +1,11 @@
 import { exactlyCorrected } from '../../domain/correction.js';
-import type { Multipliers } from '../../domain/numbers/fast-rounding.js';
-import { roundCorrectedSums } from '../../domain/numbers/fast-rounding.js';
-import type { PeriodValues } from '../../domain/numbers/period-values.js';
-import { addInto, zeros } from '../../domain/numbers/period-values.js';
+import { type Multipliers, roundCorrectedSums } from '../../domain/numbers/fast-rounding.js';
+import { addInto, type PeriodValues, zeros } from '../../domain/numbers/period-values.js';
 import type { Whole } from '../../domain/numbers/whole.js';
 import { getOrAdd } from '../../support/collections.js';
 
 /** A sum of corrected volumes, kept exact. Volumes that share their multipliers are added before they are multiplied. */
-export class ExactSum {
+class ExactSum {
   readonly #volumes = new Map<Multipliers, Whole[]>();
 
   add(volumes: PeriodValues, multipliers: Multipliers, sign: 1 | -1): void {

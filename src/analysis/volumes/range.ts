@@ -1,14 +1,12 @@
 import { pMapIterable } from 'p-map';
-import type { IsoDate } from '../../domain/calendar.js';
-import { datesFrom } from '../../domain/calendar.js';
+import { datesFrom, type IsoDate } from '../../domain/calendar.js';
 import type { Dimension } from '../../resources/analysis.js';
 import type { Caller } from '../../resources/callers.js';
 import type { Database } from '../../store/postgres/database.js';
 import { ofDates, publishedRuns } from '../../store/runs/listing.js';
 import { runsToUse } from '../../volumes/grouping.js';
 import { type TableShape, wholeTable } from '../../volumes/table.js';
-import type { Filters } from '../scope.js';
-import { requireKnown } from '../scope.js';
+import { type Filters, requireKnown } from '../scope.js';
 import type { DayPart, PartTask } from './day.js';
 
 /** This many days are started before their turn, so that Postgres and a second thread are not left idle. */

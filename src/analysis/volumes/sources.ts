@@ -1,9 +1,7 @@
 import { LRUCache } from 'lru-cache';
-import type { Factors } from '../../domain/correction.js';
-import { directionOf, MULTIPLIER_PLACES, UNIT_FACTOR } from '../../domain/correction.js';
+import { directionOf, type Factors, MULTIPLIER_PLACES, UNIT_FACTOR } from '../../domain/correction.js';
 import type { RunName } from '../../domain/current-run.js';
-import type { Multipliers } from '../../domain/numbers/fast-rounding.js';
-import { splitMultipliers } from '../../domain/numbers/fast-rounding.js';
+import { type Multipliers, splitMultipliers } from '../../domain/numbers/fast-rounding.js';
 import { addInto } from '../../domain/numbers/period-values.js';
 import { powerOfTen } from '../../domain/numbers/whole.js';
 import type { RunOutline } from '../../domain/run.js';
@@ -16,11 +14,10 @@ import type { Caller } from '../../resources/callers.js';
 import { isInScope } from '../../screening/rule.js';
 import type { Database } from '../../store/postgres/database.js';
 import { loadCorrections, loadOutline } from '../../store/runs/outline.js';
-import { loadWeightedUnits } from '../../store/runs/summaries.js';
+import { loadWeightedSummary } from '../../store/runs/summaries.js';
 import { getOrAdd, present } from '../../support/collections.js';
 import type { Grouping, UnitIds } from '../../volumes/grouping.js';
-import type { Filters } from '../scope.js';
-import { loadUnitVolumes, suppliersInScope, unitsOfRun, volumesOf } from '../scope.js';
+import { type Filters, loadUnitVolumes, suppliersInScope, unitsOfRun, volumesOf } from '../scope.js';
 import type { RowSums } from './exact-sum.js';
 
 const UNITS_AT_ONCE = 200;
@@ -46,7 +43,7 @@ export async function fromSummary(
   const all: WeightedUnitSummary[] = [];
   // An undefined id stands for every supplier.
   for (const supplierId of suppliersInScope(caller, task) ?? [undefined])
-    all.push(...(await loadWeightedUnits(db, task.run, supplierId)));
+    all.push(...(await loadWeightedSummary(db, task.run, supplierId)).units);
   // The factors are read second: if the run was purged before its summary was read, that shows here.
   const corrections = await loadCorrections(db, task.run.runNumber);
 

@@ -21,6 +21,7 @@ import {
   ccc,
   dimensions,
   filters,
+  jsonOrCsv,
   limit,
   runParams as params,
   period,
@@ -37,7 +38,7 @@ const compareQuery = z.strictObject({
   period: period.optional(),
   limit: wholeNumber(1, 10_000, 100).default(100),
   offset: wholeNumber(0, 250_000, 0).default(0),
-  format: z.enum(['json', 'csv']).optional().describe('Or by Accept. For CSV, `X-Total-Count` gives the rows in all'),
+  format: jsonOrCsv.describe('Or by Accept. For CSV, `X-Total-Count` gives the rows in all'),
 });
 
 function asCsv({ by, changes }: Comparison): string {
@@ -91,9 +92,7 @@ export function analysisRoutes(app: Api, { db, gate, analyst }: Services): void 
       } = request;
       const answer = await ask(reply, 'compare', { ...query, beforeRun: n, afterRun: m });
       reply.header('x-total-count', answer.changeCount);
-      return (format ? format === 'csv' : wantsCsv(request))
-        ? sendCsv(reply, `compare_${n}_${m}.csv`, asCsv(answer))
-        : reply.send(answer);
+      return wantsCsv(request, format) ? sendCsv(reply, `compare_${n}_${m}.csv`, asCsv(answer)) : reply.send(answer);
     },
   );
 

@@ -9,7 +9,7 @@ import { csvLine, guarded } from '../../support/csv-text.js';
 import { callerOf, MAY_INSPECT } from '../access.js';
 import type { Api, Services } from '../context.js';
 import { jsonSchemaOf, textForm } from '../openapi.js';
-import { cursor, flag, limit, requireRange, runNumber } from '../parameters.js';
+import { cursor, flag, jsonOrCsv, limit, requireRange, runNumber } from '../parameters.js';
 import { attachment, CSV_TYPE, sendStream, started, wantsCsv } from '../replies.js';
 
 const tags = ['Audit'];
@@ -75,7 +75,7 @@ const listSchema = {
     to: dateOrInstant('23:59:59.999').optional().describe('The last day, in UTC, or the last instant'),
     before: cursor.optional(),
     limit,
-    format: z.enum(['json', 'csv']).optional().describe('Or by Accept'),
+    format: jsonOrCsv,
   }),
   otherForms: { 'application/json': jsonSchemaOf(auditPage), 'text/csv': textForm(Object.keys(CSV_COLUMNS).join()) },
 };
@@ -98,7 +98,7 @@ export function auditRoutes(app: Api, { db, gate }: Services): void {
   app.get('/v1/audit', { config: MAY_INSPECT, schema: listSchema }, async (request, reply) => {
     const { query } = request;
     requireRange({ from: query.from?.toISOString(), to: query.to?.toISOString() });
-    if (query.format ? query.format === 'json' : !wantsCsv(request)) return listAudit(db, query, query.limit);
+    if (!wantsCsv(request, query.format)) return listAudit(db, query, query.limit);
     const body = await gate.pass(callerOf(request), reply, () => started(auditCsv(db, query)));
     return sendStream(request, reply.type(CSV_TYPE).header('content-disposition', attachment('audit.csv')), body);
   });

@@ -71,6 +71,9 @@ export function fileRoutes(app: Api, { db, keyUses }: Services): void {
         response: { 200: unacknowledged },
       },
     },
-    (request) => keyUses.written().then(() => listUnacknowledged(db, request.query.run)),
+    async (request) => {
+      await keyUses.flush();
+      return listUnacknowledged(db, request.query.run);
+    },
   );
 }

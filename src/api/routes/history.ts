@@ -8,7 +8,7 @@ import { readCalendar } from '../../store/runs/calendar.js';
 import { callerOf, MAY_READ_FILES, MAY_READ_RUNS } from '../access.js';
 import type { Api, Services } from '../context.js';
 import { jsonSchemaOf, textForm } from '../openapi.js';
-import { dateFilters, dimensions, filters, requireRange, settlementCode } from '../parameters.js';
+import { dateFilters, dimensions, filters, jsonOrCsv, requireRange, settlementCode } from '../parameters.js';
 import { attachment, CSV_TYPE, JSON_TYPE, sendStream, started, wantsCsv } from '../replies.js';
 import { endOf } from '../reply-end.js';
 
@@ -28,7 +28,7 @@ const volumesSchema = {
     code: settlementCode.optional().describe("Use each date's run of this code, in place of its current run"),
     against: settlementCode.optional().describe("Add what has changed since each date's run of this code"),
     ...filters,
-    format: z.enum(['json', 'csv']).optional().describe('Or by Accept'),
+    format: jsonOrCsv,
   }),
   otherForms: {
     'application/json': jsonSchemaOf(volumeReply),
@@ -39,7 +39,7 @@ const volumesSchema = {
 export function historyRoutes(app: Api, { db, gate, analyst }: Services): void {
   app.get('/v1/volumes', { config: MAY_READ_FILES, schema: volumesSchema }, async (request, reply) => {
     const caller = callerOf(request);
-    const query = { ...request.query, format: request.query.format ?? (wantsCsv(request) ? 'csv' : 'json') };
+    const query = { ...request.query, format: wantsCsv(request, request.query.format) ? 'csv' : 'json' } as const;
     requireRange(query, MOST_VOLUME_DAYS);
     const { missingDates, body } = await gate.pass(caller, reply, async () => {
       const { missingDates, text } = await volumesOver(db, caller, query, (task) =>

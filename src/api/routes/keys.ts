@@ -107,7 +107,7 @@ export function keyRoutes(app: Api, services: Services): void {
       schema: { tags, summary: 'List the keys, without their secrets', response: { 200: apiKeyList } },
     },
     async () => {
-      await keyUses.written();
+      await keyUses.flush();
       return { keys: await listKeys(db) };
     },
   );

@@ -1,7 +1,6 @@
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { SETTLEMENT_CODES } from '../../domain/current-run.js';
-import type { RunState } from '../../domain/run-states.js';
-import { RUN_STATES } from '../../domain/run-states.js';
+import { RUN_STATES, type RunState } from '../../domain/run-states.js';
 import { EXPIRY_NOTICE_DAYS } from '../../resources/callers.js';
 import type { Verdict } from '../../resources/screening.js';
 import type { Behind } from '../../store/delivery/deliveries.js';

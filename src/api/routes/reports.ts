@@ -18,7 +18,9 @@ const schema = {
 
 export function reportRoutes(app: Api, { gate, analyst }: Services): void {
   app.get('/v1/runs/:n/reports/:report', { config: MAY_READ_FILES, schema }, async (request, reply) => {
-    const [caller, { n, report }, { supplier, gspGroup }] = [callerOf(request), request.params, request.query];
+    const caller = callerOf(request);
+    const { n, report } = request.params;
+    const { supplier, gspGroup } = request.query;
     const query = { runNumber: n, report, supplier };
 
     /** A block is made only when the reader is ready for it, so a slow reader holds one block and no thread. */

@@ -16,8 +16,7 @@ import type { Api, Services } from '../context.js';
 import { jsonSchemaOf, multipartForm, textForm } from '../openapi.js';
 import { noQuery } from '../parameters.js';
 import { sendCsv, wantsCsv } from '../replies.js';
-import type { UploadRules, Uploads } from '../uploads.js';
-import { sentName } from '../uploads.js';
+import { sentName, type UploadRules, type Uploads } from '../uploads.js';
 
 const tags = ['Standing data'];
 const params = z.object({ kind: z.enum(STANDING_KINDS) });

@@ -1,8 +1,7 @@
 import { z } from 'zod';
 import { HOLD_CHOICES } from '../../domain/hold.js';
 import { partFileName, RUN_PARTS } from '../../domain/run.js';
-import type { SentAs } from '../../inputs/bundle/names.js';
-import { hasExportName, isGroupPart, partOf, SENT_AS } from '../../inputs/bundle/names.js';
+import { hasExportName, isGroupPart, partOf, SENT_AS, type SentAs } from '../../inputs/bundle/names.js';
 import type { Intake, RunRequest, Tried } from '../../intake/intake.js';
 import { recordRefusal } from '../../intake/refusals.js';
 import { screenNow } from '../../jobs/screen.js';
@@ -18,8 +17,7 @@ import { callerOf, MAY_SUBMIT } from '../access.js';
 import type { Api, Services } from '../context.js';
 import { multipartForm } from '../openapi.js';
 import { flag } from '../parameters.js';
-import type { UploadedFile, UploadRules, Uploads } from '../uploads.js';
-import { sentName } from '../uploads.js';
+import { sentName, type UploadedFile, type UploadRules, type Uploads } from '../uploads.js';
 
 const wrongPart = (file: string, code: FaultCode, message: string): Problem =>
   refused({ errors: [{ file, line: null, column: null, code, message }], errorCount: 1 });

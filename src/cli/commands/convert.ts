@@ -10,7 +10,7 @@ import { listed } from '../../support/wording.js';
 import { type FileFlags, findOptions } from '../given-files.js';
 import { note } from '../terminal.js';
 
-export interface ConvertOptions extends FileFlags {
+export interface ConvertFlags extends FileFlags {
   readonly to: Form;
   readonly rows?: string;
   readonly plain?: boolean;
@@ -20,7 +20,7 @@ export interface ConvertOptions extends FileFlags {
 
 const NEEDS_FLOW = 'For several files, a folder or a zip, name the flow: --to csv --flow D0400.';
 
-export async function convertFiles(paths: readonly string[], flags: ConvertOptions): Promise<void> {
+export async function convertFiles(paths: readonly string[], flags: ConvertFlags): Promise<void> {
   const { to, rows, plain, flow, current } = flags;
   const options = findOptions(paths, flags);
   if (to !== 'csv' && (rows || plain || flow || current))

@@ -42,14 +42,14 @@ export async function generate(location: string, outPath: string): Promise<void>
     // A throw-away database will have no standing data, so the check need not wait the two seconds that it takes to make.
     const input = { files: bundle, stored: undefined, usualFactors: config.usualFactors };
     const check = isKept ? undefined : withoutUnhandledRejection(threads.run('prepareRun', input));
-    // Prisma and BullMQ are loaded only now, so that Postgres starts meanwhile.
-    const [server, { openRuntime }, { produceFiles }] = await Promise.all([
-      joinDatabaseServer(config, 'command', log),
-      import('../../service/runtime.js'),
-      import('../generate/produce-files.js'),
-    ]);
+    const joining = withoutUnhandledRejection(joinDatabaseServer(config, 'command', log));
+    // Prisma and BullMQ are loaded, and the bundle is hashed, only now, so that Postgres starts meanwhile.
+    const { openRuntime } = await import('../../service/runtime.js');
+    const { produceFiles } = await import('../generate/produce-files.js');
+    const files = bundle.map(withDigest);
+    const server = await joining;
     const runtime = await openRuntime({ config, log, threads, withWorker: true, purpose: 'command', server, signal });
-    const request = { files: bundle.map(withDigest), check, settingsOn: (date: IsoDate) => settingsOn(config, date) };
+    const request = { files, check, settingsOn: (date: IsoDate) => settingsOn(config, date) };
     await produceFiles(runtime, threads, request, outPath, signal).finally(() => runtime.close());
   } catch (error) {
     // Ctrl-C also reaches initdb, whose complaint is then beside the point.

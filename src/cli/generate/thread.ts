@@ -2,7 +2,8 @@
 
 import { OutFolder } from '../../client/out-folder.js';
 import { WORK_TASKS } from '../../service/work-tasks.js';
-import { readContents, type StoredFile, verifiedBytes } from '../../store/delivery/content.js';
+import { readContents, type StoredFile } from '../../store/delivery/content.js';
+import { verifiedBytes } from '../../store/delivery/verify.js';
 import type { DatabaseAddress } from '../../store/postgres/connections.js';
 import { threadConnections } from '../../store/postgres/thread-connections.js';
 import { serveTasks } from '../../threads/serve-tasks.js';

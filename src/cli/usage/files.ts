@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import type { ConvertOptions } from '../commands/convert.js';
+import type { ConvertFlags } from '../commands/convert.js';
 import type { DiffFlags } from '../commands/diff.js';
 import type { PullFlags } from '../commands/pull.js';
 import type { FileFlags } from '../given-files.js';
@@ -57,8 +57,8 @@ export function addFileCommands(program: Command): void {
     .option('--current', "for CSV: keep only each date's current run")
     .option(...RECURSIVE)
     .addHelpText('after', example('svaa convert inbox --to csv --flow D0400 --current > d0400.csv'))
-    .action(async (paths: string[], options: ConvertOptions) =>
-      (await import('../commands/convert.js')).convertFiles(paths, options),
+    .action(async (paths: string[], flags: ConvertFlags) =>
+      (await import('../commands/convert.js')).convertFiles(paths, flags),
     );
 
   program

@@ -1,16 +1,20 @@
 import { largestOf } from '../../domain/numbers/period-values.js';
 import { add, formatExact, parseScaled, VOLUME_PLACES } from '../../domain/numbers/whole.js';
-import type { DeliveryCheck, FileChecks, FlowChecks, ReadFile, RunCheck } from '../checking/checks.js';
-import { pairsOf } from '../checking/checks.js';
+import {
+  type DeliveryCheck,
+  type FileChecks,
+  type FlowChecks,
+  pairsOf,
+  type ReadFile,
+  type RunCheck,
+} from '../checking/checks.js';
 import { CLASSES, classChecks, classOf, factOfClass } from '../checking/classes.js';
 import type { Figures } from '../checking/figures.js';
-import type { Tally } from '../checking/tallies.js';
-import { compareTallies, excess, inMwh } from '../checking/tallies.js';
+import { compareTallies, excess, inMwh, type Tally } from '../checking/tallies.js';
 import { MSID_COUNTS } from '../d0399/checks.js';
 import { D0399 } from '../d0399/layout.js';
 import { D0400 } from '../d0400/layout.js';
-import type { Report } from '../reading/record.js';
-import { fieldText } from '../reading/record.js';
+import { fieldText, type Report } from '../reading/record.js';
 import { D0397, TOT } from './layout.js';
 
 const DAILY_COUNTS = 'daily MSID count';

@@ -1,5 +1,11 @@
-import type { DeliveryCheck, FlowChecks, Outcome, ReadFile } from '../checking/checks.js';
-import { filesOfFlow, pairsOf } from '../checking/checks.js';
+import {
+  type DeliveryCheck,
+  type FlowChecks,
+  filesOfFlow,
+  type Outcome,
+  pairsOf,
+  type ReadFile,
+} from '../checking/checks.js';
 import { D0399 } from '../d0399/layout.js';
 import { D0398 } from './layout.js';
 

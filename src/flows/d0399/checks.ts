@@ -6,8 +6,7 @@ import type { FileChecks, FlowChecks, RunCheck } from '../checking/checks.js';
 import { CLASSES, classChecks, classOf, factOfClass } from '../checking/classes.js';
 import type { Figures } from '../checking/figures.js';
 import type { CommonFile } from '../checking/run-figures.js';
-import type { Side } from '../checking/tallies.js';
-import { BEFORE_AND_AFTER, compareTallies, Tally } from '../checking/tallies.js';
+import { BEFORE_AND_AFTER, compareTallies, type Side, Tally } from '../checking/tallies.js';
 import { D0399, GSP, SPX } from './layout.js';
 
 /** The topic of each class's MSID counts. */

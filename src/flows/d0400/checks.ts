@@ -2,10 +2,8 @@ import { getOrAdd } from '../../support/collections.js';
 import type { FileChecks, FlowChecks } from '../checking/checks.js';
 import { classChecks, classOf } from '../checking/classes.js';
 import type { Figures } from '../checking/figures.js';
-import type { Tallies } from '../checking/tallies.js';
-import { BEFORE_AND_AFTER, compareTallies, Tally } from '../checking/tallies.js';
-import type { Report } from '../reading/record.js';
-import { fieldText } from '../reading/record.js';
+import { BEFORE_AND_AFTER, compareTallies, type Tallies, Tally } from '../checking/tallies.js';
+import { fieldText, type Report } from '../reading/record.js';
 import { BM1, BM2, UNIT_PERIOD } from './layout.js';
 
 const TOTAL_FIELDS = [2, 3];

@@ -6,10 +6,15 @@ import type { Figures } from '../checking/figures.js';
 import { compareTallies, Tally } from '../checking/tallies.js';
 import type { Group } from '../layout.js';
 import { recordAt } from '../reading/period-series.js';
-import type { At, Report } from '../reading/record.js';
-import { fieldText } from '../reading/record.js';
-import type { PartyGroups } from './layout.js';
-import { D0401_TO_DISTRIBUTOR, D0401_TO_SUPPLIER, DISTRIBUTOR_SIDE, EVENT, SUPPLIER_SIDE } from './layout.js';
+import { type At, fieldText, type Report } from '../reading/record.js';
+import {
+  D0401_TO_DISTRIBUTOR,
+  D0401_TO_SUPPLIER,
+  DISTRIBUTOR_SIDE,
+  EVENT,
+  type PartyGroups,
+  SUPPLIER_SIDE,
+} from './layout.js';
 
 const DISCONNECTIONS = 'disconnections';
 const COUNT_COLUMNS = 3;

@@ -82,7 +82,9 @@ async function surveyedFromKnown(file: FileToLearn, catalogue: Catalogue): Promi
     ({ version }, index) => known.findIndex((each) => each.version === version) === index,
   );
   const ofItsVersion = ofEachVersion.filter(({ version }) => version === header?.version);
-  const bases = fitsLayout && ofItsVersion[0] ? known.slice(0, 1) : ofItsVersion[0] ? ofItsVersion : ofEachVersion;
+  // A file of an unknown version may have any of those orders. One that fits its own version has the order that it fits.
+  let bases = ofEachVersion;
+  if (ofItsVersion.length > 0) bases = fitsLayout ? known.slice(0, 1) : ofItsVersion;
   const fits: (SurveyedFile | undefined)[] = [];
   let firstFailure: FlowError | undefined;
   for (const base of new Map(bases.map((each) => [JSON.stringify(each.fields), each])).values()) {

@@ -6,12 +6,10 @@ import type { Whole } from '../../domain/numbers/whole.js';
 import type { SettlementDay } from '../../domain/settlement-day.js';
 import type { Envelope } from '../envelope.js';
 import { PERIOD, PERIOD_AND_LABEL } from '../fields.js';
-import type { Group, Layout } from '../layout.js';
-import { idOf, placesOf, slotsOf, volumePlacesOf } from '../layout.js';
+import { type Group, idOf, type Layout, placesOf, slotsOf, volumePlacesOf } from '../layout.js';
 import { type PackedTexts, packTexts } from '../writing/digits.js';
 import type { Lines } from './lines.js';
-import type { PeriodSeries } from './period-series.js';
-import { isNumber } from './period-series.js';
+import { isNumber, type PeriodSeries } from './period-series.js';
 import type { PlacedRecord } from './record.js';
 
 const [LF, CR, SPACE, MINUS, POINT, ZERO, BAR, TILDE] = [10, 13, 32, 45, 46, 48, 124, 126];

@@ -1,5 +1,4 @@
-import type { Whole } from '../../domain/numbers/whole.js';
-import { parseScaled } from '../../domain/numbers/whole.js';
+import { parseScaled, type Whole } from '../../domain/numbers/whole.js';
 import { PERIOD } from '../fields.js';
 import type { Field, Group } from '../layout.js';
 import type { At, PlacedRecord } from './record.js';

@@ -7,11 +7,18 @@ import { BodyReader } from './body-reader.js';
 import { DayScanner } from './day-scanner.js';
 import { EnvelopeReader } from './envelope-reader.js';
 import { LayoutChooser } from './layout-chooser.js';
-import type { FlowInput, Lines } from './lines.js';
-import { linesOf } from './lines.js';
+import { type FlowInput, type Lines, linesOf } from './lines.js';
 import type { PeriodSeries } from './period-series.js';
-import type { PlacedRecord, RawRecord, Report } from './record.js';
-import { dayOf, FlowError, HEADER_LINE, MisfitError, reporter } from './record.js';
+import {
+  dayOf,
+  FlowError,
+  HEADER_LINE,
+  MisfitError,
+  type PlacedRecord,
+  type RawRecord,
+  type Report,
+  reporter,
+} from './record.js';
 
 /** The reader gives a visitor a file's records in order. */
 export interface Visitor {

@@ -13,7 +13,7 @@ const HEAD_BYTES = 16 * KIB;
 /** A zip of exports has one among its first few files. Looking at every file of every zip could take hours. */
 const MOST_FILES_TRIED = 10;
 
-async function headOf(member: Member, unpacker: Unpacker): Promise<Source> {
+async function startOfText(member: Member, unpacker: Unpacker): Promise<Source> {
   const head = await firstBytes(unpacker.textOf(member), HEAD_BYTES);
   return { name: member.name, chunks: () => [head] };
 }
@@ -30,7 +30,7 @@ export async function filesInZip(member: Member, unpacker: Unpacker): Promise<Me
 
 /** What one of those files gives. A zip among them is never opened, so zips cannot nest without end. */
 export async function exportInZippedFile(member: Member, unpacker: Unpacker): Promise<GroupPart | undefined> {
-  return (await packingOf(member)) === 'zip' ? undefined : runExportOf(await headOf(member, unpacker));
+  return (await packingOf(member)) === 'zip' ? undefined : runExportOf(await startOfText(member, unpacker));
 }
 
 function unlessUnreadable(error: unknown): undefined {
@@ -47,7 +47,7 @@ async function identify(member: Member, unpacker: Unpacker): Promise<GroupPart |
   }
   const files = await filesInZip(member, unpacker);
   if (!files) {
-    const head = await headOf(member, unpacker);
+    const head = await startOfText(member, unpacker);
     return isdFileOf(head) ?? runExportOf(head);
   }
   for (const file of files.slice(0, MOST_FILES_TRIED)) {

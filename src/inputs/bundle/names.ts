@@ -1,7 +1,5 @@
-import type { RunPart } from '../../domain/run.js';
-import { RUN_PARTS } from '../../domain/run.js';
-import type { StandingFile } from '../standing/file-names.js';
-import { standingFileOf, stemOf } from '../standing/file-names.js';
+import { RUN_PARTS, type RunPart } from '../../domain/run.js';
+import { type StandingFile, standingFileOf, stemOf } from '../standing/file-names.js';
 
 /** What a file is sent as. Of one that is not read, only the name is sent, so that the run keeps the warning. */
 export const SENT_AS = [...RUN_PARTS, 'standing', 'bundle', 'unread'] as const;

@@ -1,7 +1,7 @@
 import { RUN_PARTS } from '../../domain/run.js';
 import { groupBy, sortedBy } from '../../support/collections.js';
 import { printable } from '../../support/wording.js';
-import { type Diagnostics, wholeFile } from '../diagnostics.js';
+import { type Diagnostics, reportRivalFile, wholeFile } from '../diagnostics.js';
 import type { Member } from '../packed/member.js';
 import { Unpacker } from '../packed/unpack.js';
 import { exportIn } from './identify.js';
@@ -25,13 +25,11 @@ function choose<File extends Member>(
     ({ member }) => endingOf(member.name) === (partOf(member.name) === 'run' ? '.json' : '.csv'),
   );
   const [chosen, ...others] = plain.length > 0 && !readable.some(({ isExport }) => isExport) ? plain : readable;
-  for (const { member } of others)
-    diagnostics.fault(
-      wholeFile(member.name),
-      'conflicting-files',
-      `${chosen?.member.name} gives the same table; keep one of them`,
-    );
-  for (const { member } of chosen ? [] : rivals) {
+  if (chosen) {
+    for (const { member } of others) reportRivalFile(member.name, chosen.member.name, diagnostics);
+    return [chosen.member];
+  }
+  for (const { member } of rivals) {
     const advice =
       partOf(member.name) === 'run' ? 'name it run.json' : 'save it as CSV, and name it .csv, .tsv or .txt';
     diagnostics.fault(
@@ -40,7 +38,7 @@ function choose<File extends Member>(
       `the file has the name of a table, but its ending cannot be read; ${advice}`,
     );
   }
-  return chosen ? [chosen.member] : [];
+  return [];
 }
 
 /** Says what each of a bundle's files is. None is passed over in silence, but for hidden ones. */

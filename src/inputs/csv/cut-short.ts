@@ -4,8 +4,7 @@ import type { Diagnostics } from '../diagnostics.js';
 import type { Source } from '../source.js';
 import { headingKey } from './columns.js';
 import type { TableLayout } from './layout.js';
-import type { CsvRecord } from './records.js';
-import { CsvRecords } from './records.js';
+import { type CsvRecord, CsvRecords } from './records.js';
 
 /** A file that was cut inside its last value still parses. Its only sign is a short value with no line end after it. */
 export function warnIfCut(

@@ -4,7 +4,7 @@ import { LIMITS } from '../../resources/limits.js';
 import { formatBytes, KIB } from '../../support/bytes.js';
 import { decode } from '../encoding.js';
 
-export const TAB = 9;
+const TAB = 9;
 export const LF = 10;
 export const CR = 13;
 export const SPACE = 32;

@@ -56,6 +56,12 @@ export function readCsvTable<Row>(
     ({ cells }: CsvRecord) =>
     (column: string): string[] | undefined =>
       positions.get(column)?.map((index) => unguarded(cells[index] ?? ''));
+  const looksLikeRow = (title: CsvRecord): boolean => {
+    const isMostlyFilled = 2 * title.cells.filter(Boolean).length > layout.columns.length;
+    if (!isMostlyFilled || ISD_TITLE.test(title.cells[0] ?? '')) return false;
+    // Almost any words pass as ids and names, so only a table with several numbers is allowed a faulty cell.
+    return trial.read(title.line, cellsOf(title)).faulty.length <= (numberColumns.length > 1 ? 1 : 0);
+  };
   const fastPath = options.fastPath?.(layout);
   const records = new CsvRecords(text.chunks(), layout.delimiter);
   let whole = true;
@@ -67,18 +73,12 @@ export function readCsvTable<Row>(
     if (record.line < headings.record.line) {
       const doubt = options.doubtAboutTitle?.(record.cells.join(' '));
       if (doubt) diagnostics.warn(place, 'title-differs', doubt);
-      const isMostlyFilled = 2 * record.cells.filter(Boolean).length > layout.columns.length;
-      if (
-        !isMostlyFilled ||
-        ISD_TITLE.test(record.cells[0] ?? '') ||
-        trial.read(record.line, cellsOf(record)).faulty.length > Number(numberColumns.length > 1)
-      )
-        continue;
-      diagnostics.fault(
-        place,
-        'malformed-row',
-        'this looks like a row of data, but is above the headings; move it below',
-      );
+      if (looksLikeRow(record))
+        diagnostics.fault(
+          place,
+          'malformed-row',
+          'this looks like a row of data, but is above the headings; move it below',
+        );
     } else if (isRow) {
       if (record.isUnended) warnIfCut(text, record, layout, options.doubtAboutTitle !== undefined, diagnostics);
       const fault = shapeFault(record, layout);

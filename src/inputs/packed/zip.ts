@@ -15,8 +15,7 @@ import { formatBytes, MIB } from '../../support/bytes.js';
 import { withCommas } from '../../support/wording.js';
 import type { OpenFile } from '../source.js';
 import { IN_LARGE_CHUNKS, inflated } from './inflate.js';
-import type { Member } from './member.js';
-import { asUnreadable, bytesBetween, Unreadable } from './member.js';
+import { asUnreadable, bytesBetween, type Member, Unreadable } from './member.js';
 
 const [STORED, DEFLATED] = [0, 8];
 const END_RECORD = { signature: Buffer.from('PK\x05\x06', 'latin1'), bytes: 22, commentLengthAt: 20 };

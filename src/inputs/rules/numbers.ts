@@ -36,10 +36,13 @@ interface Bounds {
   readonly least: Whole;
   readonly most: Whole;
   readonly range: string;
+  /** A count may be in the thousands and is never a fraction, which bears on what `1.000` means. */
+  readonly isCount?: boolean;
 }
 
-function parseNumber(text: string, marks: NumberMarks, { places, least, most, range }: Bounds): Whole | ValueFault {
-  let plain = withDecimalPoint(text.replace(TYPESET_MINUS, '-'), marks, places === 0 && most >= 1000 && least === 0);
+function parseNumber(text: string, marks: NumberMarks, bounds: Bounds): Whole | ValueFault {
+  const { places, least, most, range, isCount = false } = bounds;
+  let plain = withDecimalPoint(text.replace(TYPESET_MINUS, '-'), marks, isCount);
   if (plain instanceof ValueFault) return plain;
   const outOfRange = (): ValueFault =>
     new ValueFault('invalid-value', `${quoted(text)} is out of range; it must be ${range}`);
@@ -81,8 +84,9 @@ function numberRule<Value>(bounds: Bounds, convert: (value: Whole) => Value): Ru
   };
 }
 
-function wholeNumber(least: number, most: number): Rule<number> {
-  return numberRule({ places: 0, least, most, range: `a whole number from ${least} to ${withCommas(most)}` }, Number);
+function wholeNumber(least: number, most: number, { isCount = false } = {}): Rule<number> {
+  const range = `a whole number from ${least} to ${withCommas(most)}`;
+  return numberRule({ places: 0, least, most, range, isCount }, Number);
 }
 
 export const LAST_CCC_ID = 999;
@@ -91,7 +95,7 @@ const MOST_WEIGHT = 9999;
 const MOST_FACTOR = 10n ** 18n - 1n;
 
 export const CCC_ID = wholeNumber(1, LAST_CCC_ID);
-export const COUNT = wholeNumber(0, 99_999_999);
+export const COUNT = wholeNumber(0, 99_999_999, { isCount: true });
 /** Whether the day has the period is checked apart, with a message that names the day. */
 export const PERIOD = numberRule({ places: 0, least: -1e9, most: 1e9, range: 'a period, from 1' }, Number);
 export const VOLUME = numberRule(

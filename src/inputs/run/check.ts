@@ -1,9 +1,7 @@
 import type { UsualFactors } from '../../domain/correction.js';
 import type { PeriodValues } from '../../domain/numbers/period-values.js';
-import type { RunOutline, RunTables } from '../../domain/run.js';
-import { partFileName } from '../../domain/run.js';
-import type { BmUnit, TableChange } from '../../domain/standing-data.js';
-import { noStandingData, type StandingData } from '../../domain/standing-data.js';
+import { partFileName, type RunOutline, type RunTables } from '../../domain/run.js';
+import { type BmUnit, noStandingData, type StandingData, type TableChange } from '../../domain/standing-data.js';
 import { present } from '../../support/collections.js';
 import { counted, withCommas } from '../../support/wording.js';
 import type { BundleSources } from '../bundle/sources.js';

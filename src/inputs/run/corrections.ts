@@ -1,5 +1,11 @@
-import type { UsualFactors } from '../../domain/correction.js';
-import { balanceOf, describeUsual, type Factors, factorsFrom, type PeriodCorrection } from '../../domain/correction.js';
+import {
+  balanceOf,
+  describeUsual,
+  type Factors,
+  factorsFrom,
+  type PeriodCorrection,
+  type UsualFactors,
+} from '../../domain/correction.js';
 import { FACTOR_PLACES, formatScaled } from '../../domain/numbers/whole.js';
 import { namePeriods } from '../../domain/settlement-day.js';
 import { present } from '../../support/collections.js';

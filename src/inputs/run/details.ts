@@ -1,5 +1,6 @@
 import { DateTime } from 'luxon';
 import { z } from 'zod';
+import { eventIdInFileName } from '../../domain/addressee.js';
 import { type IsoDate, isIsoDate, isoInstant } from '../../domain/calendar.js';
 import { type DemandControlEvent, LAST_RUN_NUMBER, type RunDetails } from '../../domain/run.js';
 import type { FaultCode } from '../../resources/faults.js';
@@ -124,7 +125,7 @@ function checkEvents(events: readonly DemandControlEvent[], fault: ReportFault):
         'dates-reversed',
         `${end} is not after the start, ${start}; correct one of them`,
       );
-    const inFileName = id.replaceAll('-', '_');
+    const inFileName = eventIdInFileName(id);
     const earlier = eventIdsByFileName.get(inFileName);
     if (earlier) {
       const message =
@@ -137,7 +138,7 @@ function checkEvents(events: readonly DemandControlEvent[], fault: ReportFault):
   }
   for (const [index, { id }] of events.entries()) {
     // A reissued file's name ends in _v2, and some file systems ignore case.
-    const other = eventIdsByFileName.get(/^(.+)_V\d+$/.exec(id.replaceAll('-', '_'))?.[1] ?? '');
+    const other = eventIdsByFileName.get(/^(.+)_V\d+$/.exec(eventIdInFileName(id))?.[1] ?? '');
     const message = `its file would have the name of a reissue for the event ${other}; change one of the ids`;
     if (other) fault(['demandControlEvents', index, 'id'], 'duplicate-row', message);
   }

@@ -6,18 +6,14 @@ import type { Factors } from '../../domain/correction.js';
 import { getOrAdd, groupBy } from '../../support/collections.js';
 import { hasHeadings } from '../csv/headings.js';
 import { readCsvTable } from '../csv/table.js';
-import type { Diagnostics } from '../diagnostics.js';
-import { wholeFile } from '../diagnostics.js';
-import type { RawRow } from '../exports.js';
-import { codeIn, parseRaw, rawShape } from '../exports.js';
-import type { Cell, OnRow, ReadRow, RowShape } from '../rows.js';
-import { columnsOf, placeOf } from '../rows.js';
+import { type Diagnostics, wholeFile } from '../diagnostics.js';
+import { codeIn, parseRaw, type RawRow, rawShape } from '../exports.js';
+import { type Cell, columnsOf, type OnRow, placeOf, type ReadRow, type RowShape } from '../rows.js';
 import { DATE } from '../rules/dates.js';
 import { COUNT, FACTOR, PERIOD, VOLUME } from '../rules/numbers.js';
 import { GSP_GROUP_ID, identifier, oneOf } from '../rules/text.js';
 import type { Source } from '../source.js';
-import type { RunIdentity } from './row-context.js';
-import { doubtAboutTitle, IN_MWH } from './row-context.js';
+import { doubtAboutTitle, IN_MWH, type RunIdentity } from './row-context.js';
 import { isTakeFlow, readTakeFlow } from './take-flow.js';
 
 export interface GroupRow<Value> {
@@ -26,7 +22,7 @@ export interface GroupRow<Value> {
   readonly value: Value;
 }
 
-const [TAKE_DATE, TAKE_CODE, CDCA_RUN] = ['Settlement Date', 'Settlement Run Type', 'CDCA Run Number'];
+const [SETTLEMENT_DATE, SETTLEMENT_CODE, CDCA_RUN] = ['Settlement Date', 'Settlement Run Type', 'CDCA Run Number'];
 const TAKE_VOLUME = 'GSP Group Take Volume';
 const FACTOR_TYPES = ['mhhs_import_gcf', 'mhhs_export_gcf', 'legacy_gcf'] as const;
 export const IMPORT_OR_EXPORT = oneOf(['I', 'E']);
@@ -63,7 +59,11 @@ const factorShape = (cell: Cell) => ({
   factor: cell('gcf', FACTOR),
 });
 
-const headingsOf = (shape: RowShape<unknown>): string[] => [TAKE_DATE, TAKE_CODE, ...columnsOf(shape).keys()];
+const headingsOf = (shape: RowShape<unknown>): string[] => [
+  SETTLEMENT_DATE,
+  SETTLEMENT_CODE,
+  ...columnsOf(shape).keys(),
+];
 
 export function runExportOf(source: Source): 'takes' | 'factors' | undefined {
   if (isTakeFlow(source) || hasHeadings(source, headingsOf(takeShape))) return 'takes';
@@ -105,11 +105,11 @@ function rowsOfRun<Row extends object>(
   const take = (source: Source, raw: RawRow): void => {
     const date = getOrAdd(
       dates,
-      codeIn(raw, TAKE_DATE),
-      () => parseRaw(raw, (cell) => cell(TAKE_DATE, DATE), diagnostics).row,
+      codeIn(raw, SETTLEMENT_DATE),
+      () => parseRaw(raw, (cell) => cell(SETTLEMENT_DATE, DATE), diagnostics).row,
     );
     if (date !== settlementDate || !isOurs(raw)) return;
-    if (parseRaw(raw, (cell) => cell(TAKE_CODE, SETTLEMENT_RUN_TYPE), diagnostics).row !== settlementCode) return;
+    if (parseRaw(raw, (cell) => cell(SETTLEMENT_CODE, SETTLEMENT_RUN_TYPE), diagnostics).row !== settlementCode) return;
     const read = parseRaw(raw, shape, diagnostics);
     // Exports may overlap, as a month's does with a day's. A row that another file gave in every value counts once.
     if (getOrAdd(firstSources, Object.values(read.row).join(), () => source) === source) rows.push(read);

@@ -33,7 +33,7 @@ const NOUNS: Record<StandingKind, string> = {
 };
 
 /** The ids of one kind that a run's rows may name. */
-export class KnownIds<Item extends { readonly id: string | number }> {
+class KnownIds<Item extends { readonly id: string | number }> {
   readonly effective: Map<Item['id'], Item>;
   readonly #everKnown: Set<Item['id']>;
   /** Ids whose own row is faulty. Naming one is no further fault. */

@@ -2,25 +2,23 @@
 import type { RunDetails } from '../../domain/run.js';
 import { quoted } from '../../support/wording.js';
 import { isMwh } from '../csv/columns.js';
-import type { TableOptions } from '../csv/table.js';
-import { readCsvTable } from '../csv/table.js';
+import { readCsvTable, type TableOptions } from '../csv/table.js';
 import type { Diagnostics } from '../diagnostics.js';
-import type { Cell, OnRow, RowShape, Rule } from '../rows.js';
-import { columnsOf, ValueFault } from '../rows.js';
+import { type Cell, columnsOf, type OnRow, type RowShape, type Rule, ValueFault } from '../rows.js';
 import { parseDate } from '../rules/dates.js';
 import type { Source } from '../source.js';
 
 /** As much as `run.json` has given. */
 export type RunIdentity = Partial<Pick<RunDetails, 'settlementDate' | 'settlementCode' | 'runType' | 'runNumber'>>;
 
-const said = (check: (text: string) => ValueFault | undefined): Rule<null> => ({
+const contextRule = (check: (text: string) => ValueFault | undefined): Rule<null> => ({
   blank: null,
   optional: true,
   mayBeAbsent: true,
   parse: (text) => check(text) ?? null,
 });
 
-export const IN_MWH = said((text) =>
+export const IN_MWH = contextRule((text) =>
   isMwh(text) ? undefined : new ValueFault('wrong-unit', `the row is in ${quoted(text)}; convert it to MWh`),
 );
 
@@ -32,22 +30,19 @@ const anotherRun = (text: string, own: string | number | undefined): ValueFault 
         `the row is for ${text}, but run.json is for ${own}; send the rows of this run alone`,
       );
 
-export function contextShape(
+function contextShape(
   { settlementDate, settlementCode, runType, runNumber }: RunIdentity,
   hasVolumes: boolean,
 ): RowShape<void> {
   const isCode = (text: string): boolean => [settlementCode, runType].includes(text.toUpperCase());
-  const date = said((text) => {
+  const date = contextRule((text) => {
     const given = parseDate(text);
-    return given instanceof ValueFault
-      ? given
-      : given === settlementDate
-        ? undefined
-        : anotherRun(given, settlementDate);
+    if (given instanceof ValueFault) return given;
+    return given === settlementDate ? undefined : anotherRun(given, settlementDate);
   });
-  const code = said((text) => (isCode(text) ? undefined : anotherRun(quoted(text), settlementCode)));
+  const code = contextRule((text) => (isCode(text) ? undefined : anotherRun(quoted(text), settlementCode)));
   // A column called "run" may hold either.
-  const number = said((text) =>
+  const number = contextRule((text) =>
     text.replace(/^0+|\.0*$|,/g, '') === String(runNumber) || isCode(text)
       ? undefined
       : anotherRun(`run ${quoted(text)}`, runNumber && `run ${runNumber}`),

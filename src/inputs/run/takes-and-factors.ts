@@ -2,9 +2,8 @@ import type { Factors } from '../../domain/correction.js';
 import { namePeriods } from '../../domain/settlement-day.js';
 import type { Place } from '../../resources/faults.js';
 import { getOrAdd } from '../../support/collections.js';
-import { type Diagnostics, wholeFile } from '../diagnostics.js';
-import type { OnRow } from '../rows.js';
-import { type Cell, ifGiven, placeOf } from '../rows.js';
+import { type Diagnostics, reportRivalFile } from '../diagnostics.js';
+import { type Cell, ifGiven, type OnRow, placeOf } from '../rows.js';
 import { FACTOR, PERIOD, VOLUME } from '../rules/numbers.js';
 import { GSP_GROUP_ID } from '../rules/text.js';
 import type { Source } from '../source.js';
@@ -59,7 +58,7 @@ function readRows<Value>(
   if (!table) return readers.fromExports(onRow);
   const rival = sources.find((source) => source !== table);
   if (!rival) return readers.fromTable(table, onRow);
-  diagnostics.fault(wholeFile(table.name), 'conflicting-files', `${rival.name} gives the same table; keep one of them`);
+  reportRivalFile(table.name, rival.name, diagnostics);
   return false;
 }
 
@@ -75,14 +74,13 @@ function readGroupTable<Value>(
   const whole = readRows(sources, readers, diagnostics, (read) => {
     // Of several exports, messages name one that has rows for this run.
     file = read.file;
-    // An export has its own names for the columns.
     const isKeySound = !read.faulty.some((column) => /group|period/i.test(column) && !/volume/i.test(column));
     keysAreSound &&= isKeySound;
+    // An export has its own names for the columns, so the checks below would not know that its key is a stand-in.
     if (!isKeySound && !read.faulty.some((column) => column === 'gsp_group_id' || column === 'period')) return;
     const { groupId, period, value } = read.row;
     const group = references.gspGroups.find(read, 'gsp_group_id', groupId);
     const periods = group && getOrAdd(groups, groupId, () => new Map());
-
     if (!references.hasPeriod(read) || !periods) return;
     const earlier = periods.get(period);
     if (earlier) {

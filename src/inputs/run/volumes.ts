@@ -24,6 +24,8 @@ const shape = (cell: Cell) => ({
   msidCount: cell('msid_count', COUNT),
 });
 
+type VolumeRow = ReadRow<ReturnType<typeof shape>>;
+
 function countLinesWithDigits(text: Source): number {
   let lines = 0;
   let hasDigit = false;
@@ -60,7 +62,7 @@ export function readVolumes(
   let leftOut = 0;
   let hasEveryRow = true;
 
-  function take(read: ReadRow<ReturnType<typeof shape>>): boolean {
+  function take(read: VolumeRow): boolean {
     const { unitId, cccId, period, wattHours, msidCount } = read.row;
     const unit = references.bmUnits.find(read, 'bm_unit_id', unitId);
     const inRun =
@@ -95,13 +97,9 @@ export function readVolumes(
       return true;
     },
   };
-  const whole = readRunTable(
-    source,
-    shape,
-    references.run,
-    diagnostics,
-    (read) => void (take(read) || leftOut++),
-    options,
-  );
+  const onRow = (read: VolumeRow): void => {
+    if (!take(read)) leftOut++;
+  };
+  const whole = readRunTable(source, shape, references.run, diagnostics, onRow, options);
   return { grid, rowCount: whole ? grid.rows + leftOut : undefined, hasEveryRow: whole && hasEveryRow };
 }

@@ -1,4 +1,3 @@
-import type { TableChange } from '../../domain/standing-data.js';
 import {
   changesBetween,
   columnsOf,
@@ -7,15 +6,15 @@ import {
   type StandingData,
   type StandingKind,
   type StandingRows,
+  type TableChange,
   withBuiltInGroups,
 } from '../../domain/standing-data.js';
-import { type Diagnostics, wholeFile } from '../diagnostics.js';
+import { type Diagnostics, reportRivalFile, wholeFile } from '../diagnostics.js';
 import type { Source } from '../source.js';
 import { checkConsistency } from './consistency.js';
 import { readGroupExport, readParticipants, readRegister } from './elexon.js';
 import { type StandingFile, standingFileOf, tableFileName } from './file-names.js';
-import type { IsdFile } from './isd.js';
-import { isdFileOf, readIsdParticipants, readIsdUnits } from './isd.js';
+import { type IsdFile, isdFileOf, readIsdParticipants, readIsdUnits } from './isd.js';
 import { STANDING_SHAPES } from './shapes.js';
 import {
   dataOf,
@@ -52,16 +51,10 @@ const PAIRED_EXPORTS = [
 
 function sortFiles(sources: readonly Source[], diagnostics: Diagnostics): Map<Given, Source> {
   const files = new Map<Given, Source>();
-  const conflict = (source: Source, other: Source): void =>
-    diagnostics.fault(
-      wholeFile(source.name),
-      'conflicting-files',
-      `${other.name} gives the same table; keep one of them`,
-    );
   for (const source of sources) {
     const file = isdFileOf(source) ?? standingFileOf(source.name);
     const earlier = file && files.get(file);
-    if (earlier) conflict(source, earlier);
+    if (earlier) reportRivalFile(source.name, earlier.name, diagnostics);
     else if (file) files.set(file, source);
     else {
       const message = `this is not the name of a table; use ${STANDING_KINDS.map(tableFileName).join(', ')} or the name of an Elexon export`;
@@ -71,8 +64,9 @@ function sortFiles(sources: readonly Source[], diagnostics: Diagnostics): Map<Gi
   const rivals = STANDING_KINDS.map((kind) =>
     GIVEN_BY[kind].flatMap((set) => set.map((file) => files.get(file)).find(Boolean) ?? []),
   );
+  // A pair of exports gives two tables, so the map keeps a file from being blamed twice.
   for (const [one, other] of new Map(rivals.map(([first, second]) => [first, second])))
-    if (one && other) conflict(one, other);
+    if (one && other) reportRivalFile(one.name, other.name, diagnostics);
   return files;
 }
 
@@ -117,7 +111,7 @@ export function readStandingFiles(sources: readonly Source[], diagnostics: Diagn
 }
 
 /** The tables as they would stand after a change, with a fault for whatever would be inconsistent. */
-export function applyChange(
+function applyChange(
   stored: StandingData,
   sent: Partial<StandingTables>,
   mode: StandingMode,

@@ -1,7 +1,6 @@
 import type { StandingRows } from '../../domain/standing-data.js';
 import type { Diagnostics } from '../diagnostics.js';
-import type { RawRow } from '../exports.js';
-import { codeIn, parseRaw, rawShape } from '../exports.js';
+import { codeIn, parseRaw, type RawRow, rawShape } from '../exports.js';
 import { type Cell, columnsOf, optional, placeOf } from '../rows.js';
 import { DATE, END_DATE } from '../rules/dates.js';
 import * as text from '../rules/text.js';
@@ -22,6 +21,15 @@ export const readExport = (
   columns: readonly string[],
   diagnostics: Diagnostics,
 ): Table<Map<string, string>> => readTable(source, rawShape(columns), diagnostics, { expectsOtherColumns: true });
+
+/** A supplier's BSC party id is in this column, or else is taken to be its own id. */
+export function partyIdOf(supplierId: string, raw: RawRow, column: string, diagnostics: Diagnostics): string {
+  const partyId = parseRaw(raw, (cell) => cell(column, PARTY_ID), diagnostics).row;
+  if (partyId !== null) return partyId;
+  const message = `${supplierId} has none, so its BSC party id is ${supplierId}`;
+  diagnostics.warn(placeOf(raw, column), 'party-id-assumed', message);
+  return supplierId;
+}
 
 export function readGroupExport(source: Source, diagnostics: Diagnostics): Table<StandingRows['gsp-groups']> {
   const shape = (cell: Cell) => ({
@@ -92,17 +100,10 @@ export function readParticipants(
         );
       return { ...role, faulty: [ID], row: { ...role.row, name: '', bscPartyId: '' } };
     }
-    const partyId = parseRaw(participant, (cell) => cell(POOL_MEMBER, PARTY_ID), diagnostics).row;
-    if (partyId === null) {
-      diagnostics.warn(
-        placeOf(participant, POOL_MEMBER),
-        'party-id-assumed',
-        `${id} has none, so its BSC party id is ${id}`,
-      );
-    }
+    const bscPartyId = partyIdOf(id, participant, POOL_MEMBER, diagnostics);
     // Two companies may share an id that a network holds, and only the role's address tells them apart.
     const name = networkIds.has(id) ? nameIn(raw, ADDRESS) : nameIn(participant, NAME);
-    return { ...role, row: { ...role.row, name, bscPartyId: partyId ?? id } };
+    return { ...role, row: { ...role.row, name, bscPartyId } };
   });
   const distributors = inRole('R').map((raw) => {
     const role = parseRaw(raw, roleShape, diagnostics);

@@ -7,17 +7,13 @@ import { quoted } from '../../support/wording.js';
 import { ISD_TITLE } from '../csv/table.js';
 import { Diagnostics } from '../diagnostics.js';
 import { asText } from '../encoding.js';
-import type { RawRow } from '../exports.js';
-import { codeIn, parseRaw } from '../exports.js';
-import type { Cell, ReadRow } from '../rows.js';
-import { columnsOf, optional, placeOf } from '../rows.js';
+import { codeIn, parseRaw, type RawRow } from '../exports.js';
+import { type Cell, columnsOf, placeOf, type ReadRow } from '../rows.js';
 import { DATE, END_DATE } from '../rules/dates.js';
-import { BM_UNIT_ID, BSC_PARTY_ID, GSP_GROUP_ID, PARTICIPANT_ID, plainName } from '../rules/text.js';
-import type { Source } from '../source.js';
-import { headOf } from '../source.js';
-import { readExport } from './elexon.js';
-import type { StandingTables, Table } from './tables.js';
-import { readTable, UNREADABLE } from './tables.js';
+import { BM_UNIT_ID, GSP_GROUP_ID, PARTICIPANT_ID, plainName } from '../rules/text.js';
+import { headOf, type Source } from '../source.js';
+import { partyIdOf, readExport } from './elexon.js';
+import { readTable, type StandingTables, type Table, UNREADABLE } from './tables.js';
 
 const ENTITIES = ['isd-1', 'isd-18', 'isd-45', 'isd-61'] as const;
 export type IsdFile = (typeof ENTITIES)[number];
@@ -106,11 +102,8 @@ export function readIsdParticipants(
   const inRole = (role: Role): RawRow[] => rows.filter((raw) => codeIn(raw, ROLE) === role);
   const suppliers = inRole('X').map((raw) => {
     const supplier = named(raw);
-    const { id } = supplier.row;
-    const partyId = parseRaw(raw, (cell) => cell(PARTY, optional(BSC_PARTY_ID)), diagnostics).row;
-    if (partyId === null)
-      diagnostics.warn(placeOf(raw, PARTY), 'party-id-assumed', `${id} has none, so its BSC party id is ${id}`);
-    return { ...supplier, row: { ...supplier.row, bscPartyId: partyId ?? id } };
+    const bscPartyId = partyIdOf(supplier.row.id, raw, PARTY, diagnostics);
+    return { ...supplier, row: { ...supplier.row, bscPartyId } };
   });
   return { suppliers: { whole, rows: suppliers }, distributors: { whole, rows: inRole('R').map(named) } };
 }

@@ -1,13 +1,20 @@
 import type { IsoDate } from '../../domain/calendar.js';
-import type { StandingData, StandingKind, StandingRow, StandingRows, TableChange } from '../../domain/standing-data.js';
-import { isEffectiveOn, rowKey, withBuiltInGroups } from '../../domain/standing-data.js';
+import {
+  isEffectiveOn,
+  rowKey,
+  type StandingData,
+  type StandingKind,
+  type StandingRow,
+  type StandingRows,
+  type TableChange,
+  withBuiltInGroups,
+} from '../../domain/standing-data.js';
 import { counted } from '../../support/wording.js';
 import { Diagnostics } from '../diagnostics.js';
 import type { ReadRow } from '../rows.js';
 import { changesFrom } from './check.js';
 import { checkConsistency } from './consistency.js';
-import type { StandingTables, Table } from './tables.js';
-import { dataOf, storedTables, tablesFrom } from './tables.js';
+import { dataOf, type StandingTables, storedTables, type Table, tablesFrom } from './tables.js';
 
 /** A stored row matters to a run only for its one day, and so can overlap none of the run's own rows on any other. */
 function onlyOn<Row extends StandingRow>(read: ReadRow<Row>, date: IsoDate): ReadRow<Row> {

@@ -46,7 +46,8 @@ function isUncalculated(
 ): boolean {
   if (!hasFormula) return false;
   if (value === undefined || isHalfCalculated) return true;
-  return value === '' && type !== 'str' ? true : awaitsCalculation && Number(value) === 0;
+  if (value === '' && type !== 'str') return true;
+  return awaitsCalculation && Number(value) === 0;
 }
 
 /** The text that the cell would have in a CSV file. `inlineText` is that of its `is` element. */

@@ -2,8 +2,7 @@ import { TextDecoder } from 'node:util';
 import { SaxesParser } from 'saxes';
 import { LIMITS } from '../../resources/limits.js';
 import { formatBytes, MIB } from '../../support/bytes.js';
-import type { Member } from '../packed/member.js';
-import { Unreadable } from '../packed/member.js';
+import { type Member, Unreadable } from '../packed/member.js';
 
 const MOST_DEPTH = 64;
 

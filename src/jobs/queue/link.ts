@@ -27,7 +27,7 @@ type Ends = {
   queue: Pick<Queue, 'waitUntilReady' | 'close' | 'count'> & {
     addBulk(jobs: { name: string; data: string; opts: object }[]): Promise<unknown>;
   };
-  worker: Pick<Worker, 'waitUntilReady' | 'close' | 'run' | 'pause'> | undefined;
+  worker: Pick<Worker, 'waitUntilReady' | 'close' | 'run'> | undefined;
 };
 
 /** Makes or upgrades BullMQ's own tables, for when it runs on Postgres. */

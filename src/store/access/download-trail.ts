@@ -1,8 +1,7 @@
 import pTimeout from 'p-timeout';
 import type { Caller } from '../../resources/callers.js';
 import type { FlowFile } from '../../resources/files.js';
-import type { Database, TableRow } from '../postgres/database.js';
-import { rowsOf, sql } from '../postgres/database.js';
+import { type Database, rowsOf, sql, type TableRow } from '../postgres/database.js';
 
 /** A download waits this long for its entry, and no longer. */
 const WAIT_MS = 500;

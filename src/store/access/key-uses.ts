@@ -17,11 +17,11 @@ export class KeyUses {
     if (Date.now() - (this.#notedAt.get(keyId) ?? 0) < NOTED_EVERY_MS) return;
     this.#notedAt.set(keyId, Date.now());
     this.#unwritten.add(keyId);
-    this.#due ??= setTimeout(() => this.written(), GATHERED_FOR_MS).unref();
+    this.#due ??= setTimeout(() => this.flush(), GATHERED_FOR_MS).unref();
   }
 
   /** Writes what has been noted. */
-  async written(): Promise<void> {
+  async flush(): Promise<void> {
     clearTimeout(this.#due);
     this.#due = undefined;
     const ids = [...this.#unwritten];

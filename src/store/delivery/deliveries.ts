@@ -1,14 +1,11 @@
-import type { Recipient } from '../../domain/addressee.js';
-import { recipientLabel } from '../../domain/addressee.js';
+import { type Recipient, recipientLabel } from '../../domain/addressee.js';
 import { LAST_RUN_NUMBER } from '../../domain/run.js';
 import type { Caller } from '../../resources/callers.js';
 import type { DeliveryPage, Unacknowledged } from '../../resources/files.js';
 import { readKeys } from '../access/api-keys.js';
 import { visibleFiles } from '../access/visibility.js';
-import type { Database, Session, Sql } from '../postgres/database.js';
-import { join, sql } from '../postgres/database.js';
-import type { DateFilter, RunQuery } from '../runs/listing.js';
-import { currentOn } from '../runs/listing.js';
+import { type Database, join, type Session, type Sql, sql } from '../postgres/database.js';
+import { currentOn, type DateFilter, type RunQuery } from '../runs/listing.js';
 import { companyNames } from '../standing/standing-data.js';
 import { utc } from './file-fields.js';
 

@@ -1,8 +1,7 @@
 // A `FlowFile`, from `files` joined to `runs`: as columns, and as JSON.
 
 import type { FlowFile } from '../../resources/files.js';
-import type { Sql } from '../postgres/database.js';
-import { raw } from '../postgres/database.js';
+import { raw, type Sql } from '../postgres/database.js';
 
 const inUtc = (instant: string): string => `to_char(${instant} AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')`;
 

@@ -1,12 +1,10 @@
-import type { Addressee } from '../../domain/addressee.js';
-import { latestVersions } from '../../domain/addressee.js';
+import { type Addressee, latestVersions } from '../../domain/addressee.js';
 import type { Caller } from '../../resources/callers.js';
 import { type FlowFile, fileId } from '../../resources/files.js';
 import { Problem } from '../../resources/problems.js';
 import { runSettings } from '../../resources/provenance.js';
 import { absenceOfFile, visibleFiles } from '../access/visibility.js';
-import type { Database, QueryOptions, Session, Sql } from '../postgres/database.js';
-import { sql } from '../postgres/database.js';
+import { type Database, type QueryOptions, type Session, type Sql, sql } from '../postgres/database.js';
 import type { File } from '../prisma/client.js';
 import { FILE_FIELDS } from './file-fields.js';
 

@@ -1,10 +1,9 @@
 import type { FlowFile } from '../../resources/files.js';
 import { present } from '../../support/collections.js';
-import type { Database } from '../postgres/database.js';
-import { sql } from '../postgres/database.js';
+import { type Database, sql } from '../postgres/database.js';
 import { absenceOfRun, requireRunIsThere } from '../runs/absence.js';
-import type { SectionCache, StoredContent, StoredFile } from './content.js';
-import { readContents } from './content.js';
+import { readContents, type SectionCache, type StoredFile } from './content.js';
+import type { StoredContent } from './verify.js';
 
 export async function storedFiles(db: Database, files: readonly FlowFile[]): Promise<StoredFile[]> {
   const [ids, isOne] = [files.map(({ id }) => id), files.length === 1];

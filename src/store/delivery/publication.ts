@@ -1,6 +1,5 @@
 import { takeNumbers } from '../postgres/counters.js';
-import type { Transaction } from '../postgres/database.js';
-import { raw, sql } from '../postgres/database.js';
+import { raw, sql, type Transaction } from '../postgres/database.js';
 
 export const FEED_CHANNEL = 'svaa_feed';
 

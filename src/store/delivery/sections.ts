@@ -2,8 +2,7 @@ import pLimit from 'p-limit';
 import pg from 'pg';
 import { sectionPiece } from '../../archive/format.js';
 import type { StoredSection } from '../../domain/rendered-file.js';
-import type { Connections } from '../postgres/connections.js';
-import { copyIn } from '../postgres/connections.js';
+import { type Connections, copyIn } from '../postgres/connections.js';
 import { CopyWriter } from '../postgres/copy-format.js';
 import { openRunCopy } from '../runs/archive-identity.js';
 import { decodeRows } from '../runs/bulk-rows.js';
@@ -41,6 +40,8 @@ export async function readSections(
   const run = pg.escapeLiteral(String(runNumber));
   // This uses COPY, since an ordinary query sends a bytea as twice as much hexadecimal text. The latest copy of each counts.
   // If the run is archived, one more row names its manifest and folder, so that both places are seen at the same instant.
+  // The 0 stands for the run's number, which `decodeRows` passes over. `id + 0` keeps the planner from searching the
+  // primary key backwards, through every later run's sections.
   const query = `
     SELECT 0, digest, '', data FROM unnest(ARRAY[${digests.map((digest) => pg.escapeLiteral(digest)).join()}]) digest, sections
     WHERE id = (SELECT max(id + 0) FROM sections WHERE run_number = ${run} AND sha256 = digest)

@@ -4,7 +4,7 @@ import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { tryLock, unlock } from 'fs-native-extensions';
 import { ConfigurationError } from '../../support/errors.js';
-import { readIfThere } from '../../support/processes.js';
+import { readIfThere } from '../../support/files.js';
 
 const RECORD_LENGTH = 256;
 

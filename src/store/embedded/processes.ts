@@ -1,6 +1,7 @@
 import { statSync } from 'node:fs';
 import path from 'node:path';
-import { isAlive, readIfThere } from '../../support/processes.js';
+import { readIfThere } from '../../support/files.js';
+import { isAlive } from '../../support/processes.js';
 
 /** The pid may have been given to another process since, or the folder may be a copy of one that is in use. */
 function servesFolder(pid: number, folder: string): boolean {

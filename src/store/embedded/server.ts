@@ -4,7 +4,8 @@ import { closeSync, mkdirSync, openSync, readdirSync, rmSync, writeFileSync } fr
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ConfigurationError, messageOf } from '../../support/errors.js';
-import { isAlive, readIfThere } from '../../support/processes.js';
+import { readIfThere } from '../../support/files.js';
+import { isAlive } from '../../support/processes.js';
 import { claimFolder, pathForServer } from './account.js';
 import { binariesFor } from './binaries.js';
 import { accessTo, ensureCluster, freePort, isFree, saveAccess } from './cluster.js';
@@ -33,7 +34,7 @@ const logIn = (dataFolder: string): string => path.join(dataFolder, 'postgres.lo
 const usersIn = (dataFolder: string): string => path.join(dataFolder, 'users');
 
 /** Counts how many live processes use the server. Each has a file that is named after its pid. */
-export function userCount(dataFolder: string): number {
+function userCount(dataFolder: string): number {
   const names = readdirSync(usersIn(dataFolder));
   const dead = names.filter((name) => !isAlive(Number.parseInt(name, 10)));
   for (const name of dead) rmSync(path.join(usersIn(dataFolder), name), { force: true });

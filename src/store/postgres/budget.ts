@@ -9,12 +9,12 @@ export interface ConnectionBudget {
   readonly analysisThreads: number;
 }
 
-const FEED = 1;
+const FEED_LISTENER = 1;
 const ROOMY: ConnectionBudget = { requests: 10, queue: 4, perThread: 2, analysisThreads: 3 };
 const TIGHT: ConnectionBudget = { requests: 2, queue: 2, perThread: 1, analysisThreads: 1 };
 
 const totalOf = ({ requests, queue, perThread, analysisThreads }: ConnectionBudget, threads: number): number =>
-  requests + FEED + queue + perThread * (threads + analysisThreads);
+  requests + FEED_LISTENER + queue + perThread * (threads + analysisThreads);
 
 /** `wanted` is `SVAA_DB_CONNECTIONS`, and `limit` what the server allows. */
 export function connectionBudget(wanted: number | undefined, limit: number, threads: number): ConnectionBudget {

@@ -1,6 +1,5 @@
 import { present } from '../../support/collections.js';
-import type { Transaction } from './database.js';
-import { sql } from './database.js';
+import { sql, type Transaction } from './database.js';
 
 /** A counter is never behind the clock, so one restored from a backup gives nothing out a second time. */
 const FLOORS = {

@@ -1,12 +1,18 @@
 import type pg from 'pg';
 import { getOrAdd } from '../../support/collections.js';
 import { Prisma, PrismaClient } from '../prisma/client.js';
-import type { DatabaseAddress } from './connections.js';
-import { CONNECT_TIMEOUT_MS, Connections, connectionPool, hasOwnSession, transactionSettings } from './connections.js';
+import {
+  CONNECT_TIMEOUT_MS,
+  Connections,
+  connectionPool,
+  type DatabaseAddress,
+  hasOwnSession,
+  transactionSettings,
+} from './connections.js';
 import { OneQueryAtATimeAdapter, TransactionConnections } from './prisma-internals.js';
 
 export type Sql = Prisma.Sql;
-export const { sql, join, raw, empty } = Prisma;
+export const { sql, join, raw } = Prisma;
 
 const LONGEST_TRANSACTION_MS = 60 * 60_000;
 

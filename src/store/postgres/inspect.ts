@@ -19,6 +19,7 @@ export interface ServerFacts {
 }
 
 export function inspectServer(url: string): Promise<ServerFacts> {
+  // An address of a Unix socket may have a user and no host. `URL` refuses that, so it is lent one.
   const named = new URL(url.replace('@/', '@host/')).searchParams.get('schema');
   return connected(url, async (client) => {
     const {

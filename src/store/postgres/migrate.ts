@@ -5,8 +5,7 @@ import { sha256Of } from '../../support/digest.js';
 import { ConfigurationError } from '../../support/errors.js';
 import { packageFile } from '../../support/package-file.js';
 import { listed } from '../../support/wording.js';
-import type { Connections } from './connections.js';
-import { allowSilence, SILENCE_MS, transactionSettings } from './connections.js';
+import { allowSilence, type Connections, SILENCE_MS, transactionSettings } from './connections.js';
 
 const FOLDER = packageFile('prisma/migrations/');
 /** The lock that `prisma migrate` takes. */

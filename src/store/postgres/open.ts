@@ -1,8 +1,7 @@
 import pRetry from 'p-retry';
 import type { ArchiveSettings } from '../../archive/object-store.js';
 import { ConfigurationError, codeOf, messageOf } from '../../support/errors.js';
-import type { ConnectionBudget } from './budget.js';
-import { connectionBudget } from './budget.js';
+import { type ConnectionBudget, connectionBudget } from './budget.js';
 import { Database } from './database.js';
 import { isOutage } from './failures.js';
 import { inspectServer, installationAt, sharesSessions } from './inspect.js';

@@ -1,6 +1,5 @@
 import { getOrAdd } from '../../support/collections.js';
-import type { DatabaseAddress } from './connections.js';
-import { Connections, connectionPool, SESSION_SETTINGS, SILENCE_MS } from './connections.js';
+import { Connections, connectionPool, type DatabaseAddress, SESSION_SETTINGS, SILENCE_MS } from './connections.js';
 
 /** A thread reads nothing while it renders, so its connections may be silent for longer than others. */
 const THREAD_SILENCE_MS = 2 * SILENCE_MS;

@@ -1,7 +1,6 @@
 import { randomInt } from 'node:crypto';
 import { codeOf } from '../../support/errors.js';
-import type { Database } from './database.js';
-import { sql } from './database.js';
+import { type Database, sql } from './database.js';
 
 const PASS_STANDS_MS = 30_000;
 const FAILURE_STANDS_MS = 1000;

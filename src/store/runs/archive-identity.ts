@@ -3,10 +3,8 @@
 // hold a witness: the manifest of the newest run that Postgres has there. No other place has an object of that name.
 
 import type pg from 'pg';
-import type { RunCopy } from '../../archive/format.js';
-import { ArchiveReader, manifestName } from '../../archive/format.js';
-import type { ObjectStore } from '../../archive/object-store.js';
-import { ArchiveAway } from '../../archive/object-store.js';
+import { ArchiveReader, manifestName, type RunCopy } from '../../archive/format.js';
+import { ArchiveAway, type ObjectStore } from '../../archive/object-store.js';
 import { openStore } from '../../archive/open-store.js';
 import { Problem } from '../../resources/problems.js';
 import type { Connections } from '../postgres/connections.js';

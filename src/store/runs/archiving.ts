@@ -1,8 +1,7 @@
 // Postgres's side of moving a run's bulk to the archive and back. Each change is made under the run's lock.
 
 import { randomUUID } from 'node:crypto';
-import type { RunCopy } from '../../archive/format.js';
-import { sectionPiece } from '../../archive/format.js';
+import { type ArchiveReader, type RunCopy, sectionPiece } from '../../archive/format.js';
 import { DAY_MS } from '../../domain/calendar.js';
 import type { RenderedFile } from '../../domain/rendered-file.js';
 import { THE_SERVICE } from '../../resources/callers.js';
@@ -11,16 +10,12 @@ import { present } from '../../support/collections.js';
 import { audit } from '../access/audit.js';
 import { copySections } from '../delivery/sections.js';
 import { copyIn, withLongSilence } from '../postgres/connections.js';
-import type { Database, Session, Transaction } from '../postgres/database.js';
-import { sql } from '../postgres/database.js';
+import { type Database, type Session, sql, type Transaction } from '../postgres/database.js';
 import { installationId } from '../postgres/installation.js';
-import type { Witness } from './archive-identity.js';
-import { currentWitness, isSameWitness, openRunCopy } from './archive-identity.js';
+import { currentWitness, isSameWitness, openRunCopy, type Witness } from './archive-identity.js';
 import { BULK_TABLES, readTablePiece } from './bulk.js';
-import type { Chore } from './chores.js';
-import { addChore, endChore } from './chores.js';
-import type { LockedRun } from './transitions.js';
-import { lockRun } from './transitions.js';
+import { addChore, type Chore, endChore } from './chores.js';
+import { type LockedRun, lockRun } from './transitions.js';
 
 /** A few runs that cannot be archived hold up no other. Past this many, it is the archive that is at fault. */
 const MOST_FAILING_MOVES = 20;
@@ -132,6 +127,15 @@ export function recordArchived(
   });
 }
 
+async function restorePiece(tx: Transaction, runNumber: number, archive: ArchiveReader, name: string): Promise<void> {
+  const [kind = '', sha256 = ''] = name.split('/');
+  if (name === sectionPiece(sha256))
+    return copySections(tx.client, runNumber, [{ sha256, data: present(await archive.read(name), name) }]);
+  // The table's name goes into SQL, so it is taken from our own list, and not from the manifest.
+  const table = Object.values(BULK_TABLES).find((each) => each === kind);
+  await copyIn(tx.client, present(table, kind), [await readTablePiece(archive, name)]);
+}
+
 /** Copies the bulk back in one transaction. The archive's objects stay, since a backup may still point at them. */
 export function restoreBulk(db: Database, chore: Chore): Promise<void> {
   const { runNumber } = chore;
@@ -139,24 +143,8 @@ export function restoreBulk(db: Database, chore: Chore): Promise<void> {
     const run = await lockRun(tx, runNumber);
     if (!(await endChore(tx, chore)) || !run?.isArchived) return;
     const { folder, manifest } = present(await archiveCopyOf(tx, runNumber), "the run's copy");
-    const archive = await openRunCopy(db, {
-      folder,
-      manifest: present(manifest, 'the manifest'),
-    });
-    for (const name of archive.names) {
-      const [table = '', sha256 = ''] = name.split('/');
-      if (name === sectionPiece(sha256))
-        await copySections(tx.client, runNumber, [{ sha256, data: present(await archive.read(name), name) }]);
-      else
-        await copyIn(
-          tx.client,
-          present(
-            Object.values(BULK_TABLES).find((each) => each === table),
-            table,
-          ),
-          [await readTablePiece(archive, name)],
-        );
-    }
+    const archive = await openRunCopy(db, { folder, manifest: present(manifest, 'the manifest') });
+    for (const name of archive.names) await restorePiece(tx, runNumber, archive, name);
     await tx.prisma.archiveCopy.updateMany({ where: { runNumber }, data: { restoredAt: new Date() } });
     await tx.prisma.run.updateMany({ where: { runNumber }, data: { archivedAt: null } });
     await audit(tx, THE_SERVICE, { action: 'run.restored', subject: `run ${runNumber}`, runNumber });

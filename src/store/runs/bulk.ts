@@ -11,8 +11,7 @@ import type { BmUnit } from '../../domain/standing-data.js';
 import { Problem } from '../../resources/problems.js';
 import { MIB } from '../../support/bytes.js';
 import { present } from '../../support/collections.js';
-import type { Connections } from '../postgres/connections.js';
-import { copyOut } from '../postgres/connections.js';
+import { type Connections, copyOut } from '../postgres/connections.js';
 import { openRunCopy } from './archive-identity.js';
 import { decodeDisconnections, decodeSeries } from './bulk-rows.js';
 
@@ -32,6 +31,7 @@ export async function readTablePiece(archive: ArchiveReader, name: string): Prom
 
 function queryFor(table: RunTable, runNumber: number, units: readonly BmUnit[], isOrdered: boolean): string {
   const inRun = `run_number = ${pg.escapeLiteral(String(runNumber))}`;
+  // These are the columns of the primary key, after the run's number. The series come in the order of `units`.
   const order = isOrdered ? `ORDER BY ${table === 'classTotals' ? '2' : '2, 3, 4, 5, 6, 7, 8'}` : '';
   if (table !== 'unitSeries') return `SELECT * FROM ${BULK_TABLES[table]} WHERE ${inRun} ${order}`;
   // OFFSET 0 keeps to one index look-up for each unit. A new run has no statistics, so the planner would read it all.

@@ -1,12 +1,9 @@
-import type { IsoDate } from '../../domain/calendar.js';
-import { datesFrom, daysAfter, isoDate } from '../../domain/calendar.js';
+import { datesFrom, daysAfter, type IsoDate, isoDate } from '../../domain/calendar.js';
 import { currentRuns, stageOf } from '../../domain/current-run.js';
 import type { Calendar } from '../../resources/runs.js';
 import { groupBy, sortedBy } from '../../support/collections.js';
-import type { Session, Sql } from '../postgres/database.js';
-import { raw, sql } from '../postgres/database.js';
-import type { DateFilter } from './listing.js';
-import { ofDates } from './listing.js';
+import { raw, type Session, type Sql, sql } from '../postgres/database.js';
+import { type DateFilter, ofDates } from './listing.js';
 import { RUN_NAME, withIsoDate } from './run-name.js';
 
 const DAYS_BY_DEFAULT = 35;

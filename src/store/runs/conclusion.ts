@@ -5,8 +5,7 @@ import { addToCounter } from '../postgres/counters.js';
 import type { Database, Session, Transaction } from '../postgres/database.js';
 import type { Prisma } from '../prisma/client.js';
 import { UNDER_WAY } from './jobs.js';
-import type { LockedRun } from './transitions.js';
-import { changeState, lockRun } from './transitions.js';
+import { changeState, type LockedRun, lockRun } from './transitions.js';
 
 const ALL_JOBS_DONE: Prisma.RunWhereInput = { jobs: { none: { doneAt: null } } };
 

@@ -1,8 +1,7 @@
 import { type Addressee, fileName } from '../../domain/addressee.js';
 import { present, sortedBy } from '../../support/collections.js';
 import { takeNumbers } from '../postgres/counters.js';
-import type { Transaction } from '../postgres/database.js';
-import { insertRows } from '../postgres/database.js';
+import { insertRows, type Transaction } from '../postgres/database.js';
 
 export interface PlannedFile {
   readonly to: Addressee;

@@ -20,8 +20,7 @@ import { insertJobs } from './insert-jobs.js';
 import { loadOutline, loadUnits } from './outline.js';
 import { insertOutline, standingCopyOf } from './outline-rows.js';
 import { keyHolderOf } from './provenance.js';
-import type { EncodedSummary } from './summaries.js';
-import { insertSummary } from './summaries.js';
+import { type EncodedSummary, insertSummary } from './summaries.js';
 
 /** A run that has passed its check, in the form that Postgres takes. */
 export interface PreparedRun {

@@ -1,13 +1,11 @@
 import { isoDate } from '../../domain/calendar.js';
-import type { RunName } from '../../domain/current-run.js';
-import { currentRuns } from '../../domain/current-run.js';
+import { currentRuns, type RunName } from '../../domain/current-run.js';
 import { roundVolume } from '../../domain/numbers/period-values.js';
 import { formatScaled } from '../../domain/numbers/whole.js';
 import { isUnderWay, type RunState } from '../../domain/run-states.js';
 import { type Run, type RunPage, run as runResource } from '../../resources/runs.js';
 import type { Verdict } from '../../resources/screening.js';
-import type { Session } from '../postgres/database.js';
-import { Database } from '../postgres/database.js';
+import { Database, type Session } from '../postgres/database.js';
 import type { Prisma } from '../prisma/client.js';
 import { absenceOfRun } from './absence.js';
 import { UNDER_WAY } from './jobs.js';

@@ -23,7 +23,7 @@ export function standingCopyOf(outline: RunOutline, bmUnits: readonly BmUnit[]):
   };
 }
 
-export function correctionRowsOf({ gspGroups }: RunOutline): Columns[] {
+function correctionRowsOf({ gspGroups }: RunOutline): Columns[] {
   return gspGroups.flatMap(({ id, corrections }) =>
     corrections.map(({ take, balance, importFactor, exportFactor }, index) => ({
       gsp_group_id: id,
@@ -37,10 +37,14 @@ export function correctionRowsOf({ gspGroups }: RunOutline): Columns[] {
   );
 }
 
+/** The rows that a run's outline is stored as, by table. The archive's manifest has them too. */
+export function outlineTablesOf(outline: RunOutline, bmUnits: readonly BmUnit[]): Record<string, Columns[]> {
+  return { ...standingCopyOf(outline, bmUnits), corrections: correctionRowsOf(outline) };
+}
+
 export async function insertOutline(tx: Transaction, outline: RunOutline, bmUnits: readonly BmUnit[]): Promise<void> {
   const { runNumber, demandControlEvents } = outline.details;
-  const tables = { ...standingCopyOf(outline, bmUnits), corrections: correctionRowsOf(outline) };
-  for (const [table, rows] of Object.entries(tables))
+  for (const [table, rows] of Object.entries(outlineTablesOf(outline, bmUnits)))
     await insertRows(
       tx,
       table,

@@ -7,8 +7,7 @@ import { purgeOf } from './absence.js';
 import { requireRightArchive } from './archive-identity.js';
 import { addChore } from './chores.js';
 import { RUN_NAME } from './run-name.js';
-import type { LockedRun } from './transitions.js';
-import { changeState } from './transitions.js';
+import { changeState, type LockedRun } from './transitions.js';
 
 /** Erases a run from Postgres, and leaves a chore to erase it from the archive. */
 export async function purge(tx: Transaction, run: LockedRun, caller: Caller): Promise<void> {

@@ -1,6 +1,4 @@
-import type { Recipient } from '../../domain/addressee.js';
-import { latestVersions, recipientLabel } from '../../domain/addressee.js';
-import { isoDate } from '../../domain/calendar.js';
+import { latestVersions, type Recipient, recipientLabel } from '../../domain/addressee.js';
 import { type Caller, THE_SERVICE } from '../../resources/callers.js';
 import { Problem } from '../../resources/problems.js';
 import { groupBy } from '../../support/collections.js';
@@ -52,14 +50,11 @@ export async function planReissue(
       `Run ${runNumber} has no such file for ${listed(unmatched)}. Nothing was reissued.`,
     );
   }
-  const { settlementDate, settlementCode } = await prisma.run.findUniqueOrThrow({
-    where: { runNumber },
-  });
   await prisma.taskFailure.deleteMany({ where: { runNumber } });
   const { id } = await prisma.reissue.create({ data: { runNumber, requestId } });
   // Files that one job made fit in one job again.
   const jobs = [...groupBy(files, (file) => file.jobId).values()];
-  await insertJobs(tx, { runNumber, settlementCode, settlementDate: isoDate(settlementDate) }, jobs, id);
+  await insertJobs(tx, run, jobs, id);
   const what = `${flows ? listed(flows) : 'every flow'} for ${labels ? listed(labels) : 'every recipient'}`;
   await changeState(tx, run, 'reissue', caller, {
     remark: reason ? `${what}; ${reason}` : what,

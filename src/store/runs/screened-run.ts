@@ -1,6 +1,5 @@
 import type { RunName } from '../../domain/current-run.js';
-import type { ClassTerms, ScreenedRun, UnitRegistration } from '../../domain/screened-run.js';
-import { toScreenedRun } from '../../domain/screened-run.js';
+import { type ClassTerms, type ScreenedRun, toScreenedRun, type UnitRegistration } from '../../domain/screened-run.js';
 import { settlementDay } from '../../domain/settlement-day.js';
 import { ascendingGroups } from '../../support/collections.js';
 import type { Connections } from '../postgres/connections.js';

@@ -4,13 +4,16 @@ import { unpack } from '../../domain/numbers/packed-values.js';
 import { sumOf } from '../../domain/numbers/period-values.js';
 import { add, type Whole } from '../../domain/numbers/whole.js';
 import { settlementDay } from '../../domain/settlement-day.js';
-import type { RunSummary, UnitSummary, WeightedUnitSummary } from '../../domain/summary.js';
-import { digestsOf, SEGMENT_VALUES } from '../../domain/summary.js';
+import {
+  digestsOf,
+  type RunSummary,
+  SEGMENT_VALUES,
+  type UnitSummary,
+  type WeightedUnitSummary,
+} from '../../domain/summary.js';
 import { groupBy, present } from '../../support/collections.js';
-import type { Connections } from '../postgres/connections.js';
-import { copyIn } from '../postgres/connections.js';
-import type { CopyChunks, CopyReader } from '../postgres/copy-format.js';
-import { CopyWriter } from '../postgres/copy-format.js';
+import { type Connections, copyIn } from '../postgres/connections.js';
+import { type CopyChunks, type CopyReader, CopyWriter } from '../postgres/copy-format.js';
 import type { Session, Transaction } from '../postgres/database.js';
 import { decodeRows } from './bulk-rows.js';
 import { RUN_NAME, withIsoDate } from './run-name.js';
@@ -112,14 +115,6 @@ export function loadWeightedSummary(
   supplierId?: string,
 ): Promise<RunSummary<WeightedUnitSummary>> {
   return readSummary(db, run, supplierId, `${COLUMNS}, weighted_imports, weighted_exports`, weightedUnitsOfRow);
-}
-
-export async function loadWeightedUnits(
-  db: Connections,
-  run: RunName,
-  supplierId: string | undefined,
-): Promise<WeightedUnitSummary[]> {
-  return [...(await loadWeightedSummary(db, run, supplierId)).units];
 }
 
 export async function runsWithoutSummary({ prisma }: Session, runNumbers: readonly number[]): Promise<number[]> {

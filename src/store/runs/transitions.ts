@@ -7,8 +7,7 @@ import type { Verdict } from '../../resources/screening.js';
 import { audit } from '../access/audit.js';
 import { withLongSilence } from '../postgres/connections.js';
 import { addToCounter } from '../postgres/counters.js';
-import type { Transaction } from '../postgres/database.js';
-import { sql } from '../postgres/database.js';
+import { sql, type Transaction } from '../postgres/database.js';
 import type { Prisma } from '../prisma/client.js';
 
 export interface LockedRun extends RunName, HoldFlags {

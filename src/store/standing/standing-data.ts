@@ -1,5 +1,4 @@
-import type { Role } from '../../domain/addressee.js';
-import { recipientLabel } from '../../domain/addressee.js';
+import { type Role, recipientLabel } from '../../domain/addressee.js';
 import { isoDate } from '../../domain/calendar.js';
 import { parseScaled, WEIGHT_PLACES } from '../../domain/numbers/whole.js';
 import type { BmUnit, Ccc, Dates, Distributor, GspGroup, StandingData, Supplier } from '../../domain/standing-data.js';
