@@ -5,7 +5,7 @@ import { present, sortedBy } from '../../src/support/collections.js';
 import type { ApiClient } from '../harness/api-client.js';
 import { feedDuring } from './feed.js';
 import type { Setup } from './headline.js';
-import { medianMs, megabytes, report, residentMib, seconds } from './measures.js';
+import { medianMs, megabytes, millisecondsOf, report, residentMib, seconds } from './measures.js';
 import { BenchService } from './service.js';
 
 const CONVERSIONS = 64;
@@ -39,9 +39,10 @@ export function conversionsUnderLoad({ bundle, rounds }: Setup): Promise<void> {
     );
     const largest = present(bySize[0], 'a D0400');
     const path = `/v1/files/${largest.id}/content?format=csv`;
+    const firstMs = await millisecondsOf(() => convert(api, path));
     report(
       `The largest D0400 (${megabytes(largest.bytes)}) as CSV, alone`,
-      seconds(await medianMs(rounds, () => convert(api, path))),
+      `${seconds(await medianMs(rounds, () => convert(api, path)))}   (the first, which starts a thread, ${seconds(firstMs)})`,
     );
 
     const parties = await Promise.all(Array.from({ length: PARTIES }, () => api.withKey('admin')));

@@ -1,11 +1,12 @@
+import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import path from 'node:path';
 import type { Edition } from '../../src/flows/catalogue.js';
 import { writeBundle } from '../harness/scratch.js';
 import { svaa } from '../harness/svaa-process.js';
 import { type Setup, timeToEnd } from './headline.js';
-import { median, report, seconds } from './measures.js';
-import { BenchService } from './service.js';
+import { median, percentile, report, seconds } from './measures.js';
+import { BenchService, type Timing } from './service.js';
 
 const IDS_AND_PLACES = {
   D0397: { groupIds: { SET: 'SPZ', TOT: 'TOZ' }, volumeDecimalPlaces: 4 },
@@ -20,22 +21,30 @@ const FIELDS_MOVED = {
   D0400: { ...IDS_AND_PLACES.D0400, fields: { SEZ: MOVED } },
 } satisfies Edition;
 
-/** The runs take turns with the plain service's, so that a busy host slows both. Gives the last run's number. */
+/** The difference is smaller than a run's own spread, so it takes many pairs to show. */
+const PAIRS_IN_A_ROUND = 3;
+
+/** Each run is paired with one of the plain service's, so that a busy host slows both. Gives the last run's number. */
 async function compareRuns(
   { bundle, rounds }: Setup,
   plain: BenchService,
   other: BenchService,
   label: string,
 ): Promise<number> {
+  const timeAlone = (service: BenchService): Promise<Timing> => {
+    // Otherwise a run would wait for the disk to take what the other service's last run wrote.
+    execFileSync('sync');
+    return service.timeRun(bundle);
+  };
   let { runNumber } = await other.timeRun(bundle);
-  const [plainTimes, times]: [number[], number[]] = [[], []];
-  for (let round = 0; round < rounds; round++) {
-    plainTimes.push((await plain.timeRun(bundle)).publishedMs);
-    const timing = await other.timeRun(bundle);
-    times.push(timing.publishedMs);
+  const ratios: number[] = [];
+  for (let pair = 0; pair < rounds * PAIRS_IN_A_ROUND; pair++) {
+    const [plainTiming, timing] = [await timeAlone(plain), await timeAlone(other)];
+    ratios.push(timing.publishedMs / plainTiming.publishedMs);
     runNumber = timing.runNumber;
   }
-  report(label, `${(median(times) / median(plainTimes)).toFixed(2)}   (${seconds(median(times))})`);
+  const [low, middle, high] = [25, 50, 75].map((percent) => percentile(ratios, percent).toFixed(2));
+  report(label, `${middle}   (half of ${ratios.length} pairs from ${low} to ${high})`);
   return runNumber;
 }
 

@@ -1,4 +1,4 @@
-import { existsSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { cpus, totalmem } from 'node:os';
 import path from 'node:path';
 import { Command, Option } from 'commander';
@@ -14,8 +14,7 @@ import { conversionsUnderLoad } from './conversions.js';
 import { editionCosts } from './editions.js';
 import { feedUnderLoad, followerDelay } from './feed.js';
 import { filesAlone } from './files.js';
-import type { Setup } from './headline.js';
-import { againstPeer } from './headline.js';
+import { againstPeer, type Setup } from './headline.js';
 import { report } from './measures.js';
 import { monthAndArchive } from './month.js';
 import { jsonReports } from './reports.js';
@@ -95,10 +94,11 @@ try {
         runNumber: 1042,
         size: FULL_MARKET,
       });
-  const setup = { bundle, peer: options.peer, rounds: Number(options.rounds), scratch };
   for (const part of options.only) {
     console.log(`\n${part}`);
-    await PARTS[part]?.(setup, options);
+    const own = mkdtempSync(path.join(scratch, `${part}-`));
+    await PARTS[part]?.({ bundle, peer: options.peer, rounds: Number(options.rounds), scratch: own }, options);
+    rmSync(own, { recursive: true });
   }
 } finally {
   rmSync(scratch, { recursive: true });

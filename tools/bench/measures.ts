@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { readIfThere } from '../../src/support/processes.js';
+import { readIfThere } from '../../src/support/files.js';
 
 export function percentile(values: readonly number[], percent: number): number {
   return values.toSorted((a, b) => a - b)[Math.ceil((values.length * percent) / 100) - 1] ?? Number.NaN;

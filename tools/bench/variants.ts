@@ -4,8 +4,7 @@ import { pipeline } from 'node:stream/promises';
 import { ZipFile } from 'yazl';
 import { seededRandom } from '../harness/random.js';
 import { ADMIN_KEY, svaa } from '../harness/svaa-process.js';
-import type { Setup } from './headline.js';
-import { timeToEnd } from './headline.js';
+import { type Setup, timeToEnd } from './headline.js';
 import { report, seconds } from './measures.js';
 import { BenchService, runJsonOf } from './service.js';
 

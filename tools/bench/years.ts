@@ -1,8 +1,6 @@
-import type { ApiClient } from '../harness/api-client.js';
-import { succeeded } from '../harness/api-client.js';
+import { type ApiClient, succeeded } from '../harness/api-client.js';
 import { addressOf, SERVICE_DEFAULTS, svaa } from '../harness/svaa-process.js';
-import type { Copies } from './copies.js';
-import { copyRun, LISTED, SUMMARISED, settle } from './copies.js';
+import { type Copies, copyRun, LISTED, SUMMARISED, settle } from './copies.js';
 import type { Setup } from './headline.js';
 import { medianMs, report } from './measures.js';
 import { BenchService } from './service.js';

@@ -6,8 +6,7 @@ import { type Run, run, runPage, type Storage, storage } from '../../src/resourc
 import type { ApiClient } from '../harness/api-client.js';
 import { until } from '../harness/svaa-process.js';
 import { FolderArchive, S3Archive } from './archives.js';
-import type { FaultContext } from './fault-context.js';
-import { anyWorker, publishRun, requireThat } from './fault-context.js';
+import { anyWorker, type FaultContext, publishRun, requireThat } from './fault-context.js';
 
 type Service = Pick<FaultContext, 'deployment' | 'ledger'>;
 

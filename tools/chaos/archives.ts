@@ -4,8 +4,7 @@ import { mkdirSync, readdirSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { paginateListObjectsV2 } from '@aws-sdk/client-s3';
 import { Relay } from '../harness/relay.js';
-import type { S3Server } from '../harness/s3-server.js';
-import { BUCKET, startS3 } from '../harness/s3-server.js';
+import { BUCKET, type S3Server, startS3 } from '../harness/s3-server.js';
 import type { Variables } from '../harness/svaa-process.js';
 
 export class FolderArchive {

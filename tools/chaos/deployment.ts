@@ -5,8 +5,7 @@ import { stopServer } from '../../src/store/embedded/server.js';
 import { ApiClient } from '../harness/api-client.js';
 import { reservePort } from '../harness/ports.js';
 import { embeddedUrl, scratchFolder } from '../harness/scratch.js';
-import type { Child, Variables } from '../harness/svaa-process.js';
-import { SERVICE_DEFAULTS, svaa, until } from '../harness/svaa-process.js';
+import { type Child, SERVICE_DEFAULTS, svaa, until, type Variables } from '../harness/svaa-process.js';
 import { FolderArchive, S3Archive } from './archives.js';
 import { OutsideServers } from './outside-servers.js';
 

@@ -2,11 +2,9 @@ import { rmSync } from 'node:fs';
 import path from 'node:path';
 import { Relay } from '../harness/relay.js';
 import { query } from '../harness/scratch.js';
-import type { Server } from '../harness/servers.js';
-import { startPgBouncer, startPostgres, startRedis, startStandby } from '../harness/servers.js';
+import { type Server, startPgBouncer, startPostgres, startRedis, startStandby } from '../harness/servers.js';
 import { SmallDisk } from '../harness/small-disk.js';
-import type { Variables } from '../harness/svaa-process.js';
-import { until } from '../harness/svaa-process.js';
+import { until, type Variables } from '../harness/svaa-process.js';
 
 const SETTINGS = ['max_wal_size=96MB', 'max_connections=200', 'timezone=Europe/London'];
 

@@ -6,8 +6,7 @@ import { runPostgresTool } from '../harness/servers.js';
 import { until } from '../harness/svaa-process.js';
 import { archiveRun, untilMovesEnd } from './archive-faults.js';
 import type { Deployment } from './deployment.js';
-import type { FaultContext } from './fault-context.js';
-import { publishRun, requireThat, untilQuiet } from './fault-context.js';
+import { type FaultContext, publishRun, requireThat, untilQuiet } from './fault-context.js';
 
 type Restore = () => Promise<void>;
 

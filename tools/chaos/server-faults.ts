@@ -4,8 +4,14 @@ import { runPage } from '../../src/resources/runs.js';
 import { present } from '../../src/support/collections.js';
 import { query } from '../harness/scratch.js';
 import { until } from '../harness/svaa-process.js';
-import type { Fault, FaultContext } from './fault-context.js';
-import { requireThat, untilFileIsServed, untilNotReady, untilRunsFinish } from './fault-context.js';
+import {
+  type Fault,
+  type FaultContext,
+  requireThat,
+  untilFileIsServed,
+  untilNotReady,
+  untilRunsFinish,
+} from './fault-context.js';
 import type { OutsideServers } from './outside-servers.js';
 
 const serversOf = ({ deployment }: FaultContext): OutsideServers => present(deployment.servers, 'the outside servers');

@@ -1,17 +1,14 @@
 import pLimit from 'p-limit';
-import type { IsoDate } from '../../src/domain/calendar.js';
-import { datesFrom, daysAfter } from '../../src/domain/calendar.js';
+import { datesFrom, daysAfter, type IsoDate } from '../../src/domain/calendar.js';
 import type { Run } from '../../src/resources/runs.js';
 import type { ApiClient } from '../harness/api-client.js';
-import type { RunRequest } from '../invented/market.js';
-import { inventedRun } from '../invented/market.js';
-import type { MarketSize } from '../invented/standing.js';
-import { SMALL_MARKET } from '../invented/standing.js';
+import { inventedRun, type RunRequest } from '../invented/market.js';
+import { type MarketSize, SMALL_MARKET } from '../invented/standing.js';
 
 const FIRST = '2025-01-06';
 const DAYS = 21;
 const GAP = '2025-01-17';
-export const DEMO_MARKET: MarketSize = { ...SMALL_MARKET, suppliers: 6, activeSuppliers: 6, gspGroups: 6 };
+const DEMO_MARKET: MarketSize = { ...SMALL_MARKET, suppliers: 6, activeSuppliers: 6, gspGroups: 6 };
 
 /** Three weeks at SF but for one day, with the first week at R1 too. Last comes a run in which BRVO sent kWh, which is held. */
 export async function loadWeeks(api: ApiClient): Promise<Run> {

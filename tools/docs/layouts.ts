@@ -10,15 +10,11 @@ const LAYOUTS = FLOWS.flows.flatMap((flow): readonly Layout[] => flow.layouts);
 function recordRow(lineage: readonly Group[]): string[] {
   const [group, parent] = lineage.toReversed();
   if (!group) return [];
-  const notes = [
-    group.provisional && ' (provisional)',
-    group.everyPeriod && ', every period',
-    group.dailyTotalOf && `, totals ${code(group.dailyTotalOf.id)}`,
-  ];
+  const totals = group.dailyTotalOf ? `, totals ${code(group.dailyTotalOf.id)}` : '';
   return [
-    code(group.id) + (notes[0] || ''),
+    code(group.id) + (group.provisional ? ' (provisional)' : ''),
     parent ? code(parent.id) : '',
-    group.range + (notes[1] || notes[2] || ''),
+    group.range + (group.everyPeriod ? ', every period' : totals),
     code(group.name),
     group.fields.map(({ name, isKey }) => (isKey ? `*${name}*` : name)).join(', '),
   ];

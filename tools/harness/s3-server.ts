@@ -3,8 +3,7 @@ import path from 'node:path';
 import { CreateBucketCommand, S3Client } from '@aws-sdk/client-s3';
 import { reservePort } from './ports.js';
 import { Server } from './servers.js';
-import type { Variables } from './svaa-process.js';
-import { Child, NO_AWS_LOOK_UPS, until } from './svaa-process.js';
+import { Child, NO_AWS_LOOK_UPS, until, type Variables } from './svaa-process.js';
 
 const KEYS = { accessKeyId: 'svaa-test', secretAccessKey: 'a-secret-for-tests-only' };
 
@@ -39,23 +38,19 @@ export async function startS3(folder: string): Promise<S3Server> {
   for (const part of ['master', 'volume', 'filer', 's3'])
     for (const port of ['port', 'port.grpc']) ports[`${part}.${port}`] = await reservePort();
   const args = [
-    ...[
-      'server',
-      '-s3',
-      `-dir=${folder}`,
-      '-ip=127.0.0.1',
-      '-ip.bind=127.0.0.1',
-      '-s3.ip.bind=127.0.0.1',
-      '-s3.config=s3.json',
-      '-s3.port.iceberg=0',
-    ],
-    ...[
-      '-master.telemetry=false',
-      '-master.peers=none',
-      '-master.volumeSizeLimitMB=1024',
-      '-volume.max=40',
-      '-volume.preStopSeconds=0',
-    ],
+    'server',
+    '-s3',
+    `-dir=${folder}`,
+    '-ip=127.0.0.1',
+    '-ip.bind=127.0.0.1',
+    '-s3.ip.bind=127.0.0.1',
+    '-s3.config=s3.json',
+    '-s3.port.iceberg=0',
+    '-master.telemetry=false',
+    '-master.peers=none',
+    '-master.volumeSizeLimitMB=1024',
+    '-volume.max=40',
+    '-volume.preStopSeconds=0',
     ...Object.entries(ports).map(([name, port]) => `-${name}=${port}`),
   ];
   const url = `http://127.0.0.1:${ports['s3.port']}`;

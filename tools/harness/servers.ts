@@ -2,8 +2,7 @@ import { execFile } from 'node:child_process';
 import { chmodSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { promisify } from 'node:util';
-import type { Account } from '../../src/store/embedded/account.js';
-import { claimFolder } from '../../src/store/embedded/account.js';
+import { type Account, claimFolder } from '../../src/store/embedded/account.js';
 import { reservePort } from './ports.js';
 import { Child, until } from './svaa-process.js';
 

@@ -2,8 +2,7 @@
 
 import { appendFileSync, mkdirSync, rmSync } from 'node:fs';
 import path from 'node:path';
-import type { IsoDate } from '../../src/domain/calendar.js';
-import { daysAfter, daysBetween, isoInstant } from '../../src/domain/calendar.js';
+import { daysAfter, daysBetween, type IsoDate, isoInstant } from '../../src/domain/calendar.js';
 import { stageOf } from '../../src/domain/current-run.js';
 import { formatScaled, VOLUME_PLACES } from '../../src/domain/numbers/whole.js';
 import { settlementDay } from '../../src/domain/settlement-day.js';
