@@ -13,6 +13,8 @@ x-settings: &settings
   REDIS_URL: redis://:${REDIS_PASSWORD:?set REDIS_PASSWORD}@redis:6379
   SVAA_SENDER_ID: ${SVAA_SENDER_ID:-}
   SVAA_TEST_FLAG: ${SVAA_TEST_FLAG:-}
+  SVAA_HOLD: ${SVAA_HOLD:-suspect}
+  SVAA_HOLD_AT_LEAST: ${SVAA_HOLD_AT_LEAST:-suspect}
 
 services:
   api:
@@ -21,8 +23,6 @@ services:
     environment:
       <<: *settings
       SVAA_ADMIN_KEY: ${SVAA_ADMIN_KEY:?set SVAA_ADMIN_KEY}
-      SVAA_HOLD: ${SVAA_HOLD:-suspect}
-      SVAA_HOLD_AT_LEAST: ${SVAA_HOLD_AT_LEAST:-suspect}
       SVAA_PUBLIC_URL: ${SVAA_PUBLIC_URL:-}
     ports: ["127.0.0.1:3000:3000"]
     healthcheck:
