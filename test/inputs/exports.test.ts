@@ -97,6 +97,15 @@ test("Elexon's takes are held to the rules on marks and units", () => {
     expect(check({ ...PLAIN, 'takes.csv': text }).refusal.errors[0].code).toBe('wrong-unit');
 });
 
+test.each(['Volume (kWh)*', 'Volume (kWh):', 'Volume kW h', 'Volume {GWh}', 'Volume, Wh.'])(
+  'the heading %s is not read as MWh, whatever marks stand round its unit',
+  (heading) => {
+    const withHeading = (text) => check({ ...PLAIN, 'volumes.csv': PLAIN['volumes.csv'].replace('volume_mwh', text) });
+    expect(withHeading(`"${heading}"`).refusal.errors).toMatchObject([{ file: 'volumes.csv', code: 'wrong-unit' }]);
+    expect(withHeading(`"${heading.replace(/[kG]?W/, 'MW')}"`).refusal).toBeUndefined();
+  },
+);
+
 test('factors that give no rows are refused, and not passed over for the takes', () => {
   const [headings, rows] = ['gsp_group_id;period;import_factor;export_factor', PERIODS.map((p) => `_A;${p};1,05;0,95`)];
   const firstFault = (text) => check({ ...PLAIN, 'factors.csv': text }).refusal.errors[0];

@@ -72,9 +72,12 @@ const OTHER_NAMES: Readonly<Record<string, readonly string[]>> = {
 
 const BRACKETS = /^(.+?)\s*[([]([^()[\]]*)[)\]]$/;
 const SCALED = /%|cent|000|thousand|million|^[km]$/i;
+const UNIT_AT_END = /[kmg]?wh$/i;
+
+const withoutMarks = (heading: string): string => heading.replace(/[^\p{L}\p{N}%]+/gu, '');
 
 /** `BM Unit-ID` and `bm_unit_id` are one heading. */
-export const headingKey = (heading: string): string => heading.toLowerCase().replace(/[^\p{L}\p{N}%]+/gu, '');
+export const headingKey = (heading: string): string => withoutMarks(heading.toLowerCase());
 
 /** For each column, this keeps the key of its own name, and then those of its other names. */
 const knownKeys = new Map<string, string[]>();
@@ -92,13 +95,13 @@ export function columnsUnder(headings: readonly string[], names: readonly string
   }
   return headings.map((heading, index) => {
     const [key = '', bare] = [keys[index], headingKey(BRACKETS.exec(heading)?.[1] ?? heading)];
-    return own.get(key) ?? others.get(key) ?? others.get(bare) ?? others.get(key.replace(/[kmg]?wh$/, '')) ?? null;
+    return own.get(key) ?? others.get(key) ?? others.get(bare) ?? others.get(key.replace(UNIT_AT_END, '')) ?? null;
   });
 }
 
 /** The unit that a heading gives its column, if the values cannot be taken in it. */
 export function wrongUnitIn(heading: string, column: string, isNumeric: boolean): string | undefined {
-  const unit = BRACKETS.exec(heading)?.[2] ?? /[kmg]?wh$/i.exec(heading)?.[0];
+  const unit = BRACKETS.exec(heading)?.[2] ?? UNIT_AT_END.exec(withoutMarks(heading))?.[0];
   if (!unit || !isNumeric) return undefined;
   return (/_mwh$|Volume$/.test(column) ? isMwh(unit.replace(/^in /, '')) : !SCALED.test(unit)) ? undefined : unit;
 }
