@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { checksum, inputOf, scenario } from '../helpers/bundles.js';
 import { caseOf, checkOnDisk, folderOf } from '../helpers/on-disk.js';
@@ -35,6 +36,21 @@ test.each([
   ['another date', () => flowOf({ date: '20250116' }), 'wrong-run'],
 ])('a flow with %s is refused', async (_, spoil, code) => {
   expect((await checkWith({ C0291: spoil(flowOf()) })).errors).toMatchObject([{ file: 'C0291', code }]);
+});
+
+test.each([
+  ['is cut short', gzipSync(flowOf({ cdcaRun: 4 })).subarray(0, -20)],
+  ['is empty', ''],
+  ["is a proxy's error page", '<html><h1>Bad gateway</h1></html>'],
+])("a later download that %s is refused, and not passed over for an earlier one's takes", async (_, content) => {
+  const file = 'C0291_20250115_SF_20250207073000.gz';
+  const { errors } = await checkWith({ 'C0291_20250115_SF_20250206073000.gz': gzipSync(flowOf()), [file]: content });
+  expect(errors).toMatchObject([{ file, code: 'unreadable-archive' }]);
+});
+
+test('notes about an export are only warned of', async () => {
+  const { warnings } = await checkWith({ C0291: flowOf(), 'C0291_notes.csv': 'Sent on Monday\n' });
+  expect(warnings).toMatchObject([{ file: 'C0291_notes.csv', code: 'ignored-file' }]);
 });
 
 test('the highest CDCA run of all the files counts', async () => {

@@ -12,6 +12,10 @@ export const isGroupPart = (part: string | undefined): part is GroupPart => part
 /** Whether a name is like those that Elexon gives its takes and factors. */
 export const hasExportName = (name: string): boolean => /^(C0291|AGV|GSPGCF)/i.test(name);
 
+/** Such a name, with its date or year and nothing added, is not one that people give their own notes. */
+export const isNamedAsPublished = (name: string): boolean =>
+  hasExportName(name) && /^\w+?_\d[\w-]*(\.(csv|gz|zip))*$/i.test(name);
+
 export const MOST_FOLDERS_DEEP = 4;
 
 const TABLE_ENDING = /^\.(csv|tsv|txt)(\.gz)?$|^\.xlsx$/;

@@ -5,7 +5,16 @@ import { type Diagnostics, reportRivalFile, wholeFile } from '../diagnostics.js'
 import type { Member } from '../packed/member.js';
 import { Unpacker } from '../packed/unpack.js';
 import { exportIn } from './identify.js';
-import { canBeRead, endingOf, isGroupPart, isHidden, partOf, type SentAs, tableOfName } from './names.js';
+import {
+  canBeRead,
+  endingOf,
+  isGroupPart,
+  isHidden,
+  isNamedAsPublished,
+  partOf,
+  type SentAs,
+  tableOfName,
+} from './names.js';
 
 export interface Sorted<File> {
   readonly member: File;
@@ -54,6 +63,13 @@ export async function sortMembers<File extends Member>(
   const given = [];
   for (const member of visible.filter(({ name }) => !name.includes('/'))) {
     const byContent = await exportIn(member, unpacker);
+    // If it were passed over, an earlier export's takes or factors would be used in its place.
+    if (!byContent && isNamedAsPublished(member.name))
+      diagnostics.fault(
+        wholeFile(member.name),
+        'unreadable-archive',
+        "the file has the name of Elexon's takes or factors, but is damaged or holds neither; get it again, or take it out",
+      );
     given.push({ member, isExport: byContent !== undefined, table: byContent ?? tableOfName(member.name) });
   }
   const roles = new Map<File, Sorted<File>['as']>();
