@@ -122,6 +122,7 @@ test.each([
   ['a message that is not zlib', messageOf(Buffer.from(TAKE).toString('base64')), PACKED, /not zlib/],
   ['a message that is cut short', messageOf(compressed.subarray(0, -9).toString('base64')), PACKED, /cut short/],
   ['a message of another report', packed({ 'REP002-R015': [] }), PACKED, /it is a REP-002/],
+  ['a message of an empty list', packed([]), PACKED, /holds no report/],
   ['a message in a message', packed(packed(workedBlock('REP-004'))), PACKED, /not the block/],
   ['a message with no report', { payload: { CustomBlock: {} } }, '$.payload.CustomBlock.P03', /missing/],
 ])('refuses %s, at its path', async (_, content, field, message) => {

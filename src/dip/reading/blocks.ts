@@ -57,8 +57,13 @@ async function* blocksInMessage(
 ): AsyncGenerator<Block> {
   const { file } = origin;
   const holder = new JsonNode(origin, path, value).object('payload').object('CustomBlock').object('P03');
-  for await (const inner of jsonValues(file, `${holder.path}.${PACKED_KEY}`, [await unpacked(holder)], emptiedDepth))
+  const packedPath = `${holder.path}.${PACKED_KEY}`;
+  let isEmpty = true;
+  for await (const inner of jsonValues(file, packedPath, [await unpacked(holder)], emptiedDepth)) {
+    isEmpty = false;
     yield asBlock(origin, inner) ?? refuse(file, inner.path, `it is not the block of a ${listed(REPORT_NAMES, 'or')}`);
+  }
+  if (isEmpty) refuse(file, packedPath, 'it holds no report');
 }
 
 export async function* blocksOf(
