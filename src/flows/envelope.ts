@@ -7,6 +7,8 @@ export const TEST_FLAGS = ['OPER', 'TR01', 'TR02', 'TR03', 'TR04', 'TR05', 'TR06
 /** `pool` is ZHD with a checksum. `zhv` is the Data Transfer Network's user file format. */
 export type Envelope = 'pool' | 'zhv';
 
+export const ENVELOPE_IDS = ['ZHD', 'ZHV', 'ZPT'];
+
 export const SVAA_ROLE = 'G';
 
 export interface FlowHeader {

@@ -1,4 +1,5 @@
 import { listed, quoted } from '../support/wording.js';
+import { ENVELOPE_IDS } from './envelope.js';
 import { allGroups, type FieldItem, type Group, hasVolumes, type Layout, volumePlacesOf } from './layout.js';
 
 /** What an edition changes in one flow's built-in layout. Each kind of record goes by its built-in id. */
@@ -22,8 +23,6 @@ export interface CorrectionFault {
   readonly path: readonly string[];
   readonly message: string;
 }
-
-const ENVELOPE_IDS = ['ZHD', 'ZHV', 'ZPT'];
 
 const groupsOf = (layouts: readonly Layout[]): Map<string, Group> =>
   new Map(allGroups(layouts.flatMap((layout) => layout.groups)).map((group) => [group.id, group]));

@@ -108,6 +108,8 @@ test('svaa layouts prints a layout file, or else names the fault and prints none
   expect(await command(['layouts', folder])).toEqual({
     status: 1,
     stdout: '',
-    stderr: expect.stringContaining('odd.txt:8: SPX'),
+    stderr: expect.stringMatching(/odd.txt:8: SPX.*another order/s),
   });
+  writeBundle(folder, { 'odd.txt': exampleOf('D0399').replace('Alfa', 'Alba') });
+  expect((await command(['layouts', folder])).stderr).toMatch(/ZPT checksum.*could not be fitted\.\n$/s);
 });
