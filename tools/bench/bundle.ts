@@ -7,23 +7,20 @@ import { succeeded } from '../harness/api-client.js';
 import { withoutStamps } from '../harness/flow-text.js';
 import { svaa, until } from '../harness/svaa-process.js';
 import { type Setup, timeToEnd } from './headline.js';
-import { megabytes, millisecondsOf, report, residentMib, seconds } from './measures.js';
+import { megabytes, millisecondsOf, peakDuring, report, seconds } from './measures.js';
 import { BenchService } from './service.js';
 
-const SAMPLE_EVERY_MS = 50;
-
 async function fetchBundle(service: BenchService, runNumber: number, file: string, label: string): Promise<void> {
-  const memoryMib = (): number => service.processes.reduce((sum, { pid }) => sum + residentMib(pid), 0);
-  const beforeMib = memoryMib();
-  let peakMib = beforeMib;
-  const sampler = setInterval(() => {
-    peakMib = Math.max(peakMib, memoryMib());
-  }, SAMPLE_EVERY_MS);
-  const ms = await millisecondsOf(async () => {
+  const download = async (): Promise<void> => {
     const { body } = await succeeded(service.api.call('GET', `/v1/runs/${runNumber}/bundle`));
     await pipeline(body ?? [], createWriteStream(file));
-  }).finally(() => clearInterval(sampler));
-  report(label, `${seconds(ms)}, in ${peakMib - beforeMib} MiB more; ${megabytes(statSync(file).size)}`);
+  };
+  const beforeMib = service.residentMib;
+  const { peak, result: ms } = await peakDuring(
+    () => service.residentMib,
+    () => millisecondsOf(download),
+  );
+  report(label, `${seconds(ms)}, in ${peak - beforeMib} MiB more; ${megabytes(statSync(file).size)}`);
 }
 
 /** A run's bundle, from Postgres and from the archive; and the files that are made from it, against the service's. */

@@ -5,7 +5,7 @@ import { present, sortedBy } from '../../src/support/collections.js';
 import type { ApiClient } from '../harness/api-client.js';
 import { feedDuring } from './feed.js';
 import type { Setup } from './headline.js';
-import { medianMs, megabytes, millisecondsOf, report, residentMib, seconds } from './measures.js';
+import { medianMs, megabytes, millisecondsOf, peakDuring, report, seconds } from './measures.js';
 import { BenchService } from './service.js';
 
 const CONVERSIONS = 64;
@@ -47,17 +47,13 @@ export function conversionsUnderLoad({ bundle, rounds }: Setup): Promise<void> {
 
     const parties = await Promise.all(Array.from({ length: PARTIES }, () => api.withKey('admin')));
     const poller = await api.withKey('recipient', bySize.at(-1)?.recipient);
-    const memoryMib = (): number => service.processes.reduce((sum, { pid }) => sum + residentMib(pid), 0);
-    const beforeMib = memoryMib();
-    let mostMib = beforeMib;
-    const sampler = setInterval(() => {
-      mostMib = Math.max(mostMib, memoryMib());
-    }, 100);
     const askers = Array.from({ length: CONVERSIONS }, (_, i) => parties[i % PARTIES] ?? api);
-    const polls = await feedDuring(poller, () => Promise.all(askers.map((client) => convert(client, path)))).finally(
-      () => clearInterval(sampler),
+    const beforeMib = service.residentMib;
+    const { peak, result: polls } = await peakDuring(
+      () => service.residentMib,
+      () => feedDuring(poller, () => Promise.all(askers.map((client) => convert(client, path)))),
     );
     report(`Another party's poll, 95th percentile, beside ${CONVERSIONS} of them`, polls);
-    report("The service's memory meanwhile", `${mostMib} MiB   (${beforeMib} MiB before)`);
+    report("The service's memory meanwhile", `${peak} MiB   (${beforeMib} MiB before)`);
   });
 }

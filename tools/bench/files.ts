@@ -9,7 +9,7 @@ import { present, sortedBy } from '../../src/support/collections.js';
 import { writeBundle } from '../harness/scratch.js';
 import { Child, SVAA, svaa } from '../harness/svaa-process.js';
 import { type Setup, timeToEnd } from './headline.js';
-import { median, peakMib, report, seconds } from './measures.js';
+import { median, peakDuring, peakMib, report, seconds } from './measures.js';
 
 const DAYS = 31;
 /** The run's date and number are only in these first lines of a D0400. */
@@ -28,23 +28,23 @@ interface Cost {
 }
 
 /** The command's output is thrown away, so that reading it takes no core. */
-export async function costOf(args: readonly string[], rounds: number): Promise<Cost> {
-  const times: number[] = [];
-  let [mib, pid] = [0, 0];
-  const watch = setInterval(() => {
-    mib = Math.max(mib, peakMib(pid));
-  }, 20);
+export async function costOf(args: readonly string[], rounds: number, afterEach = (): void => {}): Promise<Cost> {
+  let pid = 0;
   const start = (): Child => {
     const child = new Child('sh', ['-c', 'exec "$@" > /dev/null', 'sh', process.execPath, SVAA, ...args]);
     pid = child.pid;
     return child;
   };
-  try {
-    for (let round = 0; round < rounds; round++) times.push(await timeToEnd(start));
-  } finally {
-    clearInterval(watch);
-  }
-  return { ms: median(times), mib };
+  const timeEach = async (): Promise<number[]> => {
+    const times: number[] = [];
+    for (let round = 0; round < rounds; round++) {
+      times.push(await timeToEnd(start));
+      afterEach();
+    }
+    return times;
+  };
+  const { peak, result: times } = await peakDuring(() => peakMib(pid), timeEach);
+  return { ms: median(times), mib: peak };
 }
 
 export const described = ({ ms, mib }: Cost): string => `${seconds(ms)}, in ${mib} MiB`;

@@ -20,6 +20,7 @@ import { monthAndArchive } from './month.js';
 import { jsonReports } from './reports.js';
 import { coldStart, largeRun, sharedWork } from './scaling.js';
 import { screeningRates } from './screening.js';
+import { SEASONS } from './screening-seasons.js';
 import { inputForms } from './variants.js';
 import { fortyMonths } from './years.js';
 
@@ -28,6 +29,7 @@ interface Options {
   readonly peer?: string[];
   readonly large?: string;
   readonly historyTools?: string;
+  readonly seasons: keyof typeof SEASONS;
   readonly rounds: string;
   readonly only: string[];
 }
@@ -59,8 +61,8 @@ const PARTS: Record<string, (setup: Setup, options: Options) => Promise<unknown>
   audit: auditTrail,
   client: clientPackage,
   files: filesAlone,
-  async screening({ scratch }, { historyTools: tools }) {
-    if (tools && existsSync(tools)) await screeningRates({ tools: path.resolve(tools), scratch, set: 'reporting' });
+  async screening({ scratch }, { historyTools: tools, seasons: set }) {
+    if (tools && existsSync(tools)) await screeningRates({ tools: path.resolve(tools), scratch, set });
     else report("Screening's rates", 'not measured: they need --history-tools');
   },
 };
@@ -73,6 +75,11 @@ const options = new Command('npm run bench --')
   )
   .option('--large <dir>', 'a larger bundle; by default, ten invented markets')
   .option('--history-tools <dir>', 'the folder of make-history.mjs, which makes weeks of runs from real demand')
+  .addOption(
+    new Option('--seasons <set>', "the weeks for screening's rates; its thresholds were chosen on the first set")
+      .choices(Object.keys(SEASONS))
+      .default('reporting'),
+  )
   .option('--rounds <count>', 'runs for each median', '5')
   .addOption(
     new Option('--only <part...>')

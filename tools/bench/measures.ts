@@ -42,3 +42,18 @@ export async function medianMs(rounds: number, work: () => Promise<unknown>): Pr
 }
 
 export const residentMib = (pid: number): number => Math.round(mibIn(readIfThere(`/proc/${pid}/status`), 'VmRSS'));
+
+const SAMPLE_EVERY_MS = 20;
+
+/** The largest value that `sample` gives while the work goes on. */
+export async function peakDuring<Result>(
+  sample: () => number,
+  work: () => Promise<Result>,
+): Promise<{ peak: number; result: Result }> {
+  let peak = sample();
+  const sampler = setInterval(() => {
+    peak = Math.max(peak, sample());
+  }, SAMPLE_EVERY_MS);
+  const result = await work().finally(() => clearInterval(sampler));
+  return { peak, result };
+}

@@ -8,7 +8,7 @@ import { type ApiClient, succeeded } from '../harness/api-client.js';
 import { until } from '../harness/svaa-process.js';
 import { copyRun, LISTED, SUMMARISED, settle } from './copies.js';
 import type { Setup } from './headline.js';
-import { medianMs, megabytes, millisecondsOf, report, residentMib, seconds } from './measures.js';
+import { medianMs, megabytes, millisecondsOf, peakDuring, report, seconds } from './measures.js';
 import { BenchService } from './service.js';
 
 const DAYS = 31;
@@ -24,17 +24,15 @@ const overDays = (days: number, query: string): string =>
   `/v1/volumes?format=csv&from=2024-01-01&to=${daysAfter('2024-01-01', days - 1)}&${query}`;
 
 async function reportDetail(service: BenchService, supplier: ApiClient): Promise<void> {
-  const pid = service.processes[0]?.pid ?? 0;
   const query = 'by=bmUnit,ccc,period';
   const tenthMs = (await medianMs(3, () => drained(supplier, overDays(3, query)))) * (DAYS / 30);
-  const before = residentMib(pid);
-  let [peak, rows] = [before, 0];
-  const watch = setInterval(() => {
-    peak = Math.max(peak, residentMib(pid));
-  }, 50);
-  const ms = await millisecondsOf(async () => {
-    rows = await drained(supplier, overDays(DAYS, query));
-  }).finally(() => clearInterval(watch));
+  const before = service.residentMib;
+  const startedAt = performance.now();
+  const { peak, result: rows } = await peakDuring(
+    () => service.residentMib,
+    () => drained(supplier, overDays(DAYS, query)),
+  );
+  const ms = performance.now() - startedAt;
   report(
     `${DAYS} days by BM Unit, class and period`,
     `${seconds(ms)}, in ${peak - before} MiB more   (${withCommas(rows - 1)} rows)`,
@@ -72,7 +70,7 @@ async function reportLeft(service: BenchService, of: number): Promise<void> {
   report('Left in Postgres once archived', megabytes(((await service.databaseBytes()) - before) / 20));
 }
 
-/** Each day has an SF and an R1, which are copies of two real runs that differ in every factor. */
+/** Each day has an SF and an R1, which are copies of one run. The R1's import factors are 0.001 higher. */
 export function monthAndArchive({ bundle, scratch, rounds }: Setup): Promise<void> {
   const measure = async (service: BenchService): Promise<void> => {
     const { runNumber: of } = await service.timeRun(bundle);

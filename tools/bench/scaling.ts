@@ -1,8 +1,8 @@
 import { rmSync } from 'node:fs';
 import path from 'node:path';
-import { svaa } from '../harness/svaa-process.js';
+import { costOf, described } from './files.js';
 import type { Setup } from './headline.js';
-import { median, millisecondsOf, peakMib, report, seconds } from './measures.js';
+import { median, report, seconds } from './measures.js';
 import { BenchService } from './service.js';
 
 export async function largeRun({ bundle }: Setup, large: string): Promise<void> {
@@ -38,16 +38,6 @@ export async function sharedWork({ bundle, rounds }: Setup): Promise<void> {
 
 export async function coldStart({ bundle, rounds, scratch }: Setup): Promise<void> {
   const out = path.join(scratch, 'generated');
-  const times: number[] = [];
-  let peak = 0;
-  for (let round = 0; round < rounds; round++) {
-    const command = svaa(['generate', bundle, '--out', out]);
-    const watch = setInterval(() => {
-      peak = Math.max(peak, peakMib(command.pid));
-    }, 100);
-    times.push(await millisecondsOf(() => command.exited.finally(() => clearInterval(watch))));
-    if (command.process.exitCode !== 0) throw new Error(command.stderr);
-    rmSync(out, { recursive: true });
-  }
-  report('svaa generate, from a cold start', `${seconds(median(times))}, in ${peak} MiB`);
+  const cost = await costOf(['generate', bundle, '--out', out], rounds, () => rmSync(out, { recursive: true }));
+  report('svaa generate, from a cold start', described(cost));
 }

@@ -14,7 +14,7 @@ import { sortedBy } from '../../src/support/collections.js';
 import { ApiClient, succeeded } from '../harness/api-client.js';
 import { embeddedUrl, query, scratchFolder } from '../harness/scratch.js';
 import { ADMIN_KEY, addressOf, type Child, SERVICE_DEFAULTS, svaa, type Variables } from '../harness/svaa-process.js';
-import { peakMib, postgresMib } from './measures.js';
+import { peakMib, postgresMib, residentMib } from './measures.js';
 
 const BOUNDARY = 'svaa-bench-3f9c1d7e5b2a48c6';
 
@@ -106,6 +106,10 @@ export class BenchService {
 
   get peakMib(): number {
     return this.processes.reduce((sum, { pid }) => sum + peakMib(pid), 0);
+  }
+
+  get residentMib(): number {
+    return this.processes.reduce((sum, { pid }) => sum + residentMib(pid), 0);
   }
 
   sql<Row extends object>(statement: string, values?: unknown[]): Promise<Row[]> {

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { stopSignal, untilAborted } from '../../src/cli/signals.js';
 import { discardFolder, throwAwayFolder } from '../../src/store/embedded/throw-away.js';
+import { messageOf } from '../../src/support/errors.js';
 import { ApiClient } from '../harness/api-client.js';
 import { addressOf, svaa } from '../harness/svaa-process.js';
 import { loadWeeks } from './weeks.js';
@@ -29,8 +30,9 @@ The console is at ${api.url}/ with three weeks of invented runs. One day is miss
 
 Ctrl-C stops it, and throws its data away.`);
   await Promise.race([untilAborted(signal), service.exited]);
+  if (!signal.aborted) throw new Error(`The service has ended. ${service.stderr}`);
 } catch (error) {
-  console.error(error instanceof Error ? error.message : error);
+  console.error(messageOf(error));
   process.exitCode = 1;
 } finally {
   await service.stop();
