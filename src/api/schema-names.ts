@@ -4,6 +4,7 @@ import { z } from 'zod';
 import { runJsonSchema } from '../inputs/run/details.js';
 import * as access from '../resources/access.js';
 import * as analysis from '../resources/analysis.js';
+import * as audit from '../resources/audit.js';
 import * as common from '../resources/common.js';
 import * as files from '../resources/files.js';
 import * as provenance from '../resources/provenance.js';
@@ -14,9 +15,9 @@ import * as standingData from '../resources/standing-data.js';
 const NAMED: Record<string, z.ZodType> = {
   ApiKey: access.apiKey,
   ApiKeyList: access.apiKeyList,
-  AuditEntry: access.auditEntry,
-  AuditPage: access.auditPage,
-  AuditVerification: access.auditVerification,
+  AuditEntry: audit.auditEntry,
+  AuditPage: audit.auditPage,
+  AuditVerification: audit.auditVerification,
   Calendar: runs.calendar,
   Change: analysis.change,
   Company: access.company,

@@ -27,7 +27,7 @@ const recentSections = new LRUCache<string, Buffer>({ max: 16 });
 const SMALLEST_CACHED_BYTES = 32 * KIB;
 
 async function* textOf(response: Response): AsyncGenerator<Uint8Array> {
-  // Version 1.0 of the service sends the file itself.
+  // Release 1.0 of the service sends the file itself.
   if (response.headers.get('content-type') !== SECTIONS_TYPE) return yield* response.body ?? [];
   for (const data of splitSections(Buffer.from(await response.arrayBuffer()))) {
     const digest = data.length >= SMALLEST_CACHED_BYTES ? sha256Of(data) : undefined;

@@ -6,7 +6,7 @@ import { receipt } from './receipt.js';
 
 const PLACE_FILE = '.svaa-pull.json';
 
-/** Versions 1.0 and 1.1 write only `after` and `done`, and pass over the rest. */
+/** Releases 1.0 and 1.1 write only `after` and `done`, and pass over the rest. */
 const savedPlace = z.object({
   /** The cursor of the page that is in hand. */
   after: z.string().regex(/^[\w-]*$/),
@@ -16,7 +16,7 @@ const savedPlace = z.object({
   lacking: z.array(z.object({ id: z.string(), runNumber: z.number() })).default([]),
   /** The keys are file names, oldest first. */
   receipts: z.record(z.string(), receipt).optional(),
-  /** When the place was taken over from a version that kept no receipts, as `YYYYMMDDHHMMSS`. */
+  /** When the place was taken over from a release that kept no receipts, as `YYYYMMDDHHMMSS`. */
   upgraded: z.string().optional(),
 });
 export type SavedPlace = z.infer<typeof savedPlace>;

@@ -31,7 +31,7 @@ async function keepLayouts(service: Connection, folder: OutFolder): Promise<void
     const text = `${JSON.stringify(await service.json('/v1/layouts', z.json()), null, 2)}\n`;
     if (text !== readIfThere(folder.pathOf(INBOX_LAYOUTS_FILE))) await folder.write(INBOX_LAYOUTS_FILE, text);
   } catch (error) {
-    // Versions 1.0 and 1.1 of the service do not have the route.
+    // Releases 1.0 and 1.1 of the service do not have the route.
     if (!(error instanceof ServiceError && error.status === 404)) throw error;
   }
 }

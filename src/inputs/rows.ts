@@ -47,7 +47,7 @@ export type OnRow<Row> = (read: ReadRow<Row>) => void;
 
 export const placeOf = ({ file, line }: ReadRow<unknown>, column: string | null): Place => ({ file, line, column });
 
-export function columnsOf(shape: RowShape<unknown>): Map<string, Rule<unknown>> {
+export function rulesOf(shape: RowShape<unknown>): Map<string, Rule<unknown>> {
   const rules = new Map<string, Rule<unknown>>();
   shape((column, rule) => {
     rules.set(column, rule);

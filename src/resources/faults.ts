@@ -51,7 +51,8 @@ export const WARNING_CODES = {
   'merged-cells': 'Cells of several rows of a sheet are merged. Only the first has a value.',
   'maybe-cut':
     'The file has no final line end, and its last value is shorter than the one above. It may have been cut.',
-  'title-differs': 'A title line above the headings names another settlement date, or another unit than MWh.',
+  'title-differs':
+    'A title line above the headings names another settlement date, code or run, or another unit than MWh.',
   'name-shortened': 'A company name in Industry Standing Data has more than the 40 characters that the flows carry.',
   'screening-failed': 'The run could not be screened. If it was to be held if suspect, it is held.',
   'name-simplified': 'Typographic quotes, dashes, spaces or accents in a name became their plain forms.',

@@ -1,4 +1,4 @@
-import { auditVerification } from '../../src/resources/access.js';
+import { auditVerification } from '../../src/resources/audit.js';
 import { withCommas } from '../../src/support/wording.js';
 import { settle } from './copies.js';
 import type { Setup } from './headline.js';

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { auditVerification } from '../../src/resources/access.js';
+import { auditVerification } from '../../src/resources/audit.js';
 import type { FlowFile } from '../../src/resources/files.js';
 import { type Run, runPage } from '../../src/resources/runs.js';
 import { counted } from '../../src/support/wording.js';

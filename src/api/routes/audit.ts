@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { recipientLabel } from '../../domain/addressee.js';
-import { AUDIT_ACTIONS, auditPage, auditVerification } from '../../resources/access.js';
+import { AUDIT_ACTIONS, auditPage, auditVerification } from '../../resources/audit.js';
 import { LARGEST_LIMIT } from '../../resources/limits.js';
 import { verifyChain } from '../../store/access/audit-chain.js';
 import { type AuditFilter, type ListedEntry, listAudit } from '../../store/access/audit-listing.js';

@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { AuditEntry } from '../../resources/access.js';
+import type { AuditEntry } from '../../resources/audit.js';
 import type { AuditDetails } from '../../resources/audit-details.js';
 import { sortedBy } from '../../support/collections.js';
 import { counted, listed } from '../../support/wording.js';

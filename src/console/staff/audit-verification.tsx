@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import type { AuditVerification, ChainFault } from '../../resources/access.js';
+import type { AuditVerification, ChainFault } from '../../resources/audit.js';
 import { counted } from '../../support/wording.js';
 import { read } from '../api.js';
 import { ActionButton } from '../parts/actions.js';

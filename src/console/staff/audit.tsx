@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import type { AuditAction, AuditEntry, AuditPage } from '../../resources/access.js';
+import type { AuditAction, AuditEntry, AuditPage } from '../../resources/audit.js';
 import { listed } from '../../support/wording.js';
 import { addressWith, runAddress, useAddress } from '../address.js';
 import { withQuery } from '../api.js';

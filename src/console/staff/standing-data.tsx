@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { STANDING_KINDS } from '../../domain/standing-data.js';
+import { type Columns, STANDING_KINDS } from '../../domain/standing-data.js';
 import { useAddress } from '../address.js';
 import { withQuery } from '../api.js';
 import { useResource } from '../data.js';
@@ -11,7 +11,7 @@ import { Table } from '../parts/table.js';
 import { NotOffered, Tabs } from '../parts/tabs.js';
 import { Title } from '../parts/title.js';
 import { StandingActions } from './standing-actions.js';
-import { columnOf, type StandingRow, TABLE_TITLES } from './standing-tables.js';
+import { columnOf, TABLE_TITLES } from './standing-tables.js';
 
 export function StandingDataPage({ tab }: { tab?: string }): JSX.Element {
   const kind = STANDING_KINDS.find((each) => each === tab) ?? 'suppliers';
@@ -31,7 +31,7 @@ export function StandingDataPage({ tab }: { tab?: string }): JSX.Element {
           Download as CSV
         </DownloadButton>
       </div>
-      <Loaded from={useResource<StandingRow[]>(path)}>
+      <Loaded from={useResource<Columns[]>(path)}>
         {(rows) => (
           <Table
             label="Rows"

@@ -12,6 +12,7 @@ import type { PeriodSeries } from './period-series.js';
 import {
   dayOf,
   FlowError,
+  faultAt,
   HEADER_LINE,
   MisfitError,
   type PlacedRecord,
@@ -214,5 +215,5 @@ export function requireLayout(file: string, header: FlowHeader, [layout]: readon
   if (layout) return layout;
   const value = header.flow + header.version;
   const message = 'the layout of this flow and version is not known';
-  throw new MisfitError({ file, line: 1, record: null, field: 'flow', value, message });
+  throw new MisfitError(faultAt(file, HEADER_LINE, message, 'flow', value));
 }

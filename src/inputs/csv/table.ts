@@ -3,7 +3,7 @@ import { unguarded } from '../../support/csv-text.js';
 import { listed } from '../../support/wording.js';
 import { Diagnostics, wholeFile } from '../diagnostics.js';
 import { asText } from '../encoding.js';
-import { columnsOf, type OnRow, RowReader, type RowShape } from '../rows.js';
+import { type OnRow, RowReader, type RowShape, rulesOf } from '../rows.js';
 import type { Source } from '../source.js';
 import { warnIfCut } from './cut-short.js';
 import { findHeadings } from './headings.js';
@@ -24,7 +24,9 @@ export interface TableOptions {
   readonly fastPath?: (
     layout: TableLayout,
   ) => { takeRows(window: Window, soundCells: readonly string[] | undefined): void } | undefined;
-  /** A run's own tables give this. It says why a title line does not fit the run, if it does not. */
+  /** The table is one of a run's own, and not standing data, so any last value that is short may have been cut. */
+  readonly isRunTable?: boolean;
+  /** It says why a title line does not fit the run, if it does not. */
   readonly doubtAboutTitle?: (title: string) => string | undefined;
   /** It is asked before each row of the general path, and at the end. */
   readonly shouldStop?: (text: Source) => boolean;
@@ -41,7 +43,7 @@ export function readCsvTable<Row>(
   const file = source.name;
   const text = asText(source, diagnostics);
   if (!text) return false;
-  const rules = columnsOf(shape);
+  const rules = rulesOf(shape);
   const wanted = neededColumns(rules);
   const headings = findHeadings(text, wanted);
   if (!headings) diagnostics.fault(wholeFile(file), 'missing-column', `the file is empty; it needs ${listed(wanted)}`);
@@ -80,7 +82,7 @@ export function readCsvTable<Row>(
           'this looks like a row of data, but is above the headings; move it below',
         );
     } else if (isRow) {
-      if (record.isUnended) warnIfCut(text, record, layout, options.doubtAboutTitle !== undefined, diagnostics);
+      if (record.isUnended) warnIfCut(text, record, layout, options.isRunTable ?? false, diagnostics);
       const fault = shapeFault(record, layout);
       if (fault) diagnostics.fault(place, fault.code, fault.message);
       else onRow(reader.read(record.line, cellsOf(record)));

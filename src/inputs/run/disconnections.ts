@@ -6,7 +6,7 @@ import { byId, groupBy } from '../../support/collections.js';
 import { withCommas } from '../../support/wording.js';
 import type { TableLayout } from '../csv/layout.js';
 import { type Diagnostics, wholeFile } from '../diagnostics.js';
-import { type Cell, columnsOf, placeOf, type ReadRow } from '../rows.js';
+import { type Cell, placeOf, type ReadRow, rulesOf } from '../rows.js';
 import { COUNT, PERIOD, VOLUME } from '../rules/numbers.js';
 import { EVENT_ID, GSP_GROUP_ID, PARTICIPANT_ID, TARIFF_ID } from '../rules/text.js';
 import type { Source } from '../source.js';
@@ -33,7 +33,7 @@ const shape = (cell: Cell): Disconnection => ({
 });
 
 const isUsual = ({ delimiter, columns }: TableLayout): boolean =>
-  delimiter === ',' && columns.join() === [...columnsOf(shape).keys()].join();
+  delimiter === ',' && columns.join() === [...rulesOf(shape).keys()].join();
 
 export function readDisconnections(
   source: Source,

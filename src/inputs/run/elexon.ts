@@ -8,7 +8,7 @@ import { hasHeadings } from '../csv/headings.js';
 import { readCsvTable } from '../csv/table.js';
 import { type Diagnostics, wholeFile } from '../diagnostics.js';
 import { codeIn, parseRaw, type RawRow, rawShape } from '../exports.js';
-import { type Cell, columnsOf, type OnRow, placeOf, type ReadRow, type RowShape } from '../rows.js';
+import { type Cell, type OnRow, placeOf, type ReadRow, type RowShape, rulesOf } from '../rows.js';
 import { DATE } from '../rules/dates.js';
 import { COUNT, FACTOR, PERIOD, VOLUME } from '../rules/numbers.js';
 import { GSP_GROUP_ID, identifier, oneOf } from '../rules/text.js';
@@ -59,11 +59,7 @@ const factorShape = (cell: Cell) => ({
   factor: cell('gcf', FACTOR),
 });
 
-const headingsOf = (shape: RowShape<unknown>): string[] => [
-  SETTLEMENT_DATE,
-  SETTLEMENT_CODE,
-  ...columnsOf(shape).keys(),
-];
+const headingsOf = (shape: RowShape<unknown>): string[] => [SETTLEMENT_DATE, SETTLEMENT_CODE, ...rulesOf(shape).keys()];
 
 export function runExportOf(source: Source): 'takes' | 'factors' | undefined {
   if (isTakeFlow(source) || hasHeadings(source, headingsOf(takeShape))) return 'takes';
@@ -78,8 +74,12 @@ function readRawRows(
   onRow: (raw: RawRow) => void,
 ): boolean {
   if (isTakeFlow(source)) return readTakeFlow(source, diagnostics, onRow);
-  const options = { expectsOtherColumns: true, doubtAboutTitle: (title: string) => doubtAboutTitle(title, {}) };
-  const numberColumns = [...columnsOf(shape)].flatMap(([name, rule]) => (rule.isNumber ? name : []));
+  const options = {
+    expectsOtherColumns: true,
+    isRunTable: true,
+    doubtAboutTitle: (title: string) => doubtAboutTitle(title, {}),
+  };
+  const numberColumns = [...rulesOf(shape)].flatMap(([name, rule]) => (rule.isNumber ? name : []));
   const texts = rawShape(headingsOf(shape), numberColumns);
   const withUnit: typeof texts = (cell) => {
     if (numberColumns.includes(TAKE_VOLUME)) cell('unit', IN_MWH);

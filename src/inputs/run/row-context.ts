@@ -4,7 +4,7 @@ import { quoted } from '../../support/wording.js';
 import { isMwh } from '../csv/columns.js';
 import { readCsvTable, type TableOptions } from '../csv/table.js';
 import type { Diagnostics } from '../diagnostics.js';
-import { type Cell, columnsOf, type OnRow, type RowShape, type Rule, ValueFault } from '../rows.js';
+import { type Cell, type OnRow, type RowShape, type Rule, rulesOf, ValueFault } from '../rows.js';
 import { parseDate } from '../rules/dates.js';
 import type { Source } from '../source.js';
 
@@ -87,7 +87,7 @@ export function readRunTable<Row>(
 ): boolean {
   const context = contextShape(
     run,
-    [...columnsOf(shape).keys()].some((name) => name.endsWith('_mwh')),
+    [...rulesOf(shape).keys()].some((name) => name.endsWith('_mwh')),
   );
   const withContext = (cell: Cell): Row => {
     context(cell);
@@ -95,6 +95,7 @@ export function readRunTable<Row>(
   };
   return readCsvTable(source, withContext, diagnostics, onRow, {
     ...options,
+    isRunTable: true,
     doubtAboutTitle: (title) => doubtAboutTitle(title, run),
   });
 }

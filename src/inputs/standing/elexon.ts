@@ -1,7 +1,7 @@
 import type { StandingRows } from '../../domain/standing-data.js';
 import type { Diagnostics } from '../diagnostics.js';
 import { codeIn, parseRaw, type RawRow, rawShape } from '../exports.js';
-import { type Cell, columnsOf, optional, placeOf } from '../rows.js';
+import { type Cell, optional, placeOf, rulesOf } from '../rows.js';
 import { DATE, END_DATE } from '../rules/dates.js';
 import * as text from '../rules/text.js';
 import type { Source } from '../source.js';
@@ -51,7 +51,7 @@ export function readRegister(source: Source, diagnostics: Diagnostics): Table<St
       effectiveTo: null,
     };
   };
-  const { rows, whole } = readExport(source, [...columnsOf(shape).keys()], diagnostics);
+  const { rows, whole } = readExport(source, [...rulesOf(shape).keys()], diagnostics);
   for (const raw of rows.filter((each) => codeIn(each, UNIT_TYPE) === ''))
     diagnostics.fault(
       placeOf(raw, UNIT_TYPE),
@@ -74,7 +74,7 @@ export function readParticipants(
   diagnostics: Diagnostics,
 ): Pick<StandingTables, 'suppliers' | 'distributors'> {
   const participants = readExport(participantFile, [ID, NAME, POOL_MEMBER], diagnostics);
-  const roles = readExport(roleFile, [...columnsOf(roleShape).keys(), ROLE, ADDRESS], diagnostics);
+  const roles = readExport(roleFile, [...rulesOf(roleShape).keys(), ROLE, ADDRESS], diagnostics);
   if (!participants.whole) return { suppliers: UNREADABLE, distributors: UNREADABLE };
   const byId = new Map<string, RawRow>();
   for (const raw of participants.rows) {

@@ -8,7 +8,7 @@ import { ISD_TITLE } from '../csv/table.js';
 import { Diagnostics } from '../diagnostics.js';
 import { asText } from '../encoding.js';
 import { codeIn, parseRaw, type RawRow } from '../exports.js';
-import { type Cell, columnsOf, placeOf, type ReadRow } from '../rows.js';
+import { type Cell, placeOf, type ReadRow, rulesOf } from '../rows.js';
 import { DATE, END_DATE } from '../rules/dates.js';
 import { BM_UNIT_ID, GSP_GROUP_ID, PARTICIPANT_ID, plainName } from '../rules/text.js';
 import { headOf, type Source } from '../source.js';
@@ -72,7 +72,7 @@ export function readIsdParticipants(
   diagnostics: Diagnostics,
 ): Pick<StandingTables, 'suppliers' | 'distributors'> {
   const companies = readExport(companyFile, [COMPANY, COMPANY_NAME], diagnostics);
-  const { rows, whole } = readExport(roleFile, [...columnsOf(roleShape).keys(), COMPANY, ROLE, PARTY], diagnostics);
+  const { rows, whole } = readExport(roleFile, [...rulesOf(roleShape).keys(), COMPANY, ROLE, PARTY], diagnostics);
   if (!companies.whole) return { suppliers: UNREADABLE, distributors: UNREADABLE };
   // A spreadsheet strips the zeros from a registration number.
   const numberIn = (raw: RawRow): string => codeIn(raw, COMPANY).replace(/^0+/, '');

@@ -5,7 +5,7 @@ import { quoted } from '../../support/wording.js';
 import { BRITISH_MARKS } from '../csv/number-marks.js';
 import { type Diagnostics, wholeFile } from '../diagnostics.js';
 import { jsonText, refuseRepeatedKeys } from '../json.js';
-import { columnsOf, type OnRow, RowReader, type RowShape, ValueFault } from '../rows.js';
+import { type OnRow, RowReader, type RowShape, rulesOf, ValueFault } from '../rows.js';
 import type { Source } from '../source.js';
 
 const rowList = z.array(z.record(z.string(), z.unknown()));
@@ -39,7 +39,7 @@ export function readJsonTable<Row>(
   }
   refuseRepeatedKeys(file, text, diagnostics);
   const reader = new RowReader(file, shape, diagnostics, BRITISH_MARKS);
-  const columns = columnsOf(shape);
+  const columns = rulesOf(shape);
   for (const [index, row] of rows.entries()) {
     for (const key of Object.keys(row).filter((each) => !columns.has(each))) {
       // An unknown key is refused, unlike a CSV column: a misspelt effective_to would otherwise leave the row open-ended.

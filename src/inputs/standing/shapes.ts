@@ -7,7 +7,7 @@ import {
   type StandingKind,
   type StandingRows,
 } from '../../domain/standing-data.js';
-import { type Cell, columnsOf, type RowShape } from '../rows.js';
+import { type Cell, type RowShape, rulesOf } from '../rows.js';
 import { DATE, END_DATE } from '../rules/dates.js';
 import { CCC_ID, WEIGHT } from '../rules/numbers.js';
 import * as text from '../rules/text.js';
@@ -59,4 +59,4 @@ export const STANDING_SHAPES: { [Kind in StandingKind]: RowShape<StandingRows[Ki
 };
 
 /** The id comes first. */
-export const columnNames = (kind: StandingKind): string[] => [...columnsOf(STANDING_SHAPES[kind]).keys()];
+export const columnNames = (kind: StandingKind): string[] => [...rulesOf(STANDING_SHAPES[kind]).keys()];

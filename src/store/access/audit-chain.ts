@@ -1,6 +1,6 @@
 // Reads the audit trail's chain. A trigger makes it: prisma/migrations/20261224010000_access says how, and why.
 
-import type { AuditVerification, ChainFault } from '../../resources/access.js';
+import type { AuditVerification, ChainFault } from '../../resources/audit.js';
 import { utc } from '../delivery/file-fields.js';
 import { type Database, sql, type Transaction } from '../postgres/database.js';
 

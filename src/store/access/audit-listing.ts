@@ -1,5 +1,6 @@
 import { recipientLabel } from '../../domain/addressee.js';
-import { type ApiKey, AUDIT_ACTIONS, type AuditAction, type AuditEntry } from '../../resources/access.js';
+import type { ApiKey } from '../../resources/access.js';
+import { AUDIT_ACTIONS, type AuditAction, type AuditEntry } from '../../resources/audit.js';
 import { byId } from '../../support/collections.js';
 import type { Database } from '../postgres/database.js';
 import type { AuditEntry as EntryRow, Prisma } from '../prisma/client.js';

@@ -1,4 +1,4 @@
-import type { AuditAction } from '../../resources/access.js';
+import type { AuditAction } from '../../resources/audit.js';
 import type { Caller } from '../../resources/callers.js';
 import type { Transaction } from '../postgres/database.js';
 import type { Prisma } from '../prisma/client.js';

@@ -1,5 +1,5 @@
 import { type Columns, isChange, KEY_COLUMNS, type RowChanges, type StandingKind } from '../../domain/standing-data.js';
-import type { AuditAction } from '../../resources/access.js';
+import type { AuditAction } from '../../resources/audit.js';
 import { MOST_ROWS_IN_DETAILS } from '../../resources/audit-details.js';
 import type { Caller } from '../../resources/callers.js';
 import { audit } from '../access/audit.js';
