@@ -39,7 +39,10 @@ async function compareRuns(
   let { runNumber } = await other.timeRun(bundle);
   const ratios: number[] = [];
   for (let pair = 0; pair < rounds * PAIRS_IN_A_ROUND; pair++) {
-    const [plainTiming, timing] = [await timeAlone(plain), await timeAlone(other)];
+    // They take turns to go first, since the second runs beside what is left of the first one's chores.
+    const earlier = pair % 2 === 0 ? await timeAlone(plain) : undefined;
+    const timing = await timeAlone(other);
+    const plainTiming = earlier ?? (await timeAlone(plain));
     ratios.push(timing.publishedMs / plainTiming.publishedMs);
     runNumber = timing.runNumber;
   }
