@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { z } from 'zod';
 import { decode } from '../inputs/encoding.js';
 import { ConfigurationError, messageOf } from '../support/errors.js';
+import { withLentHost } from '../support/url.js';
 import { listed } from '../support/wording.js';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
@@ -11,10 +12,9 @@ export function wholeNumber(least: number, most: number): z.ZodType<number, stri
   return z.string().refine(isInRange, `must be a whole number from ${least} to ${most}`).transform(Number);
 }
 
-/** An address of a Unix socket may have a user and no host. `URL` refuses that, so it is lent one. */
 export const url = (...schemes: string[]): z.ZodString =>
   z.string().refine(
-    (text) => schemes.some((scheme) => text.startsWith(`${scheme}://`)) && URL.canParse(text.replace('@/', '@host/')),
+    (text) => schemes.some((scheme) => text.startsWith(`${scheme}://`)) && URL.canParse(withLentHost(text)),
     `must be a URL that starts with ${listed(
       schemes.map((scheme) => `${scheme}://`),
       'or',

@@ -3,6 +3,7 @@
 import pg from 'pg';
 import { present } from '../../support/collections.js';
 import { ConfigurationError, codeOf } from '../../support/errors.js';
+import { withLentHost } from '../../support/url.js';
 import { connected, sessionOf } from './connections.js';
 
 const LEAST_VERSION = 140_000;
@@ -19,8 +20,7 @@ export interface ServerFacts {
 }
 
 export function inspectServer(url: string): Promise<ServerFacts> {
-  // An address of a Unix socket may have a user and no host. `URL` refuses that, so it is lent one.
-  const named = new URL(url.replace('@/', '@host/')).searchParams.get('schema');
+  const named = new URL(withLentHost(url)).searchParams.get('schema');
   return connected(url, async (client) => {
     const {
       rows: [server],
