@@ -1,3 +1,4 @@
+import type { Direction } from '../domain/correction.js';
 import { type PeriodValues, sumOf } from '../domain/numbers/period-values.js';
 import { settlementDay } from '../domain/settlement-day.js';
 import type { RunSummary } from '../domain/summary.js';
@@ -5,7 +6,7 @@ import type { Caller } from '../resources/callers.js';
 import { Problem } from '../resources/problems.js';
 import type { RunShape } from '../resources/screening.js';
 import { asMwh } from '../screening/phrases.js';
-import { type Direction, daySum, isInScope, medianOf, type Scope, totalOf, volumesIn } from '../screening/rule.js';
+import { daySum, isInScope, medianOf, type Scope, totalOf, volumesIn } from '../screening/rule.js';
 import type { Database } from '../store/postgres/database.js';
 import { getScreening } from '../store/runs/screenings.js';
 import { loadSummary, summarisedRuns } from '../store/runs/summaries.js';

@@ -75,7 +75,9 @@ export function roundCorrected(exact: bigint, places: number): bigint {
   return divideRounded(exact, powerOfTen(EXACT_PLACES - places));
 }
 
-export const directionName = (ccc: Ccc): 'import' | 'export' => (directionOf(ccc) === 1 ? 'import' : 'export');
+export type Direction = 'import' | 'export';
+
+export const directionName = (ccc: Ccc): Direction => (directionOf(ccc) === 1 ? 'import' : 'export');
 
 /** A factor outside these gets a warning. */
 export interface UsualFactors {

@@ -1,5 +1,6 @@
 // What the rules share. Volumes are whole watt-hours; only a ratio or a share between two of them is a fraction.
 
+import type { Direction } from '../domain/correction.js';
 import type { RunName } from '../domain/current-run.js';
 import { addInto, type PeriodValues, sumOf, zeros } from '../domain/numbers/period-values.js';
 import type { ScreenedRun } from '../domain/screened-run.js';
@@ -10,8 +11,6 @@ import type { FINDING_CODES, ScreeningFinding } from '../resources/screening.js'
 import { groupBy } from '../support/collections.js';
 import type { History } from './history.js';
 import type { Thresholds } from './thresholds.js';
-
-export type Direction = 'import' | 'export';
 
 /** A part of the market. What is left out is not narrowed. */
 export interface Scope {

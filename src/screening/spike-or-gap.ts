@@ -1,9 +1,9 @@
+import type { Direction } from '../domain/correction.js';
 import { largestOf } from '../domain/numbers/period-values.js';
 import type { UnitSummary } from '../domain/summary.js';
 import { groupBy, sortedBy } from '../support/collections.js';
 import { asMwh, roughly, roughMwh, subjectInPeriods } from './phrases.js';
 import {
-  type Direction,
   daySum,
   favouringNarrower,
   isInScope,

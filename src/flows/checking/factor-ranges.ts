@@ -1,3 +1,4 @@
+import type { Direction } from '../../domain/correction.js';
 import { floorOfScaled } from '../../domain/numbers/fast-quotient.js';
 import { add, FACTOR_PLACES, formatScaled, multiply, subtract, type Whole } from '../../domain/numbers/whole.js';
 import { MOST_PERIODS } from '../../domain/settlement-day.js';
@@ -120,7 +121,7 @@ export class FactorRanges {
   /** A subject, such as `GSP Group _A, import`, has a range for each period, from period 1. */
   readonly bySubject = new Map<string, FactorRange[]>();
 
-  of(gspGroupId: string, direction: 'import' | 'export'): FactorRange[] {
+  of(gspGroupId: string, direction: Direction): FactorRange[] {
     return this.ofSubject(`GSP Group ${gspGroupId}, ${direction}`);
   }
 
