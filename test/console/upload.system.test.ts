@@ -2,11 +2,12 @@ import { once } from 'node:events';
 import { mkdirSync, utimesSync, writeFileSync } from 'node:fs';
 import { createServer, request } from 'node:http';
 import path from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { writeBundle } from '../../tools/harness/scratch.js';
 import { asFiles, eventually, expectInView, NARROW, open, upload, useBrowser } from '../helpers/browser.js';
 import { readFolder } from '../helpers/bundles.js';
 import { zipOf } from '../helpers/packing.js';
+import { listening } from '../helpers/pulling.js';
 import { command, ownService, read, sharedService, statusOf, tempFolder } from '../helpers/service.js';
 import { bundleOf, inKwh } from './small-market.js';
 
@@ -46,10 +47,8 @@ async function proxyTo(target) {
     );
     incoming.pipe(onward.on('error', () => outgoing.destroy()));
   });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => server.close().closeAllConnections());
   return {
-    url: `http://127.0.0.1:${server.address().port}`,
+    url: await listening(server),
     losesNextPost: (part) =>
       new Promise((onHung) => {
         loss = { part, onHung };
